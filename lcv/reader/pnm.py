@@ -1,0 +1,88 @@
+# SPDX-License-Identifier: BSD-3-Clause
+"""PBM, PGM and PPM, which Pillow would rescale or cut to 8 bits."""
+
+import re
+from typing import BinaryIO
+
+import numpy as np
+
+from lcv.reader.raster import DamagedError, Raster
+from lcv.reader.request import Request
+
+
+def decode(file: BinaryIO, request: Request) -> Raster:
+    """Read the samples as they are stored, whatever the declared maximum."""
+    kind = int(file.read(2)[1:])
+    bitmap, plain, channels = kind in (1, 4), kind < 4, 1 if kind % 3 else 3
+    width, height = _header_number(file), _header_number(file)
+    top = 1 if bitmap else _header_number(file)
+    if not 0 < top < 65536:
+        raise DamagedError(f"the maximum value is given as {top}")
+    request.check_size((height, width))
+    request.choose_page(1)
+
+    dtype = np.dtype("u1" if top < 256 else ">u2")
+    count = height * width * channels
+    notes = []
+    if plain:
+        values = _plain_values(file.read(), bitmap)
+    else:
+        row = -(-width // 8) if bitmap else width * channels * dtype.itemsize
+        data, rest = _binary_data(file, height * row)
+        values = np.frombuffer(data, dtype)
+        if bitmap:
+            rows = values.reshape(height, row)
+            values = np.unpackbits(rows, axis=1, count=width)
+        if re.match(rb"P[1-6]\s", rest):
+            notes.append(
+                "only the first image in the file is used; save another as "
+                "a file of its own to segment it"
+            )
+        elif rest:
+            raise DamagedError("there is more data than the header declares")
+    if values.size != count:
+        raise DamagedError(f"it has {values.size} values instead of {count}")
+    if values.max() > top:
+        raise DamagedError(f"a value exceeds the declared maximum of {top}")
+    samples = values == 0 if bitmap else values.astype(dtype)
+    return Raster(
+        samples.reshape(height, width, channels), rgb=channels == 3, notes=notes
+    )
+
+
+def _header_number(file: BinaryIO) -> int:
+    """Read a number and the one blank or comment that ends it."""
+    digits = b""
+    while len(digits) < 20:
+        byte = file.read(1)
+        if byte == b"#":
+            while (byte := file.read(1)) not in b"\r\n":
+                pass
+        if byte.isdigit():
+            digits += byte
+        elif not byte.isspace():
+            break
+        elif digits:
+            return int(digits)
+    raise DamagedError("the header is incomplete")
+
+
+def _binary_data(file: BinaryIO, size: int) -> tuple[bytes, bytes]:
+    """The samples, and the start of whatever follows them."""
+    file.seek(-1, 1)
+    ending, data, rest = file.read(1), file.read(size), file.read(16)
+    if len(data) < size:
+        raise DamagedError("the data ends early")
+    if ending + data[:1] == b"\r\n" and rest:  # A header ended on Windows.
+        data, rest = data[1:] + rest[:1], rest[1:]
+    return data, rest.strip(b" \t\r\n\0")
+
+
+def _plain_values(text: bytes, bitmap: bool) -> np.ndarray:
+    text = re.sub(rb"#[^\r\n]*", b"", text)
+    digits = text.translate(None, b" \t\r\n\v\f")
+    if not digits.isdigit():
+        raise DamagedError("the data is not a list of whole numbers")
+    if bitmap:  # Bits need no blank between them.
+        return np.frombuffer(digits, np.uint8) - ord("0")
+    return np.fromstring(text, np.float64, sep=" ")

@@ -1,0 +1,228 @@
+# SPDX-License-Identifier: BSD-3-Clause
+"""Decode the samples of one TIFF page, with or without imagecodecs.
+
+Alone, tifffile reads only whole-byte samples that are plain or deflated.
+Pillow has the other common codecs, but gets many sample types wrong. So it is
+used only to decompress: each strip or tile is handed to it as a small file of
+its own, and the bytes that come back are turned into samples here.
+"""
+
+import io
+import lzma
+import math
+import struct
+import zlib
+from typing import Any
+
+import numpy as np
+import tifffile
+
+from lcv.errors import InputError
+from lcv.reader.quiet import libtiff_errors
+from lcv.reader.raster import DamagedError
+from lcv.reader.request import Request
+
+PLAIN, LZW, JPEG, PACKBITS, LZMA = 1, 5, 7, 32773, 34925
+FAX, DEFLATE = (2, 3, 4), (8, 32946)
+T4_OPTIONS = 292
+REVERSED_BITS = bytes(int(f"{byte:08b}"[::-1], 2) for byte in range(256))
+
+
+def read_page(page: Any, request: Request) -> np.ndarray:
+    """The stored samples of a page, in the order of tifffile's axes."""
+    key = page.keyframe
+    request.check_values(math.prod(key.chunks))
+    _check_segments(page)
+    simple = (
+        key.compression in (PLAIN, LZMA, *DEFLATE)
+        and key.bitspersample == 8 * key.dtype.itemsize
+        and key.predictor in (1, 2)
+    )
+    if simple or (key.compression not in FAX and _has_imagecodecs()):
+        if key.compression not in tifffile.TIFF.DECOMPRESSORS:
+            raise InputError(
+                f"its compression ({_compression(key)}) is not read; export "
+                "it uncompressed or with LZW"
+            )
+        return page.asarray(maxworkers=1)
+    _check_fallback(key)
+    with libtiff_errors() as errors:
+        try:
+            samples = _assemble(page)
+        except OSError as error:
+            raise DamagedError("the data cannot be decompressed") from error
+    if errors:
+        raise DamagedError("the compressed data has errors")
+    return samples
+
+
+def _has_imagecodecs() -> bool:
+    try:
+        import imagecodecs  # noqa: F401
+    except ImportError:
+        return False
+    return True
+
+
+def _compression(key: Any) -> str:
+    return str(getattr(key.compression, "name", key.compression))
+
+
+def _check_segments(page: Any) -> None:
+    """Refuse missing strips or tiles, which tifffile fills with zeros."""
+    key, size = page.keyframe, page.parent.filehandle.size
+    offsets, counts = page.dataoffsets, page.databytecounts
+    if min(len(offsets), len(counts)) < math.prod(key.chunked):
+        raise DamagedError("strips or tiles are missing")
+    for offset, count in zip(offsets, counts, strict=False):
+        # A sparse file marks an empty tile with two zeros.
+        if offset + count > size or (offset == 0) != (count == 0):
+            raise DamagedError("the data ends early")
+    short = 8 * sum(counts) < key.size * key.bitspersample
+    if not any(counts) or (key.compression == PLAIN and all(counts) and short):
+        raise DamagedError("there is less data than the header declares")
+
+
+def _check_fallback(key: Any) -> None:
+    """Refuse what only imagecodecs can decode in full."""
+    bits = key.bitspersample
+    whole = bits == 8 * key.dtype.itemsize
+    known = (PLAIN, LZW, JPEG, PACKBITS, LZMA, *FAX, *DEFLATE)
+    if key.compression not in known:
+        feature = f"{_compression(key)} compression"
+    elif key.compression == JPEG and (bits != 8 or key.extrasamples):
+        feature = "JPEG compression with extra bits or samples"
+    elif not whole and key.dtype.kind not in "bu":
+        feature = f"{bits}-bit samples"
+    elif key.predictor not in ((1, 2, 3) if whole else (1,)):
+        feature = f"predictor {int(key.predictor)}"
+    elif key.imagedepth > 1:
+        feature = "three-dimensional pages"
+    else:
+        return
+    raise InputError(
+        f"a TIFF with {feature} needs the codecs extra: pip install "
+        'imagecodecs (or pip install ".[codecs]" in a clone)'
+    )
+
+
+def _assemble(page: Any) -> np.ndarray:
+    key, file = page.keyframe, page.parent.filehandle
+    planes, _, height, width, samples = key.shaped
+    rows = key.tilelength if key.is_tiled else min(key.rowsperstrip, height)
+    columns = key.tilewidth if key.is_tiled else width
+    grid = (planes, -(-height // rows), -(-width // columns))
+    result = np.zeros((planes, height, width, samples), key.dtype)
+    for number, (plane, i, j) in enumerate(np.ndindex(grid)):
+        if not page.databytecounts[number]:
+            continue
+        file.seek(page.dataoffsets[number])
+        data = file.read(page.databytecounts[number])
+        y, x = i * rows, j * columns
+        target = result[plane, y : y + rows, x : x + columns]
+        shape = (rows if key.is_tiled else len(target), columns, samples)
+        if key.compression == JPEG:
+            block = _decode_jpeg(data, key, (rows, columns))
+        else:
+            block = _to_samples(_decompress(data, key, shape), key, shape)
+        block = block[: target.shape[0], : target.shape[1]]
+        if block.shape != target.shape:
+            raise DamagedError("a strip or tile has the wrong size")
+        target[...] = block
+    return result
+
+
+def _decompress(data: bytes, key: Any, shape: tuple[int, ...]) -> np.ndarray:
+    """The bytes of a strip or tile, one row of the array for each of its."""
+    rows, columns, samples = shape
+    row_bytes = -(-columns * samples * key.bitspersample // 8)
+    size = rows * row_bytes
+    if key.fillorder == 2:
+        data = data.translate(REVERSED_BITS)
+    if key.compression in DEFLATE:
+        data = zlib.decompressobj().decompress(data, size + 1)
+    elif key.compression == LZMA:
+        data = lzma.LZMADecompressor().decompress(data, size + 1)
+    elif key.compression in FAX:
+        data = _run_libtiff(data, key, columns, rows, bits=1)
+    elif key.compression != PLAIN:
+        data = _run_libtiff(data, key, row_bytes, rows, bits=8)
+    return np.frombuffer(data, np.uint8, size).reshape(rows, row_bytes)
+
+
+def _run_libtiff(
+    data: bytes, key: Any, width: int, height: int, bits: int
+) -> bytes:
+    """Decompress data by presenting it as the one strip of a grey TIFF."""
+    from PIL import Image
+
+    from lcv.reader.pillow import open_plugin
+
+    tags = {
+        256: width,
+        257: height,
+        258: bits,
+        259: key.compression,
+        262: 1,  # Min-is-black, so that Pillow inverts nothing.
+        273: 8,  # The strip follows the header.
+        278: height,
+        279: len(data),
+    }
+    if key.compression == 3:
+        tags[T4_OPTIONS] = key.tags.valueof(T4_OPTIONS, 0)
+    data += bytes(len(data) % 2)
+    parts = [b"II*\0", struct.pack("<I", 8 + len(data)), data]
+    parts.append(struct.pack("<H", len(tags)))
+    parts += [struct.pack("<HHII", tag, 4, 1, n) for tag, n in tags.items()]
+    parts.append(bytes(4))
+    with open_plugin("Tiff", io.BytesIO(b"".join(parts))) as image:
+        # Given its canvas, Pillow does not apply its own size limit.
+        image.im = Image.new(image.mode, image.size).im
+        return image.tobytes()
+
+
+def _to_samples(
+    data: np.ndarray, key: Any, shape: tuple[int, ...]
+) -> np.ndarray:
+    """Unpack rows of bytes into samples, and undo the predictor."""
+    rows, columns, samples = shape
+    bits, dtype = key.bitspersample, key.dtype
+    if bits != 8 * dtype.itemsize:
+        digits = np.unpackbits(data, axis=1, count=columns * samples * bits)
+        values = np.zeros(shape, f"u{dtype.itemsize}")
+        for digit in np.moveaxis(digits.reshape(*shape, bits), -1, 0):
+            values <<= 1
+            values |= digit
+        if bits == 24 and key.parent.byteorder == "<":
+            values = values.byteswap() >> 8
+        return values.astype(dtype)
+    if key.predictor == 3:
+        # Differences of bytes, the most significant of each row first.
+        data = data.reshape(rows, -1, samples).cumsum(axis=1, dtype=np.uint8)
+        data = data.reshape(rows, dtype.itemsize, -1).swapaxes(1, 2).copy()
+        return data.view(dtype.newbyteorder(">")).reshape(shape)
+    unsigned = np.dtype(f"u{dtype.itemsize}")
+    words = data.view(unsigned.newbyteorder(key.parent.byteorder))
+    words = words.reshape(shape).astype(unsigned)
+    if key.predictor == 2:
+        words = words.cumsum(axis=1, dtype=unsigned)
+    return words.view(dtype.newbyteorder("="))
+
+
+def _decode_jpeg(data: bytes, key: Any, largest: tuple[int, int]) -> np.ndarray:
+    from lcv.reader.pillow import open_plugin
+
+    if key.jpegtables:  # Shared tables replace the start-of-image marker.
+        data = key.jpegtables[:-2] + data[2:]
+    with open_plugin("Jpeg", io.BytesIO(data)) as image:
+        if image.width * image.height > 4 * (math.prod(largest) + 4096):
+            raise DamagedError("a strip or tile has the wrong size")
+        # The TIFF tags give the colour model; Pillow would guess it, and
+        # would invert inks as a JPEG file of its own requires.
+        stored = "YCbCr" if key.photometric == 6 else image.mode
+        if "jfif" in image.info and image.mode == "RGB":
+            stored = "YCbCr"
+        tile = image.tile[0]
+        fields = (*tile[:3], (image.mode, stored))
+        image.tile = [getattr(type(tile), "_make", tuple)(fields)]
+        return np.atleast_3d(np.asarray(image))
