@@ -43,7 +43,7 @@ NOT_READ = (
     (rb"8BPS", "a Photoshop file", CONVERT),
     (rb".{128}DICM", "a DICOM file", CONVERT),
     (rb".{344}n[+i]1\0", "a NIfTI file", "convert it to TIFF or .npy"),
-    (rb"PK\3\4", "a zip or .npz archive", "unpack it first"),
+    (rb"PK\x03\x04", "a zip or .npz archive", "unpack it first"),
     (rb"\x1f\x8b", "a gzip archive", "unpack it first"),
     (rb"\s*<.*(?i:html)", "a web page", "download the image itself"),
     (rb".*<svg", "an SVG drawing", CONVERT),
