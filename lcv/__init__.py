@@ -1,2 +1,21 @@
 # SPDX-License-Identifier: BSD-3-Clause
-"""Local Chan-Vese segmentation by MBO threshold dynamics."""
+"""Local Chan-Vese segmentation by MBO threshold dynamics.
+
+An independent implementation of Bui and Ciomaga, "MBO Scheme for Local
+Chan-Vese Segmentation" (IPOL). Start with :func:`segment`.
+"""
+
+from lcv.api import segment
+from lcv.errors import InputError, SegmentationWarning
+from lcv.reader import read_image
+from lcv.result import Segmentation
+from lcv.version import __version__
+
+__all__ = [
+    "InputError",
+    "Segmentation",
+    "SegmentationWarning",
+    "__version__",
+    "read_image",
+    "segment",
+]

@@ -1,0 +1,206 @@
+# SPDX-License-Identifier: BSD-3-Clause
+"""``lcv.segment``: check the input, run a solver, describe the result."""
+
+import warnings
+from collections.abc import Callable, Sequence
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from lcv.core import parameters as check
+from lcv.core.energy import Terms
+from lcv.core.picture import Picture, as_plane, prepare
+from lcv.doubts import doubts
+from lcv.errors import InputError, SegmentationWarning
+from lcv.methods import METHODS, check_support
+from lcv.result import Segmentation, order_phases
+from lcv.solvers.loop import iterate
+
+Callback = Callable[[int, np.ndarray], Any]
+
+
+def segment(
+    image: ArrayLike,
+    phases: int = 2,
+    *,
+    method: str = "paper",
+    lam: float | None = None,
+    beta: float | None = None,
+    dt: float | None = None,
+    sigma: float | None = None,
+    color_space: str = "lab",
+    channel_axis: int | Literal["auto"] | None = "auto",
+    rescale: str = "minmax",
+    mask: ArrayLike | None = None,
+    init: ArrayLike | None = None,
+    spacing: Sequence[float] | None = None,
+    max_iter: int = 200,
+    tol: float | None = None,
+    track_energy: bool = False,
+    callback: Callback | None = None,
+) -> Segmentation:
+    """Split an unevenly lit image into phases.
+
+    Parameters
+    ----------
+    image : (H, W) or (Z, H, W) array, with or without an axis of channels
+        Any real dtype. It is never changed.
+    phases : int
+        2, 4 or 8 for "paper"; 2 for "fd"; 2 to 16 for the others.
+    method : {"paper", "fd", "descent", "auto"}
+        The article's MBO scheme; the finite differences that it compares
+        with; the same model with a guarantee of descent; or a model with
+        smoothly varying levels that sets its own parameters.
+    lam : float, default 50
+        Weight of the fidelity term. Raise it to follow the intensities more
+        closely, lower it for smoother boundaries.
+    beta : float, default 500
+        Weight of the local term. Raise it to follow local contrast rather
+        than brightness. 0 is plain Chan-Vese.
+    dt : float, default 20 (0.5 for "fd")
+        Time step. Raise it to smooth over more pixels.
+    sigma : float, default 5
+        Width in pixels of the Gaussian g that defines "local". "auto"
+        estimates whichever of these four is left at None.
+    color_space : {"lab", "rgb", "hsv"}
+        For three channels. "rgb" takes them as they are.
+    channel_axis : "auto", None or int
+        "auto" reads a last axis of 3 as RGB and of 4 as RGBA. None means no
+        channels. An axis may hold any number of them.
+    rescale : {"minmax", "dtype"}
+        Stretch each channel to [0, 1]; or divide integers by their type's
+        range and take floats as they are.
+    mask : bool array of the spatial shape, optional
+        True means use. NaN and infinite pixels are left out too. For
+        "descent" and "auto".
+    init : array of the spatial shape, optional
+        A mask or label image to start from. Negative means unknown. For
+        "paper", bit j of a label is the field u_j.
+    spacing : sequence of float, optional
+        Pixel size along each spatial axis; only the ratios matter. For
+        "descent" and "auto".
+    max_iter : int
+        The most passes to make.
+    tol : float, optional
+        "paper" stops when ||u_new - u||_2 < tol (default 1e-5), and "fd"
+        when the RMS change of phi is at most tol (default 1e-3).
+    track_energy : bool
+        Record ``history``.
+    callback : callable, optional
+        Called as ``callback(n, labels)`` with the start (n = 0) and after
+        each pass.
+
+    Raises
+    ------
+    InputError
+        For bad input, or an option that the method cannot honour.
+
+    Warns
+    -----
+    SegmentationWarning
+        When the result is doubtful.
+
+    Examples
+    --------
+    >>> import numpy as np, lcv
+    >>> image = np.zeros((40, 60))
+    >>> image[10:30, 12:33] = 1
+    >>> result = lcv.segment(image)
+    >>> result.status, result.areas.tolist()
+    ('converged', [1980, 420])
+    """
+    picture = prepare(image, channel_axis, mask)
+    method = check.choice("method", method, tuple(METHODS))
+    given = {"lam": lam, "beta": beta, "dt": dt, "sigma": sigma, "tol": tol}
+    numbers: dict[str, Any] = {"tol": None} | METHODS[method].defaults
+    numbers |= {
+        k: check.number(k, v) for k, v in given.items() if v is not None
+    }
+    p = check.Parameters(
+        method=method,
+        phases=check.whole_number("phases", phases),
+        color_space=check.choice(
+            "color_space", color_space, check.COLOR_SPACES
+        ),
+        rescale=check.choice("rescale", rescale, check.RESCALES),
+        spacing=check.pixel_sizes(spacing, len(picture.shape)),
+        max_iter=check.whole_number("max_iter", max_iter),
+        **numbers,
+    )
+    check_support(picture, p, mask is not None)
+    if callback is not None and not callable(callback):
+        raise InputError("callback must be a function of (n, labels)")
+    if p.lam == p.beta == 0 and init is None:
+        raise InputError(
+            "lambda and beta are both 0, so the image would be ignored; "
+            "raise one of them"
+        )
+    result = _run(picture, p, _start(init, picture, p), track_energy, callback)
+    for doubt in result.warnings:
+        warnings.warn(doubt, SegmentationWarning, stacklevel=2)
+    return result
+
+
+def _start(
+    init: ArrayLike | None, picture: Picture, p: check.Parameters
+) -> np.ndarray | None:
+    """The caller's start as int8 labels below ``phases``; -1 is unknown."""
+    if init is None:
+        return np.zeros(picture.shape, np.int8) if picture.is_constant else None
+    labels = as_plane(init, "init", picture.shape)
+    known = labels >= 0
+    if not (METHODS[p.method].general or known.all()):
+        raise InputError(
+            f"method {p.method!r} takes no negative labels in init; label "
+            "every pixel, or use method 'descent' or 'auto'"
+        )
+    if picture.mask is not None:
+        known &= picture.mask
+    values = np.unique(labels[known])
+    if not 1 <= len(values) <= p.phases:
+        raise InputError(
+            f"init has {len(values)} different labels, for {p.phases} phases; "
+            "give a mask or a label image with at most one value per phase"
+        )
+    if values[-1] >= p.phases or (values % 1).any():  # such as 0 and 255
+        labels = np.searchsorted(values, labels)
+    return np.where(known, labels.astype(np.int8), np.int8(-1))
+
+
+def _run(
+    picture: Picture,
+    p: check.Parameters,
+    start: np.ndarray | None,
+    track_energy: bool,
+    callback: Callback | None,
+) -> Segmentation:
+    solver = METHODS[p.method].solver(picture, p, start)
+    on_board = start is None and not METHODS[p.method].general
+    board = solver.labels() if on_board else None
+    history: list[Terms] = []
+
+    def observe(n: int) -> None:
+        if track_energy:
+            history.append(solver.energy())
+        if callback is not None:
+            callback(n, order_phases(picture, solver.labels(), p.phases).labels)
+
+    iterations, status = iterate(solver, observe)
+    raw, p = solver.labels(), solver.parameters
+    phases = order_phases(picture, raw, p.phases)
+    kept = 0.0 if board is None else np.count_nonzero(raw == board) / raw.size
+    terms = None
+    if history:
+        terms = {k: np.array([row[k] for row in history]) for k in history[0]}
+    return Segmentation(
+        iterations,
+        status,
+        terms,
+        solver.illumination(),
+        doubts(picture, p, status, phases.areas, kept),
+        phases,
+        picture,
+        p,
+        solver.binary,
+    )

@@ -1,0 +1,106 @@
+# SPDX-License-Identifier: BSD-3-Clause
+"""The stacked channels (f, g*f - f) of the article's Remark 1.
+
+LCV is Chan-Vese on these channels with the weights (lambda, beta), so a
+solver needs to know neither colour nor the local term.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from lcv.core.color import to_hsv, to_lab
+from lcv.core.gaussian import gaussian
+from lcv.core.parameters import Parameters
+from lcv.core.picture import Picture
+from lcv.errors import InputError
+
+_ROUNDING = 1e-9  # a converted channel that varies less is constant
+_LARGEST = 1e6  # for values that are not rescaled
+
+
+@dataclass(frozen=True, eq=False)
+class Features:
+    """``X`` is (channels, *shape) in float64, with a weight for each channel.
+
+    The first ``plain`` channels are f. The others are g*f - f, and are left
+    out when beta is 0.
+    """
+
+    X: np.ndarray
+    weights: np.ndarray
+    plain: int
+
+
+def intensities(picture: Picture, color_space: str, rescale: str) -> np.ndarray:
+    """Return f: (C, *shape) in float64, normally in [0, 1] (C1, C2)."""
+    source = picture.channels
+    converted = len(source) == 3 and color_space != "rgb"
+    if converted:
+        f = to_lab(source) if color_space == "lab" else to_hsv(source)
+    else:
+        f = source.astype(float)
+    if rescale == "minmax":
+        for x in f:
+            _stretch(x, _ROUNDING if converted else 0.0)
+    elif not converted and source.dtype.kind in "iu":
+        limits = np.iinfo(source.dtype)
+        f -= float(limits.min)
+        f /= float(limits.max) - float(limits.min)
+    elif max(f.max(), -f.min()) > _LARGEST:
+        raise InputError(
+            f"the image has values beyond {_LARGEST:g}, too large to use as "
+            "they are; use rescale='minmax'"
+        )
+    return f
+
+
+def _stretch(x: np.ndarray, rounding: float) -> None:
+    low, high = float(x.min()), float(x.max())
+    if high - low == np.inf:
+        x /= 2
+        low, high = low / 2, high / 2
+    x -= low
+    x /= high - low if high - low > rounding else np.inf
+
+
+def difference(
+    f: np.ndarray, p: Parameters, mask: np.ndarray | None
+) -> np.ndarray:
+    """Return g*f - f for one channel, averaging over used pixels only."""
+    sigmas = [p.sigma / h for h in p.steps(f.ndim)]
+    if mask is None:
+        d = gaussian(f, sigmas)
+        d -= f
+        return d
+    d = gaussian(f * mask, sigmas)
+    np.divide(d, gaussian(mask.astype(float), sigmas), out=d, where=mask)
+    d -= f
+    d *= mask
+    return d
+
+
+def features(picture: Picture, p: Parameters, margin: int = 0) -> Features:
+    """Stack the channels, on a grid extended by ``margin`` pixels (C4)."""
+    f = intensities(picture, p.color_space, p.rescale)
+    plain = len(f)
+    weights = np.repeat([p.lam, p.beta] if p.beta else [p.lam], plain)
+    X = np.empty((len(weights), *(n + 2 * margin for n in picture.shape)))
+    extend(f, margin, X[:plain])
+    del f
+    for k in range(plain, len(X)):
+        X[k] = difference(X[k - plain], p, picture.mask)
+    return Features(X, weights, plain)
+
+
+def extend(x: np.ndarray, margin: int, out: np.ndarray) -> np.ndarray:
+    """Copy ``x`` into ``out``, repeating the edges of its last two axes."""
+    if not margin:
+        out[...] = x
+        return out
+    m = margin
+    out[..., m:-m, m:-m] = x
+    out[..., m:-m, :m], out[..., m:-m, -m:] = x[..., :1], x[..., -1:]
+    out[..., :m, :] = out[..., m : m + 1, :]
+    out[..., -m:, :] = out[..., -m - 1 : -m, :]
+    return out

@@ -1,0 +1,71 @@
+# SPDX-License-Identifier: BSD-3-Clause
+"""What each method is, can honour and assumes by default."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from lcv.core.parameters import Parameters
+from lcv.core.picture import Picture
+from lcv.errors import InputError
+from lcv.solvers.fd import FiniteDifferences
+from lcv.solvers.loop import Solver
+from lcv.solvers.mbo import MBO
+
+
+@dataclass(frozen=True)
+class Method:
+    """A solver with its defaults. A ``tol`` of None: it takes none."""
+
+    solver: Callable[[Picture, Parameters, np.ndarray | None], Solver]
+    phases: Sequence[int]
+    defaults: dict[str, float]
+    #: Whether it takes volumes, masks and spacing.
+    general: bool = False
+
+
+_ARTICLE = {"lam": 50.0, "beta": 500.0, "dt": 20.0, "sigma": 5.0}
+METHODS = {
+    "paper": Method(MBO, (2, 4, 8), _ARTICLE | {"tol": 1e-5}),
+    "fd": Method(FiniteDifferences, (2,), _ARTICLE | {"dt": 0.5, "tol": 1e-3}),
+}
+
+
+def check_support(picture: Picture, p: Parameters, masked: bool) -> None:
+    """Refuse whatever the method cannot honour."""
+    method, name = METHODS[p.method], f"method {p.method!r}"
+    cure = "use method 'descent' or 'auto'"
+    if p.phases not in method.phases:
+        counts = ", ".join(map(str, method.phases))
+        counts = " or ".join(counts.rsplit(", ", 1))
+        raise InputError(
+            f"{name} takes {counts} phases, not {p.phases}; for any number "
+            f"from 2 to 16, {cure}"
+        )
+    if p.tol is not None and "tol" not in method.defaults:
+        raise InputError(
+            f"{name} runs until no pixel moves and takes no tol; leave it "
+            "out, or lower max_iter"
+        )
+    if len(picture.channels) not in (1, 3) and p.color_space == "hsv":
+        raise InputError(
+            f"color_space 'hsv' needs 3 channels, not "
+            f"{len(picture.channels)}; leave it out to use them as they are"
+        )
+    if method.general:
+        return
+    if len(picture.shape) == 3:
+        raise InputError(
+            f"{name} takes no volume (shape {picture.shape}); {cure}, pick a "
+            "slice (--page), or name an axis of channels (channel_axis)"
+        )
+    if masked:
+        raise InputError(f"{name} takes no mask; {cure}")
+    if picture.mask is not None:
+        raise InputError(
+            f"{name} takes no NaN, infinite or masked pixels; {cure}, which "
+            "leave them out"
+        )
+    if p.spacing is not None:
+        raise InputError(f"{name} takes no spacing; {cure}")

@@ -1,0 +1,155 @@
+# SPDX-License-Identifier: BSD-3-Clause
+"""The one result of every method."""
+
+from dataclasses import asdict, dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from lcv.core.energy import ModelEnergy
+from lcv.core.features import difference, features, intensities
+from lcv.core.parameters import Parameters
+from lcv.core.picture import Picture, brightness, channels_last
+from lcv.core.regions import RegionSums
+from lcv.solvers.loop import Status
+
+
+@dataclass(frozen=True, eq=False)
+class Phases:
+    """A partition numbered from the darkest phase to the brightest."""
+
+    labels: np.ndarray
+    areas: np.ndarray
+    means: np.ndarray  # (M, C)
+    codes: np.ndarray  # the solver's number for each phase
+
+
+def order_phases(picture: Picture, raw: np.ndarray, count: int) -> Phases:
+    """Renumber a solver's labels by brightness, with empty phases last."""
+    values = picture.channels.reshape(len(picture.channels), -1)
+    scale = 1.0
+    if (
+        values.dtype.itemsize >= 8
+        and max(values.max(), -1.0 * values.min()) > 1e290
+    ):
+        scale = 2.0**64  # the sums would overflow
+        values = values / scale
+    regions = RegionSums(values, raw.ravel(), count)
+    means, empty = regions.means() * scale, regions.areas == 0
+    codes = np.lexsort((*means.T[::-1], brightness(means.T), empty))
+    labels = np.array(raw)
+    for number, code in enumerate(codes):
+        if number != code:
+            labels += (raw == code) * np.int8(number - code)
+    means = means[codes]
+    means[empty[codes]] = means[count - empty.sum() - 1]
+    areas = regions.areas[codes].astype(np.int64)
+    return Phases(*map(_frozen, (labels, areas, means, codes)))
+
+
+def _frozen(array: np.ndarray) -> np.ndarray:
+    array.flags.writeable = False
+    return array
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Segmentation:
+    """What :func:`lcv.segment` found. Its arrays are read-only.
+
+    Attributes
+    ----------
+    iterations : int
+        Passes computed. A converged run counts its last, idle pass.
+    status : {"converged", "cycle", "max_iter"}
+    history_terms : dict of str to (iterations + 1,) ndarray, or None
+        With ``track_energy``: the terms of :attr:`history`.
+    illumination : ndarray or None
+        With method "auto": the fitted lighting, in the image's units.
+    warnings : tuple of str
+        The doubts that were also raised as ``SegmentationWarning``.
+    """
+
+    iterations: int
+    status: Status
+    history_terms: dict[str, np.ndarray] | None
+    illumination: np.ndarray | None
+    warnings: tuple[str, ...]
+    _phases: Phases
+    _picture: Picture
+    _parameters: Parameters
+    _binary: bool
+
+    @property
+    def labels(self) -> np.ndarray:
+        """int8 phases, from darkest (0) to brightest; -1 where excluded."""
+        return self._phases.labels
+
+    @property
+    def areas(self) -> np.ndarray:
+        """Pixels in each phase, (phases,). Empty phases come last."""
+        return self._phases.areas
+
+    @property
+    def means(self) -> np.ndarray:
+        """Mean of each phase in the image's units: (phases,) or (phases, C).
+
+        An empty phase repeats the mean of the brightest one.
+        """
+        return channels_last(self._phases.means.T)
+
+    @property
+    def parameters(self) -> dict[str, Any]:
+        """The values really used, as keywords of :func:`lcv.segment`."""
+        return asdict(self._parameters)
+
+    @property
+    def image(self) -> np.ndarray:
+        """The input as it was read: channels last, alpha composited."""
+        return channels_last(self._picture.channels)
+
+    @property
+    def history(self) -> np.ndarray | None:
+        """With ``track_energy``: what the method descends, from the start."""
+        if self.history_terms is None:
+            return None
+        return np.sum(list(self.history_terms.values()), axis=0)
+
+    @property
+    def energy(self) -> float:
+        """Equation (LCV) of the result."""
+        return sum(self.energy_terms.values())
+
+    @cached_property
+    def energy_terms(self) -> dict[str, float]:
+        """The "fidelity", "local" and "perimeter" terms of :attr:`energy`."""
+        picture, p = self._picture, self._parameters
+        energy = ModelEnergy(
+            features(picture, p), p, picture.mask, self._binary
+        )
+        codes = self._phases.codes.astype(np.int8)
+        return energy(codes[self.labels] if self._binary else self.labels)
+
+    @cached_property
+    def difference(self) -> np.ndarray:
+        """g*f - f of the rescaled channels, shaped like :attr:`image`."""
+        picture, p = self._picture, self._parameters
+        f = intensities(picture, p.color_space, p.rescale)
+        for x in f:
+            x[...] = difference(x, p, picture.mask)
+        return _frozen(channels_last(f))
+
+    @cached_property
+    def piecewise_constant(self) -> np.ndarray:
+        """Each pixel replaced by its phase's mean; NaN where excluded."""
+        picture = self.means[self.labels]
+        picture[self.labels < 0] = np.nan
+        return _frozen(picture)
+
+    def __repr__(self) -> str:
+        p = self._parameters
+        return (
+            f"Segmentation(method={p.method!r}, shape={self.labels.shape}, "
+            f"phases={p.phases}, status={self.status!r}, "
+            f"iterations={self.iterations}, areas={self.areas.tolist()})"
+        )

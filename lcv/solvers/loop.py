@@ -1,0 +1,67 @@
+# SPDX-License-Identifier: BSD-3-Clause
+"""The one loop: it owns the cap, the stop, cycles, history and callback."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from typing import ClassVar, Literal
+
+import numpy as np
+
+from lcv.core.energy import Terms
+from lcv.core.parameters import Parameters
+
+Status = Literal["converged", "cycle", "max_iter"]
+
+
+class Solver(ABC):
+    """A method: its constructor makes the start, and ``step`` one pass."""
+
+    #: Whether bit j of a label is the article's field u_j.
+    binary: ClassVar[bool] = False
+    #: The values in use, estimates included.
+    parameters: Parameters
+
+    @abstractmethod
+    def step(self) -> bool:
+        """Make one pass. Return whether the stop rule is met."""
+
+    @abstractmethod
+    def labels(self) -> np.ndarray:
+        """The current int8 partition, in any numbering; -1 is excluded."""
+
+    @abstractmethod
+    def energy(self) -> Terms:
+        """The terms of the quantity that the method descends."""
+
+    def fingerprint(self) -> bytes | None:
+        """A digest of the whole state, from a method that can cycle."""
+        return None
+
+    def illumination(self) -> np.ndarray | None:
+        """The fitted lighting, from a method that fits one."""
+        return None
+
+
+def iterate(
+    solver: Solver, observe: Callable[[int], None]
+) -> tuple[int, Status]:
+    """Run ``solver``; return the passes computed and why they ended.
+
+    ``observe(n)`` is called at the start (n = 0) and after each pass. Once a
+    state comes back, the passes to come are known. The loop then goes on
+    only as far as the state that pass ``max_iter`` would hold.
+    """
+    status: Status = "max_iter"
+    n, last = 0, solver.parameters.max_iter
+    seen = {solver.fingerprint(): 0}
+    observe(0)
+    while n < last:
+        n += 1
+        settled = solver.step()
+        observe(n)
+        if settled:
+            return n, "converged"
+        state = solver.fingerprint() if status == "max_iter" else None
+        if state is not None and (period := n - seen.setdefault(state, n)):
+            status, last = "cycle", n + (last - n) % period
+    return n, status
