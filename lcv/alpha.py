@@ -27,10 +27,10 @@ def flatten_alpha(pixels: np.ndarray) -> tuple[np.ndarray, str | None]:
         return colours, None
 
     opaque = _opaque_value(alpha)
-    exact = np.float32 if pixels.dtype == np.uint8 else np.float64
-    weight = np.clip(alpha.astype(exact) / opaque, 0, 1)
+    exact: type = np.float32 if pixels.dtype == np.uint8 else np.float64
+    weight: np.ndarray = np.clip(alpha.astype(exact) / opaque, 0, 1)
     seen = (weight > 0) & np.isfinite(colours).all(axis=-1, keepdims=True)
-    result = colours.astype(exact)
+    result: np.ndarray = colours.astype(exact)
     black = float(result.min(where=seen, initial=0))
     white = float(result.max(where=seen, initial=opaque))
 

@@ -77,7 +77,7 @@ def widen_to_bytes(samples: np.ndarray, bits: int) -> np.ndarray:
 
 def cmyk_to_rgb(inks: np.ndarray, full: float) -> np.ndarray:
     """The light that four inks, each from 0 to `full`, leave on white."""
-    left = full - inks.astype(np.float32 if full == 255 else np.float64)
+    left = full - inks.astype("f4" if full == 255 else "f8")
     light = left[..., :3] * left[..., 3:] / full
     if inks.dtype.kind != "f":
         light = np.rint(light)
