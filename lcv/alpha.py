@@ -6,13 +6,17 @@ import numpy as np
 LUMA = np.array([0.299, 0.587, 0.114])
 
 
-def flatten_alpha(pixels: np.ndarray) -> tuple[np.ndarray, str | None]:
+def flatten_alpha(
+    pixels: np.ndarray, *, opaque: float | None = None
+) -> tuple[np.ndarray, str | None]:
     """Composite an image on a background that contrasts with its content.
 
     Parameters
     ----------
     pixels : array of shape (..., C + 1)
         Integers or floats. The last channel is alpha, not premultiplied.
+    opaque : float, optional
+        The alpha that hides the background, if it is known.
 
     Returns
     -------
@@ -26,7 +30,7 @@ def flatten_alpha(pixels: np.ndarray) -> tuple[np.ndarray, str | None]:
     if alpha.size == 0 or (alpha == alpha.flat[0]).all():
         return colours, None
 
-    opaque = _opaque_value(alpha)
+    opaque = float(opaque or _opaque_value(alpha))
     exact: type = np.float32 if pixels.dtype == np.uint8 else np.float64
     weight: np.ndarray = np.clip(alpha.astype(exact) / opaque, 0, 1)
     seen = (weight > 0) & np.isfinite(colours).all(axis=-1, keepdims=True)

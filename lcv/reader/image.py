@@ -82,7 +82,7 @@ def load_image(
         if pixels.dtype == bool:
             pixels = np.where(pixels, np.uint8(255), np.uint8(0))
         if raster.alpha:
-            pixels, background = flatten_alpha(pixels)
+            pixels, background = flatten_alpha(pixels, opaque=raster.opaque)
         if background:
             raster.notes.append(f"transparency is composited on {background}")
         has_channels = channel is None and pixels.shape[-1] > 1

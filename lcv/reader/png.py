@@ -145,7 +145,7 @@ def _interpret(
 ) -> Raster:
     """Apply the palette and the tRNS chunk."""
     if kind in (GREY_ALPHA, RGBA):
-        return Raster(samples, rgb=kind == RGBA, alpha=True)
+        return Raster(samples, rgb=kind == RGBA, alpha=True, opaque=2**bits - 1)
     transparency, alpha = chunks.get(b"tRNS"), None
     if kind == PALETTE:
         palette = np.frombuffer(chunks.get(b"PLTE", b""), np.uint8)

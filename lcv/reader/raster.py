@@ -19,6 +19,7 @@ class Raster:
     samples: np.ndarray  # (H, W, C) or (Z, H, W, C), even when C is 1
     rgb: bool = False
     alpha: bool = False  # The last channel is alpha, not premultiplied.
+    opaque: int | None = None  # Full alpha, where the format defines it.
     spacing: tuple[float, ...] | None = None
     notes: list[str] = field(default_factory=list)
 

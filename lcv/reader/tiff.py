@@ -2,7 +2,6 @@
 """TIFF: choose the pages to read, and say what their axes mean."""
 
 import math
-import struct
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, BinaryIO
@@ -90,7 +89,7 @@ def _check_complete(tiff: Any) -> None:
         raise DamagedError("it has no pages")
     tiff.filehandle.seek(tiff.pages.next_page_offset)
     link = tiff.filehandle.read(tiff.tiff.offsetsize)
-    if any(link) or len(link) < struct.calcsize(tiff.tiff.offsetformat):
+    if any(link) or len(link) < tiff.tiff.offsetsize:
         raise DamagedError(f"the pages after {len(tiff.pages) - 1} are lost")
     declared = (tiff.imagej_metadata or {}).get("images", 1)
     first = tiff.pages.first

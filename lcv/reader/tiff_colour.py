@@ -38,7 +38,7 @@ def is_grey(page: Any) -> bool:
 
 def check_colour(page: Any) -> None:
     """Refuse, before decoding, samples that `interpret` would get wrong."""
-    if page.dtype is None or not isinstance(page.bitspersample, int):
+    if not _known_depth(page.dtype, page.bitspersample):
         raise InputError(
             f"its samples of {page.bitspersample} bits are not read; export "
             "it with 8, 16 or 32 bits a sample"
@@ -58,6 +58,17 @@ def check_colour(page: Any) -> None:
         )
     if page.samplesperpixel < COLOURS[kind]:
         raise DamagedError("it has too few samples for its colour model")
+    if kind == PALETTE and page.dtype.kind == "f":
+        raise DamagedError("its palette indices are not whole numbers")
+
+
+def _known_depth(dtype: np.dtype | None, bits: object) -> bool:
+    if dtype is None or not isinstance(bits, int):
+        return False
+    if dtype.kind in "fc" or bits == 8 * dtype.itemsize:
+        return True
+    # Writers disagree on the byte order of wider packed integers.
+    return dtype.kind in "bu" and bits < 16
 
 
 def interpret(samples: np.ndarray, page: Any) -> Raster:
@@ -101,22 +112,19 @@ def interpret(samples: np.ndarray, page: Any) -> Raster:
         indices = indices.view(np.uint8) if indices.dtype == bool else indices
         colours = expand_palette(indices, _palette(page))
         if alpha is not None:
-            scale = np.iinfo(colours.dtype).max / full
-            alpha = np.rint(alpha * scale).astype(colours.dtype)
+            share, full = alpha / full, np.iinfo(colours.dtype).max
+            alpha = np.rint(share * full).astype(colours.dtype)
 
     rgb = colours.shape[-2:] == (1, 3)
     padding = rgb and (extras.size == 0 or (extras == extras.flat[0]).all())
     if extras.size and not padding:
         colours, rgb = np.concatenate([colours, extras], axis=-1), False
     colours = colours.reshape(*colours.shape[:-2], -1)
-    if alpha is not None:
-        if colours.dtype.kind == "u" and bits > 8 and kind != PALETTE:
-            # Opaque is 4095 in a 12-bit file, and 65535 in its dtype.
-            scale = np.iinfo(colours.dtype).max / full
-            if scale != 1:
-                alpha = np.rint(alpha * scale).astype(colours.dtype)
-        colours = np.concatenate([colours, alpha], axis=-1)
-    return Raster(colours, rgb=rgb, alpha=alpha is not None, notes=notes)
+    if alpha is None:
+        return Raster(colours, rgb=rgb, notes=notes)
+    opaque = full if alpha.dtype.kind == "u" else None
+    colours = np.concatenate([colours, alpha], axis=-1)
+    return Raster(colours, rgb=rgb, alpha=True, opaque=opaque, notes=notes)
 
 
 def _full_scale(dtype: np.dtype, bits: int) -> int:

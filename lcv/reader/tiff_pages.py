@@ -193,8 +193,6 @@ def _to_samples(
         for digit in np.moveaxis(digits.reshape(*shape, bits), -1, 0):
             values <<= 1
             values |= digit
-        if bits == 24 and key.parent.byteorder == "<":
-            values = values.byteswap() >> 8
         return values.astype(dtype)
     if key.predictor == 3:
         # Differences of bytes, the most significant of each row first.

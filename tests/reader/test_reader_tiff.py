@@ -246,3 +246,14 @@ def test_imagej_stack_with_one_page_header(path):
     assert_same(read_image(path, page=4), volume[4])
     path.write_bytes(path.read_bytes()[:-600])
     assert "truncated" in refusal(path)
+
+
+def test_white_in_a_twelve_bit_file_is_4095(either_way, path):
+    strip = pack_rows(np.array([[[100, 4095], [100, 0]]]), 12).tobytes()
+    path.write_bytes(tiff_bytes(strip, (1, 2, 2), 12, tags={338: 2}))
+    assert load_image(path).pixels.tolist() == [[100, 4095]]
+
+
+def test_24_bit_integers_are_refused_rather_than_guessed(path):
+    path.write_bytes(tiff_bytes(b"123456", (1, 2, 1), 24))
+    assert "24 bits" in refusal(path)
