@@ -14,6 +14,7 @@ from lcv.diffusion.products import (
 )
 
 MARGIN = 3
+_FEW = 64  # more pixels than this are cheaper by a whole transform
 
 
 class PeriodicDiffusion:
@@ -74,11 +75,11 @@ class PeriodicDiffusion:
         """Thin float64 matrices A and B whose product A B^T is the kernel.
 
         For any s, 1/(p + q) = 2s / ((p + s)(q + s)) + r(p) r(q) / (p + q)
-        with r(z) = (z - s)/(z + s). A dozen such steps leave only rounding.
+        with r(z) = (z - s)/(z + s). About ten such steps leave 1e-13.
         """
         z = np.concatenate([self._p, self._q])
         rest, terms = np.ones_like(z), []
-        while abs(rest[worst := np.abs(rest).argmax()]) > 3e-8:
+        while abs(rest[worst := np.abs(rest).argmax()]) > 3e-7:
             s = z[worst]
             terms.append(np.sqrt(2 * s) * rest / (z + s))
             rest = rest * (z - s) / (z + s)
@@ -90,34 +91,41 @@ class PeriodicDiffusion:
         return np.vstack([a.real, -a.imag]).T, np.vstack([b.real, b.imag]).T
 
     def exact(
-        self, w: Callable[[int, int], np.ndarray], pixels: np.ndarray
+        self, w: Callable[[slice], np.ndarray], pixels: np.ndarray
     ) -> np.ndarray:
-        """Return K w in float64 at a few flat indices.
+        """Return K w in float64 at some flat indices.
 
-        ``w(i, j)`` gives the float64 pixels from flat index i up to j.
+        ``w(part)`` gives a slice of the flat float64 image.
         """
+        if len(pixels) > _FEW:
+            whole = w(slice(None))[None]
+            return self.exact_everywhere(whole, whole)[0, pixels]
         (H, W), (A, B) = self.shape, self.factors
         y, x = np.divmod(pixels, W)
         right = B[x - np.arange(W)[:, None]].reshape(W, -1)
-        v, block = np.zeros(len(pixels)), max(1, (1 << 15) // W)
+        v, block = np.zeros(len(pixels)), max(64, (1 << 15) // W)
         for i in range(0, H, block):
             j = min(i + block, H)
             left = A[y - np.arange(i, j)[:, None]]
-            rows = w(i * W, j * W).reshape(-1, W) @ right
+            rows = w(slice(i * W, j * W)).reshape(-1, W) @ right
             v += np.einsum("ipr,ipr->p", left, rows.reshape(left.shape))
         return v
 
-    def exact_everywhere(self, w: np.ndarray) -> np.ndarray:
-        """Return K w for a whole float64 image."""
+    def exact_everywhere(self, w: np.ndarray, out: np.ndarray) -> np.ndarray:
+        """K of one or two flat images, by one complex float64 transform."""
         from scipy import fft
 
-        H, W = self.shape
-        rows, columns = np.arange(H)[:, None], np.arange(W // 2 + 1)
-        spectrum = fft.rfft2(w, workers=workers(H * W))
-        spectrum *= sum(
-            0.5 / (self._p[k * rows] + self._q[k * columns]) for k in (1, -1)
-        )
-        return fft.irfft2(spectrum, self.shape, workers=workers(H * W))
+        (H, W), p, q = self.shape, self._p, self._q
+        z = np.zeros(H * W, complex)
+        z.view(float).reshape(-1, 2).T[: len(w)] = w
+        z = fft.fft2(z.reshape(H, W), overwrite_x=True, workers=workers(H * W))
+        mirrored = q[-np.arange(W)]
+        for rows in np.array_split(np.arange(H), 1 + H * W // 30_000):
+            k = rows[:, None]
+            z[rows] *= 0.5 / (p[k] + q) + 0.5 / (p[-k] + mirrored)
+        z = fft.ifft2(z, overwrite_x=True, workers=workers(H * W))
+        out[:] = z.view(float).reshape(-1, 2).T[: len(w)]
+        return out
 
 
 def _half_symbol(extended: int, dt: float) -> np.ndarray:

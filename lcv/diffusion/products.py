@@ -33,22 +33,22 @@ def cores() -> int:
 
 def products_pay(shape: tuple[int, ...]) -> bool:
     """Whether products beat the FFT, by a fit of both in ns a pixel."""
-    if len(shape) != 2 or max(shape) > 2000:
+    if len(shape) != 2:
         return False
-    fft = sum(min(2.5 + 0.1 * _rough_factors(n), 14) for n in shape)
+    fft = sum(2.5 + min(0.07 * _rough_factors(n), 9) for n in shape)
     if shape[0] * shape[1] >= _THREADED:
         fft /= 1.5
-    return 1.5 + 0.01 * sum(shape) < fft
+    return 4 + 0.011 * sum(shape) < fft
 
 
 def _rough_factors(n: int) -> int:
-    """Sum of the prime factors above 5, which the FFT pays for."""
+    """Sum of the prime factors above 11, which the FFT pays for."""
     total = 0
     for p in range(2, int(n**0.5) + 1):
         while n % p == 0:
             n //= p
-            total += p if p > 5 else 0
-    return total + (n if n > 5 else 0)
+            total += p if p > 11 else 0
+    return total + (n if n > 11 else 0)
 
 
 def folded_basis(n: int, even: np.ndarray, odd: np.ndarray) -> np.ndarray:

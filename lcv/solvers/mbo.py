@@ -19,14 +19,13 @@ from lcv.core.parameters import Parameters
 from lcv.core.picture import Picture
 from lcv.core.regions import RegionSums
 from lcv.diffusion.periodic import MARGIN, PeriodicDiffusion
+from lcv.solvers import linear
 from lcv.solvers.loop import Solver
-from lcv.solvers.patches import PatchedField
 
 # The article gives no start for eight phases; the period 30 is our choice.
 PERIODS = {2: (5,), 4: (3, 10), 8: (3, 10, 30)}
 # Bound on the float32 error of v, as a share of the size of w's terms.
 ROUNDING = 1e-6
-_FEW_TIES = 48  # more are cheaper by a whole float64 transform
 _INSIDE = np.s_[..., MARGIN:-MARGIN, MARGIN:-MARGIN]
 
 
@@ -66,8 +65,12 @@ class MBO(Solver):
         channels, *shape = self._features.X.shape
         self._K = PeriodicDiffusion(tuple(shape), p.dt)
         self._X = self._features.X.reshape(channels, -1)
-        self._X32 = self._X.astype(np.float32)
-        self._size = np.maximum(self._X32.max(axis=1), -self._X32.min(axis=1))
+        self._linear = None
+        if p.phases == 2 and linear.pays(self._K.shape, self._features.plain):
+            self._linear = linear.LinearField(self._K, self._X)
+        else:
+            self._X32 = X = self._X.astype(np.float32)
+            self._size = np.maximum(X.max(axis=1), -X.min(axis=1))
         if start is None:
             start = checkerboard(picture.shape, p.phases)
         self._codes = extend(start, MARGIN, np.empty(shape, np.int8)).ravel()
@@ -75,8 +78,6 @@ class MBO(Solver):
             (self._codes & 1 << j) > 0 for j in range(len(PERIODS[p.phases]))
         ]
         self._regions = RegionSums(self._X, self._codes, p.phases)
-        self._moved = self._codes.size
-        self._patched: PatchedField | None = None
 
     def step(self) -> bool:
         p, regions, old = self.parameters, self._regions, self._codes
@@ -91,53 +92,41 @@ class MBO(Solver):
         self._codes = self._u[0].view(np.int8)
         for j, u in enumerate(self._u[1:], 1):
             self._codes = self._codes + u.view(np.int8) * np.int8(1 << j)
-        self._moved = regions.update(old, self._codes)
+        regions.update(old, self._codes)
         return flips == 0 or flips**0.5 < (p.tol or 0)
 
     def _advance(self, j: int, a: np.ndarray, b: np.ndarray) -> np.ndarray:
         """Steps 1 to 3 for field j, where w = u_j + a X + b."""
-        slack = ROUNDING * float((np.abs(a) @ self._size + np.abs(b)).max() + 1)
-        v = self._diffused(j, a, b, slack)
-        # Step 3, equation (10).
-        u = v > np.float32(0.5 + slack)
-        doubt = v >= np.float32(0.5 - slack)
-        doubt ^= u
-        if not doubt.any():
-            return u
-        del v
-
-        def w(start: int, stop: int) -> np.ndarray:
-            return self._ode(j, a, b, self._X, slice(start, stop))
-
-        ties = doubt.nonzero()[0]
-        if len(ties) <= _FEW_TIES:
-            u[ties] = self._K.exact(w, ties) > 0.5
+        if self._linear is not None:
+            u, ties = self._linear(self._u[0], a[0], b[0])
         else:
-            v = self._K.exact_everywhere(w(0, u.size).reshape(self._K.shape))
-            u[ties] = v.take(ties) > 0.5
+            u, ties = self._threshold(j, a, b)
+
+        def w(part: slice) -> np.ndarray:
+            return self._ode(j, a, b, self._X, part)
+
+        if len(ties):
+            u[ties] = self._K.exact(w, ties) > 0.5
         return u
 
-    def _diffused(
-        self, j: int, a: np.ndarray, b: np.ndarray, slack: float
-    ) -> np.ndarray:
-        """Steps 1 and 2 in float32: v, equation (9)."""
+    def _threshold(
+        self, j: int, a: np.ndarray, b: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """The three steps in float32, and the pixels left in doubt."""
+        slack = ROUNDING * float((np.abs(a) @ self._size + np.abs(b)).max() + 1)
         a, b = a.astype(np.float32), b.astype(np.float32)
-        if (
-            self._patched is None
-            and len(self._u) == 1
-            and PatchedField.pays(self._K.shape, len(self._X), self._moved)
-        ):
-            self._patched = PatchedField(self._K, self._X32)
-        if self._patched is not None:
-            return self._patched(self._u[0], a[0], b[0], slack)
-        w = self._ode(j, a, b, self._X32, slice(None))
-        return self._K(w.reshape(self._K.shape)).ravel()
+        w = self._ode(j, a, b, self._X32, slice(None))  # step 1, equation (8)
+        v = self._K(w.reshape(self._K.shape)).ravel()  # step 2, equation (9)
+        u = v > np.float32(0.5 + slack)  # step 3, equation (10)
+        doubt = v >= np.float32(0.5 - slack)
+        doubt ^= u
+        return u, doubt.nonzero()[0]
 
     def _ode(
         self, j: int, a: np.ndarray, b: np.ndarray, X: np.ndarray, part: slice
     ) -> np.ndarray:
-        """Step 1, equation (8), in the precision of ``X``."""
-        w = np.dot(a, X[:, part])
+        """w at the pixels ``part``, in the precision of ``X``."""
+        w = a @ X[:, part]
         w += b[:, None]
         for k in reversed(range(len(self._u))):
             if k != j:  # each other field picks half of the rows
