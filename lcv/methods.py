@@ -9,6 +9,7 @@ import numpy as np
 from lcv.core.parameters import Parameters
 from lcv.core.picture import Picture
 from lcv.errors import InputError
+from lcv.solvers.descent import Descent
 from lcv.solvers.fd import FiniteDifferences
 from lcv.solvers.loop import Solver
 from lcv.solvers.mbo import MBO
@@ -29,6 +30,7 @@ _ARTICLE = {"lam": 50.0, "beta": 500.0, "dt": 20.0, "sigma": 5.0}
 METHODS = {
     "paper": Method(MBO, (2, 4, 8), _ARTICLE | {"tol": 1e-5}),
     "fd": Method(FiniteDifferences, (2,), _ARTICLE | {"dt": 0.5, "tol": 1e-3}),
+    "descent": Method(Descent, range(2, 17), _ARTICLE, general=True),
 }
 
 

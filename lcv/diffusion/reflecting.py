@@ -1,0 +1,75 @@
+# SPDX-License-Identifier: BSD-3-Clause
+"""The article's diffusion on a mirrored image, in two or three dimensions.
+
+K multiplies the cosine of frequency xi, in cycles per pixel, by
+1 / (1 + dt |xi|^2). So it is symmetric and positive definite, and K 1 = 1.
+"""
+
+from functools import reduce
+
+import numpy as np
+
+from lcv.diffusion.products import (
+    ProductFilter,
+    folded_basis,
+    products_pay,
+    workers,
+)
+
+
+class ReflectingDiffusion:
+    """K for pixels of size ``steps``; with a mask m, the operator m K m."""
+
+    def __init__(
+        self,
+        shape: tuple[int, ...],
+        dt: float,
+        steps: tuple[float, ...],
+        mask: np.ndarray | None = None,
+    ) -> None:
+        self.shape, self._mask = shape, mask
+        # dt xi^2 along each axis; the last entry only pads the folded basis.
+        self._rates = [
+            dt * (np.arange(n + 1) / (2 * n * h)) ** 2
+            for n, h in zip(shape, steps, strict=True)
+        ]
+        self._products = self._fold() if products_pay(shape) else None
+        if self._products is None:
+            self._symbol32 = self._symbol(np.float32)
+
+    def _symbol(self, dtype: type) -> np.ndarray:
+        rates = [rate[:-1].astype(dtype) for rate in self._rates]
+        symbol = reduce(np.add.outer, rates)
+        symbol += 1
+        return np.reciprocal(symbol, out=symbol)
+
+    def _fold(self) -> ProductFilter:
+        ky, kx = (np.arange(n + n % 2).reshape(-1, 2).T for n in self.shape)
+        p, q = (rate.astype(np.float32) for rate in self._rates)
+        gain = 1 / (1 + p[ky][None, :, None, :] + q[kx][:, None, :, None])
+        H, W = self.shape
+        bases = folded_basis(H, *ky), folded_basis(W, *kx)
+        return ProductFilter(self.shape, bases, gain)
+
+    def __call__(self, x: np.ndarray) -> np.ndarray:
+        """Return K x, flat, in the precision of ``x``, which it overwrites."""
+        x = x.reshape(self.shape)
+        if self._mask is not None:
+            x *= self._mask
+        if x.dtype == np.float64:
+            x = _filter(x, self._symbol(np.float64))
+        elif self._products is None:
+            x = _filter(x, self._symbol32)
+        else:
+            x = self._products(x)
+        if self._mask is not None:
+            x *= self._mask
+        return x.ravel()
+
+
+def _filter(x: np.ndarray, symbol: np.ndarray) -> np.ndarray:
+    from scipy import fft  # slow to import, and small images do without
+
+    x = fft.dctn(x, overwrite_x=True, workers=workers(x.size))
+    x *= symbol
+    return fft.idctn(x, overwrite_x=True, workers=workers(x.size))
