@@ -1,0 +1,28 @@
+# SPDX-License-Identifier: BSD-3-Clause
+"""Remake the images in inputs/: ``python -m docs.make_samples``."""
+
+from PIL import Image
+from skimage import data
+
+from lcv import phantoms
+from lcv.bundled import INPUTS
+
+
+def main() -> None:
+    for draw in phantoms.page, phantoms.terrain, phantoms.brain, phantoms.cells:
+        image = Image.fromarray(draw()[0])
+        image.save(INPUTS / f"{draw.__name__}.png", optimize=True)
+    photographs = {
+        "text": Image.fromarray(data.text()),
+        "vessels": Image.fromarray(data.retina()[780:1340, 220:940, 1]),
+        "coffee": Image.fromarray(data.coffee()),
+        "cat": Image.fromarray(data.chelsea()),
+    }
+    for name, image in photographs.items():
+        if name != "text":
+            image.thumbnail((360, 360), Image.Resampling.LANCZOS)
+        image.save(INPUTS / f"{name}.png", optimize=True)
+
+
+if __name__ == "__main__":
+    main()
