@@ -9,12 +9,12 @@ from lcv.bundled import INPUTS
 
 
 def main() -> None:
-    for draw in phantoms.page, phantoms.terrain, phantoms.brain, phantoms.cells:
+    for draw in phantoms.page, phantoms.terrain, phantoms.mri, phantoms.cells:
         image = Image.fromarray(draw()[0])
         image.save(INPUTS / f"{draw.__name__}.png", optimize=True)
     photographs = {
         "text": Image.fromarray(data.text()),
-        "vessels": Image.fromarray(data.retina()[780:1340, 220:940, 1]),
+        "retina": Image.fromarray(data.retina()[720:1240, 330:1050, 1]),
         "coffee": Image.fromarray(data.coffee()),
         "cat": Image.fromarray(data.chelsea()),
     }

@@ -8,12 +8,12 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from lcv.core import parameters as check
 from lcv.core.energy import Terms
+from lcv.core.parameters import Parameters, pixel_sizes
 from lcv.core.picture import Picture, as_plane, prepare
 from lcv.doubts import doubts
 from lcv.errors import InputError, SegmentationWarning
-from lcv.methods import METHODS, check_support
+from lcv.methods import METHODS, check_support, settle
 from lcv.result import Segmentation, order_phases
 from lcv.solvers.loop import iterate
 
@@ -111,22 +111,18 @@ def segment(
     ('converged', [1980, 420])
     """
     picture = prepare(image, channel_axis, mask)
-    method = check.choice("method", method, tuple(METHODS))
-    given = {"lam": lam, "beta": beta, "dt": dt, "sigma": sigma, "tol": tol}
-    numbers: dict[str, Any] = {"tol": None} | METHODS[method].defaults
-    numbers |= {
-        k: check.number(k, v) for k, v in given.items() if v is not None
-    }
-    p = check.Parameters(
-        method=method,
-        phases=check.whole_number("phases", phases),
-        color_space=check.choice(
-            "color_space", color_space, check.COLOR_SPACES
-        ),
-        rescale=check.choice("rescale", rescale, check.RESCALES),
-        spacing=check.pixel_sizes(spacing, len(picture.shape)),
-        max_iter=check.whole_number("max_iter", max_iter),
-        **numbers,
+    p = settle(
+        method,
+        phases,
+        color_space=color_space,
+        rescale=rescale,
+        spacing=pixel_sizes(spacing, len(picture.shape)),
+        max_iter=max_iter,
+        lam=lam,
+        beta=beta,
+        dt=dt,
+        sigma=sigma,
+        tol=tol,
     )
     check_support(picture, p, mask is not None)
     if callback is not None and not callable(callback):
@@ -143,7 +139,7 @@ def segment(
 
 
 def _start(
-    init: ArrayLike | None, picture: Picture, p: check.Parameters
+    init: ArrayLike | None, picture: Picture, p: Parameters
 ) -> np.ndarray | None:
     """The caller's start as int8 labels below ``phases``; -1 is unknown."""
     if init is None:
@@ -170,7 +166,7 @@ def _start(
 
 def _run(
     picture: Picture,
-    p: check.Parameters,
+    p: Parameters,
     start: np.ndarray | None,
     track_energy: bool,
     callback: Callback | None,

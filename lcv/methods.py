@@ -3,9 +3,11 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
+from lcv.core import parameters as check
 from lcv.core.parameters import Parameters
 from lcv.core.picture import Picture
 from lcv.errors import InputError
@@ -26,6 +28,7 @@ class Method:
     general: bool = False
 
 
+_CURE = "use method 'descent' or 'auto'"
 _ARTICLE = {"lam": 50.0, "beta": 500.0, "dt": 20.0, "sigma": 5.0}
 METHODS = {
     "paper": Method(MBO, (2, 4, 8), _ARTICLE | {"tol": 1e-5}),
@@ -34,22 +37,52 @@ METHODS = {
 }
 
 
-def check_support(picture: Picture, p: Parameters, masked: bool) -> None:
-    """Refuse whatever the method cannot honour."""
-    method, name = METHODS[p.method], f"method {p.method!r}"
-    cure = "use method 'descent' or 'auto'"
-    if p.phases not in method.phases:
-        counts = ", ".join(map(str, method.phases))
+def settle(
+    method: str,
+    phases: int,
+    *,
+    color_space: str,
+    rescale: str,
+    max_iter: int,
+    spacing: tuple[float, ...] | None = None,
+    **given: float | None,
+) -> Parameters:
+    """Check the options that need no image, and fill in the defaults."""
+    method = check.choice("method", method, tuple(METHODS))
+    offer, name = METHODS[method], f"method {method!r}"
+    numbers: dict[str, Any] = {"tol": None} | offer.defaults
+    numbers |= {
+        k: check.number(k, v) for k, v in given.items() if v is not None
+    }
+    p = Parameters(
+        method=method,
+        phases=check.whole_number("phases", phases),
+        color_space=check.choice(
+            "color_space", color_space, check.COLOR_SPACES
+        ),
+        rescale=check.choice("rescale", rescale, check.RESCALES),
+        spacing=spacing,
+        max_iter=check.whole_number("max_iter", max_iter),
+        **numbers,
+    )
+    if p.phases not in offer.phases:
+        counts = ", ".join(map(str, offer.phases))
         counts = " or ".join(counts.rsplit(", ", 1))
         raise InputError(
             f"{name} takes {counts} phases, not {p.phases}; for any number "
-            f"from 2 to 16, {cure}"
+            f"from 2 to 16, {_CURE}"
         )
-    if p.tol is not None and "tol" not in method.defaults:
+    if p.tol is not None and "tol" not in offer.defaults:
         raise InputError(
             f"{name} runs until no pixel moves and takes no tol; leave it "
             "out, or lower max_iter"
         )
+    return p
+
+
+def check_support(picture: Picture, p: Parameters, masked: bool) -> None:
+    """Refuse an image that the method cannot honour."""
+    method, name = METHODS[p.method], f"method {p.method!r}"
     if len(picture.channels) not in (1, 3) and p.color_space == "hsv":
         raise InputError(
             f"color_space 'hsv' needs 3 channels, not "
@@ -59,15 +92,15 @@ def check_support(picture: Picture, p: Parameters, masked: bool) -> None:
         return
     if len(picture.shape) == 3:
         raise InputError(
-            f"{name} takes no volume (shape {picture.shape}); {cure}, pick a "
+            f"{name} takes no volume (shape {picture.shape}); {_CURE}, pick a "
             "slice (--page), or name an axis of channels (channel_axis)"
         )
     if masked:
-        raise InputError(f"{name} takes no mask; {cure}")
+        raise InputError(f"{name} takes no mask; {_CURE}")
     if picture.mask is not None:
         raise InputError(
-            f"{name} takes no NaN, infinite or masked pixels; {cure}, which "
+            f"{name} takes no NaN, infinite or masked pixels; {_CURE}, which "
             "leave them out"
         )
     if p.spacing is not None:
-        raise InputError(f"{name} takes no spacing; {cure}")
+        raise InputError(f"{name} takes no spacing; {_CURE}")

@@ -68,7 +68,7 @@ def terrain(seed: int = 0) -> Phantom:
     return _photograph(scene, 0.015, seed), ground.astype(np.int8)
 
 
-def brain(seed: int = 0) -> Phantom:
+def mri(seed: int = 0) -> Phantom:
     """Background, fluid, grey and white matter, under a coil's bias field."""
     y, x = _grid((220, 184))
     r, angle = np.hypot(y / 0.92, x / 0.9), np.arctan2(y, np.abs(x))

@@ -80,7 +80,7 @@ class ProductFilter:
         gain: np.ndarray,
         cross: np.ndarray | None = None,
     ) -> None:
-        (H, W), (rows, columns) = shape, bases
+        W, (rows, columns) = shape[1], bases
         h, w = rows.shape[1], columns.shape[1]
         self._rows, self._columns = rows.swapaxes(1, 2), columns[:, None]
         self._gain, self._cross = gain, cross

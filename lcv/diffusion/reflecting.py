@@ -38,7 +38,7 @@ class ReflectingDiffusion:
             self._symbol32 = self._symbol(np.float32)
 
     def _symbol(self, dtype: type) -> np.ndarray:
-        rates = [rate[:-1].astype(dtype) for rate in self._rates]
+        rates: list[np.ndarray] = [r[:-1].astype(dtype) for r in self._rates]
         symbol = reduce(np.add.outer, rates)
         symbol += 1
         return np.reciprocal(symbol, out=symbol)

@@ -6,7 +6,7 @@
 `Raster`, which `image` turns into a picture and `labels` into a mask.
 """
 
-from lcv.reader.formats import SUFFIXES
+from lcv.reader.formats import SUFFIXES, file_checksum, looks_like_image
 from lcv.reader.image import ImageFile, load_image, read_image
 from lcv.reader.labels import read_labels
 from lcv.reader.request import MAX_PIXELS
@@ -15,7 +15,9 @@ __all__ = [
     "MAX_PIXELS",
     "SUFFIXES",
     "ImageFile",
+    "file_checksum",
     "load_image",
+    "looks_like_image",
     "read_image",
     "read_labels",
 ]

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: BSD-3-Clause
 """Open a file, tell its format from its content, and word every failure."""
 
+import hashlib
 import importlib
 import os
 import re
@@ -98,6 +99,32 @@ def decode(file: BinaryIO, request: Request) -> Raster:
             f"this {name} file is truncated, damaged or of an unusual kind "
             f"({detail}); copy or export it again"
         ) from error
+
+
+def looks_like_image(path: FilePath) -> bool:
+    """Whether the name or the content of a file promises an image."""
+    if os.path.splitext(path)[1].lower() in SUFFIXES:
+        return True
+    try:
+        with open_file(path) as file:
+            return bool(_identify(file.read(512)))
+    except InputError:
+        return False
+
+
+def checksum(file: BinaryIO) -> str:
+    """The SHA-256 of an open file."""
+    digest = hashlib.sha256()
+    file.seek(0)
+    while block := file.read(1 << 20):
+        digest.update(block)
+    return digest.hexdigest()
+
+
+def file_checksum(path: FilePath) -> str:
+    """The SHA-256 of the file at ``path``."""
+    with open_file(path) as file:
+        return checksum(file)
 
 
 def _identify(head: bytes) -> tuple[str, str]:

@@ -1,16 +1,14 @@
 # SPDX-License-Identifier: BSD-3-Clause
 """A file as the picture to segment."""
 
-import hashlib
 import warnings
 from dataclasses import dataclass, field
-from typing import BinaryIO
 
 import numpy as np
 
 from lcv.alpha import flatten_alpha
 from lcv.errors import SegmentationWarning
-from lcv.reader.formats import FilePath, decode, open_file
+from lcv.reader.formats import FilePath, checksum, decode, open_file
 from lcv.reader.request import MAX_PIXELS, Request
 
 
@@ -95,7 +93,7 @@ def load_image(
             spacing=raster.spacing,
             notes=tuple(raster.notes),
             background=background,
-            sha256=_checksum(file),
+            sha256=checksum(file),
         )
 
 
@@ -122,11 +120,3 @@ def read_image(
 def own_array(array: np.ndarray) -> np.ndarray:
     """The array as a writable, C-contiguous one in native byte order."""
     return np.require(array, array.dtype.newbyteorder("="), ["C", "A", "W"])
-
-
-def _checksum(file: BinaryIO) -> str:
-    digest = hashlib.sha256()
-    file.seek(0)
-    while block := file.read(1 << 20):
-        digest.update(block)
-    return digest.hexdigest()

@@ -92,7 +92,9 @@ def _lloyd(
         scores = np.concatenate([trials, halves], axis=2) @ lifted
         sums = (scores == scores.max(axis=1, keepdims=True)) @ moments
         mass = sums[..., -1:]
-        trials = np.where(mass > 0, sums[..., :-1] / np.maximum(mass, 1), trials)
+        trials = np.where(
+            mass > 0, sums[..., :-1] / np.maximum(mass, 1), trials
+        )
         if previous is not None and (mass == previous).all():
             break
         previous = mass

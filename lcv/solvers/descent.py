@@ -38,7 +38,9 @@ class Descent(Solver):
         KX, K1 = self._Y[:-1], self._Y[-1]
         points = KX if picture.mask is None else KX / np.where(K1, K1, 1)
         self._labels = first_labels(picture, points, p.phases, start)
-        self._regions = RegionSums(self._Y, self._labels, self._labels.max() + 1)
+        self._regions = RegionSums(
+            self._Y, self._labels, self._labels.max() + 1
+        )
         self._size = np.maximum(self._Y.max(axis=1), -self._Y.min(axis=1))
         # A result has gains up to the slack, give or take a rounding then
         # and another now. It must not move when it is used as a start.

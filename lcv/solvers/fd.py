@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: BSD-3-Clause
-"""method="fd": Getreuer's semi-implicit finite differences, with the local term.
+"""method="fd": Getreuer's semi-implicit scheme, with the local term.
 
     phi <- (phi + s (sum_n w_n phi_n - F)) / (1 + s sum_n w_n)
 

@@ -88,7 +88,7 @@ class MBO(Solver):
         for j, u in enumerate(self._u):
             a, b = force(means, self._features.weights, j)
             self._u[j] = self._advance(j, -p.dt * a, -p.dt * b)
-            flips += np.count_nonzero(self._u[j] ^ u)
+            flips += int(np.count_nonzero(self._u[j] ^ u))
         self._codes = self._u[0].view(np.int8)
         for j, u in enumerate(self._u[1:], 1):
             self._codes = self._codes + u.view(np.int8) * np.int8(1 << j)

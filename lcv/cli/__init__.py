@@ -1,0 +1,41 @@
+# SPDX-License-Identifier: BSD-3-Clause
+"""The command line: pick the command, and turn failures into one line."""
+
+import importlib
+import io
+import sys
+from collections.abc import Sequence
+
+from lcv.cli import segment
+from lcv.cli.terminal import tell
+from lcv.demo import ipol
+from lcv.demo.job import explain
+from lcv.errors import InputError
+
+COMMANDS = ("reproduce", "verify", "serve")
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run the program and return its exit code."""
+    args = list(sys.argv[1:] if argv is None else argv)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    try:
+        if args and args[0] in COMMANDS:
+            return importlib.import_module(f"lcv.cli.{args[0]}").main(args[1:])
+        return segment.main(args)
+    except KeyboardInterrupt:
+        tell("interrupted")
+        return 130
+    except (InputError, MemoryError, OSError) as error:
+        tell(f"error: {explain(error)}")
+        if "--ipol" not in args:
+            return 2
+        try:
+            ipol.refuse(segment.ipol_folder(args), explain(error))
+        except InputError:
+            return 2
+        return 0
+    except Exception as error:  # IPOL mails its editors on a non-zero exit
+        tell(f"error: {explain(error)}")
+        return 1

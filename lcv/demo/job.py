@@ -1,0 +1,44 @@
+# SPDX-License-Identifier: BSD-3-Clause
+"""One image, from its file to its folder of results."""
+
+from collections.abc import Iterable
+from pathlib import Path
+
+from lcv.demo import ipol, record
+from lcv.demo.folder import replacing
+from lcv.demo.outputs import outputs
+from lcv.demo.run import compute
+from lcv.demo.settings import Settings
+from lcv.errors import InputError
+
+
+def process(
+    image: Path,
+    folder: Path,
+    settings: Settings,
+    for_ipol: bool = False,
+    keep: Iterable[Path] = (),
+) -> record.Record:
+    """Segment ``image`` into ``folder``, sparing the files in ``keep``."""
+    sides = [Path(path) for path in (settings.mask, settings.init) if path]
+    with replacing(folder, [image, *sides, *keep]) as stage:
+        run = compute(image, settings)
+        sizes = {
+            name: (stage / name).write_bytes(content)
+            for name, content in outputs(run)
+        }
+        if for_ipol:
+            (stage / "algo_info.txt").write_bytes(ipol.algo_info(run))
+        made = record.describe(run, sizes)
+        (stage / record.NAME).write_bytes(record.dump(made))
+    return made
+
+
+def explain(error: Exception) -> str:
+    """Any failure of a run as one line for the user."""
+    if isinstance(error, MemoryError):
+        return "not enough memory; crop or shrink the image, or lower --jobs"
+    text = " ".join(str(error).split())
+    if isinstance(error, InputError | OSError):
+        return text
+    return f"internal fault, please report it ({type(error).__name__}: {text})"
