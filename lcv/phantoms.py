@@ -52,8 +52,8 @@ def page(seed: int = 0) -> Phantom:
         draw.text((16, 14 + 36 * row), line, 0, font)
     cover = np.array(sheet) / 255
     y, x = _grid(cover.shape)
-    light = 0.2 + 0.62 * np.exp(-((x - 0.9) ** 2 + 0.5 * (y + 0.3) ** 2) / 2.2)
-    scene = light * (1 - 0.62 * (1 - cover))
+    light = 0.3 + 0.62 * np.exp(-((x - 0.9) ** 2 + 0.5 * (y + 0.3) ** 2) / 2.2)
+    scene = light - (0.22 + 0.16 * light) * (1 - cover)
     return _photograph(scene, 0.008, seed), (cover > 0.6).astype(np.int8)
 
 

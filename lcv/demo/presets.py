@@ -18,11 +18,11 @@ def _preset(
 #: The first is the one that runs when no image is given.
 SAMPLES = {
     "text": _preset(2, 500, 5000, 15),
-    "page": _preset(2, 300, 20000, 15),
+    "page": _preset(2, 500, 7500, 10),
     "retina": _preset(2, 200, 6000, 20),
     "terrain": _preset(2, 100, 10000, 20),
-    "mri": _preset(4, 40, 200, 30),
-    "cells": _preset(2, 40, 600, 40),
+    "mri": _preset(4, 200, 400, 10),
+    "cells": _preset(2, 500, 7500, 10),
     "coffee": _preset(4, 40, 60, 60),
     "cat": _preset(2, 30, 100, 10),
 }

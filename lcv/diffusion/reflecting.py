@@ -1,8 +1,10 @@
 # SPDX-License-Identifier: BSD-3-Clause
 """The article's diffusion on a mirrored image, in two or three dimensions.
 
-K multiplies the cosine of frequency xi, in cycles per pixel, by
-1 / (1 + dt |xi|^2). So it is symmetric and positive definite, and K 1 = 1.
+K = (1 - dt L / (4 pi^2))^-1, where L is the grid's Laplacian. It multiplies a
+cosine of low frequency xi, in cycles per pixel, by the article's
+1 / (1 + dt |xi|^2). It is symmetric and positive definite, and K 1 = 1. Unlike
+the article's kernel it has no negative lobes and no long tail.
 """
 
 from functools import reduce
@@ -28,9 +30,9 @@ class ReflectingDiffusion:
         mask: np.ndarray | None = None,
     ) -> None:
         self.shape, self._mask = shape, mask
-        # dt xi^2 along each axis; the last entry only pads the folded basis.
+        # The symbol along each axis; the last entry pads the folded basis.
         self._rates = [
-            dt * (np.arange(n + 1) / (2 * n * h)) ** 2
+            dt * (np.sin(np.arange(n + 1) * np.pi / (2 * n)) / (np.pi * h)) ** 2
             for n, h in zip(shape, steps, strict=True)
         ]
         self._products = self._fold() if products_pay(shape) else None

@@ -5,7 +5,7 @@ import numpy as np
 
 _AXES = 3  # principal axes that the histogram resolves
 _CELLS = (256, 28, 20)  # along the longest axis, for 1, 2 and 3 axes
-_TRIALS = 6  # splits tried for each new centre
+_EVEN, _FAR = 5, 3  # axes tried for each new centre, by kind of split
 _CHUNK = 1 << 16
 
 
@@ -63,20 +63,26 @@ def _histogram(points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 def _splits(
     cells: np.ndarray, weights: np.ndarray, centres: np.ndarray
 ) -> np.ndarray:
-    """Trials (T, k + 1, D): one centre parted along an axis of its cluster."""
+    """Trials (T, k + 1, D): one centre parted along an axis of its cluster.
+
+    An even split can miss a small, distant group, so each of the widest axes
+    is also tried with the new centre far out on either side.
+    """
     owner = nearest(cells.T, centres) == np.arange(len(centres))[:, None]
     offsets = cells - centres[:, None]
     mass = owner * weights
     scatter, axes = np.linalg.eigh(
         (offsets * mass[..., None]).swapaxes(1, 2) @ offsets
     )
-    widest = np.argsort(-scatter, axis=None, kind="stable")[:_TRIALS]
-    i, j = np.unravel_index(widest, scatter.shape)
+    widest = np.argsort(-scatter, axis=None, kind="stable")[:_EVEN]
+    far = widest[:_FAR]
+    i, j = np.unravel_index([*widest, *far, *far], scatter.shape)
+    reach = np.repeat([1, 6, -6], [len(widest), len(far), len(far)])[:, None]
     deviation = np.sqrt(np.abs(scatter[i, j]) / np.maximum(mass.sum(1)[i], 1))
     shift = axes[i, :, j] * deviation[:, None]
     trials = np.empty((len(i), len(centres) + 1, cells.shape[1]))
-    trials[:, :-1], trials[:, -1] = centres, centres[i] + shift
-    trials[range(len(i)), i] -= shift
+    trials[:, :-1], trials[:, -1] = centres, centres[i] + reach * shift
+    trials[range(len(i)), i] -= shift * (reach == 1)
     return trials
 
 
