@@ -180,11 +180,11 @@ def _run(
         if track_energy:
             history.append(solver.energy())
         if callback is not None:
-            callback(n, order_phases(picture, solver.labels(), p.phases).labels)
+            callback(n, order_phases(picture, solver).labels)
 
     iterations, status = iterate(solver, observe)
     raw, p = solver.labels(), solver.parameters
-    phases = order_phases(picture, raw, p.phases)
+    phases = order_phases(picture, solver)
     kept = 0.0 if board is None else np.count_nonzero(raw == board) / raw.size
     terms = None
     if history:

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: BSD-3-Clause
 """What each method is, can honour and assumes by default."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -11,6 +12,7 @@ from lcv.core import parameters as check
 from lcv.core.parameters import Parameters
 from lcv.core.picture import Picture
 from lcv.errors import InputError
+from lcv.solvers.auto import Auto
 from lcv.solvers.descent import Descent
 from lcv.solvers.fd import FiniteDifferences
 from lcv.solvers.loop import Solver
@@ -34,6 +36,9 @@ METHODS = {
     "paper": Method(MBO, (2, 4, 8), _ARTICLE | {"tol": 1e-5}),
     "fd": Method(FiniteDifferences, (2,), _ARTICLE | {"dt": 0.5, "tol": 1e-3}),
     "descent": Method(Descent, range(2, 17), _ARTICLE, general=True),
+    "auto": Method(
+        Auto, range(2, 17), dict.fromkeys(_ARTICLE, math.nan), general=True
+    ),
 }
 
 

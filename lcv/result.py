@@ -12,7 +12,7 @@ from lcv.core.features import difference, features, intensities
 from lcv.core.parameters import Parameters
 from lcv.core.picture import Picture, brightness, channels_last
 from lcv.core.regions import RegionSums
-from lcv.solvers.loop import Status
+from lcv.solvers.loop import Solver, Status
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,8 +25,9 @@ class Phases:
     codes: np.ndarray  # the solver's number for each phase
 
 
-def order_phases(picture: Picture, raw: np.ndarray, count: int) -> Phases:
+def order_phases(picture: Picture, solver: Solver) -> Phases:
     """Renumber a solver's labels by brightness, with empty phases last."""
+    raw, count = solver.labels(), solver.parameters.phases
     values = picture.channels.reshape(len(picture.channels), -1)
     scale = 1.0
     if (
@@ -37,7 +38,10 @@ def order_phases(picture: Picture, raw: np.ndarray, count: int) -> Phases:
         values = values / scale
     regions = RegionSums(values, raw.ravel(), count)
     means, empty = regions.means() * scale, regions.areas == 0
-    codes = np.lexsort((*means.T[::-1], brightness(means.T), empty))
+    light = brightness(means.T)
+    if solver.ranks is not None:
+        light[: len(solver.ranks)] = solver.ranks
+    codes = np.lexsort((*means.T[::-1], light, empty))
     labels = np.array(raw)
     for number, code in enumerate(codes):
         if number != code:
@@ -134,7 +138,7 @@ class Segmentation:
     def difference(self) -> np.ndarray:
         """g*f - f of the rescaled channels, shaped like :attr:`image`."""
         picture, p = self._picture, self._parameters
-        f = intensities(picture, p.color_space, p.rescale)
+        f = intensities(picture, p)
         for x in f:
             x[...] = difference(x, p, picture.mask)
         return _frozen(channels_last(f))

@@ -32,15 +32,26 @@ class Features:
     plain: int
 
 
-def intensities(picture: Picture, color_space: str, rescale: str) -> np.ndarray:
-    """Return f: (C, *shape) in float64, normally in [0, 1] (C1, C2)."""
-    source = picture.channels
-    converted = len(source) == 3 and color_space != "rgb"
+def intensities(picture: Picture, p: Parameters) -> np.ndarray:
+    """Return f: (C, *shape) in float64, normally in [0, 1] (C1, C2).
+
+    Method "auto" first tames hot pixels, and stretches the channels of a
+    colour space together, so that faint chroma stays faint.
+    """
+    source, careful = picture.channels, p.method == "auto"
+    if careful:
+        source = np.array([_without_spikes(x, picture.mask) for x in source])
+    converted = len(source) == 3 and p.color_space != "rgb"
     if converted:
-        f = to_lab(source) if color_space == "lab" else to_hsv(source)
+        f = to_lab(source) if p.color_space == "lab" else to_hsv(source)
     else:
         f = source.astype(float)
-    if rescale == "minmax":
+    if p.rescale == "minmax" and careful and len(f) == 3:
+        for x in f:
+            x /= 2
+            x -= x.min()
+        _stretch(f, 0.0)
+    elif p.rescale == "minmax":
         for x in f:
             _stretch(x, _ROUNDING if converted else 0.0)
     elif not converted and source.dtype.kind in "iu":
@@ -53,6 +64,30 @@ def intensities(picture: Picture, color_space: str, rescale: str) -> np.ndarray:
             "they are; use rescale='minmax'"
         )
     return f
+
+
+def _without_spikes(x: np.ndarray, mask: np.ndarray | None) -> np.ndarray:
+    """Clip to the values that two neighbours reach, as in any stroke."""
+    ahead, behind, every = slice(1, None), slice(None, -1), slice(None)
+    shifts = [(every,) * k + (ahead,) for k in range(x.ndim)]
+    pairs = [(a, (*a[:-1], behind)) for a in shifts]
+    lead = (every,) * (x.ndim - 2)
+    pairs += [
+        ((*lead, ahead, p), (*lead, behind, q))
+        for p, q in ((ahead, behind), (behind, ahead))
+    ]
+    lows, highs = [], []
+    for a, b in pairs:
+        u, v = x[a], x[b]
+        if mask is not None:
+            both = mask[a] & mask[b]
+            u, v = u[both], v[both]
+        if u.size:
+            lows.append(np.maximum(u, v).min())
+            highs.append(np.minimum(u, v).max())
+    if not lows or min(lows) >= max(highs):  # the spikes are all there is
+        return x
+    return x.clip(min(lows), max(highs))
 
 
 def _stretch(x: np.ndarray, rounding: float) -> None:
@@ -82,7 +117,7 @@ def difference(
 
 def features(picture: Picture, p: Parameters, margin: int = 0) -> Features:
     """Stack the channels, on a grid extended by ``margin`` pixels (C4)."""
-    f = intensities(picture, p.color_space, p.rescale)
+    f = intensities(picture, p)
     plain = len(f)
     weights = np.repeat([p.lam, p.beta] if p.beta else [p.lam], plain)
     X = np.empty((len(weights), *(n + 2 * margin for n in picture.shape)))

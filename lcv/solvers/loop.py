@@ -20,6 +20,10 @@ class Solver(ABC):
     binary: ClassVar[bool] = False
     #: The values in use, estimates included.
     parameters: Parameters
+    #: The level of each phase, from a method that knows it better than the
+    #: phase's mean does. Under uneven light, dark objects may lie where all
+    #: is bright.
+    ranks: np.ndarray | None = None
 
     @abstractmethod
     def step(self) -> bool:

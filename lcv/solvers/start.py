@@ -32,6 +32,12 @@ def first_labels(
     return everywhere
 
 
+def is_flat(picture: Picture, phases: int) -> bool:
+    """Whether the image has no more distinct values than ``phases``."""
+    channels = picture.channels.reshape(len(picture.channels), -1)
+    return _by_value(channels, phases) is not None
+
+
 def _by_value(values: np.ndarray, most: int) -> np.ndarray | None:
     """A label for each distinct value, if there are at most ``most``."""
     for x in values[:, :: 1 + values.shape[1] // 200], values:

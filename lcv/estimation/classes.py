@@ -1,0 +1,88 @@
+# SPDX-License-Identifier: BSD-3-Clause
+"""The level and the spread of each phase, and what a pixel costs in it."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+T=dict(ga=.5,sf=.03)
+_ENOUGH = 30  # sampled pixels that describe a phase
+
+
+@dataclass(frozen=True, eq=False)
+class Classes:
+    """(M, C) ``means``, with each phase's deviation and share of the pixels.
+
+    ``grain`` is a deviation of the largest phase that ignores its outliers.
+    """
+
+    means: np.ndarray
+    spreads: np.ndarray
+    shares: np.ndarray
+    grain: float
+
+    @cached_property
+    def contrast(self) -> float:
+        """The mean distance from a phase to the nearest other one."""
+        gaps = np.linalg.norm(self.means - self.means[:, None], axis=2)
+        return max(float(np.sort(gaps)[:, :2].sum(axis=1).mean()), 1e-4)
+
+    @property
+    def clutter(self) -> float:
+        """Noise and texture together, as a share of the contrast."""
+        return min(self.grain / self.contrast, 1.0)
+
+    def trust(self, power: float) -> np.ndarray:
+        """A weight for each phase: 1 for the most uniform, less for others."""
+        spreads = np.hypot(self.spreads, T['sf'] * self.contrast)
+        return ((spreads.min() / spreads) ** power).astype(np.float32)
+
+    def costs(self, Z: np.ndarray) -> np.ndarray:
+        """D_i = w_i |Z - c_i|^2 as (M, N), for flat channels Z.
+
+        Z is first clipped to the range of the means. So a value beyond the
+        outermost level counts as that level, however far out it lies.
+        """
+        c = self.means.astype(np.float32)
+        Z = Z.clip(c.min(axis=0)[:, None], c.max(axis=0)[:, None])
+        costs = np.empty((len(c), Z.shape[1]), np.float32)
+        for cost, level, w in zip(costs, c, self.trust(T['ga']), strict=True):
+            np.square(np.subtract(Z[0], level[0], out=cost), out=cost)
+            for z, height in zip(Z[1:], level[1:], strict=True):
+                cost += (z - height) ** 2
+            cost *= w
+        return costs
+
+
+def classes(X: np.ndarray, labels: np.ndarray, at: np.ndarray) -> Classes:
+    """Describe the phases of flat ``labels``, of which none is empty.
+
+    ``at`` samples the used pixels; a phase that it misses is taken whole.
+    """
+    sampled, values = labels[at], X.take(at, 1)
+    parts = [values.compress(sampled == i, 1) for i in range(labels.max() + 1)]
+    shares = np.array([part.shape[1] / len(at) for part in parts])
+    parts = [
+        part if part.shape[1] >= _ENOUGH else X.compress(labels == i, 1)
+        for i, part in enumerate(parts)
+    ]
+    means = np.array([part.mean(axis=1, dtype=float) for part in parts])
+    spreads = np.sqrt([part.var(axis=1).sum(dtype=float) for part in parts])
+    own = parts[shares.argmax()]
+    own = own[:, :: 1 + own.shape[1] // 4000]
+    middle = np.sort(own)[:, own.shape[1] // 2, None]
+    distances = np.sort(((own - middle) ** 2).sum(axis=0))
+    # 70% of a normal law lies within about one deviation.
+    grain = float(distances[int(0.7 * len(distances))]) ** 0.5
+    return Classes(means, spreads, shares, grain)
+
+
+def cheapest(costs: np.ndarray, labels: np.ndarray) -> np.ndarray:
+    """The phase of least cost at each pixel that ``labels`` does not exclude."""
+    best, new = costs[0], np.zeros_like(labels)
+    for i in range(1, len(costs)):
+        np.maximum(new, (costs[i] < best).view(np.int8) * np.int8(i), out=new)
+        if i + 1 < len(costs):
+            best = np.minimum(best, costs[i])
+    return new | labels >> 7  # -1 has all bits set

@@ -1,0 +1,137 @@
+# SPDX-License-Identifier: BSD-3-Clause
+"""A first look at an image, which sets the parameters that were left open."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from lcv.core.features import intensities
+from lcv.core.parameters import LIMITS, Parameters
+from lcv.core.picture import Picture, brightness
+from lcv.estimation import measures
+from lcv.estimation.classes import classes
+from lcv.estimation.domain import Domain
+from lcv.estimation.survey import Guess, survey
+from lcv.estimation.trend import trend
+from lcv.solvers.start import first_labels, is_flat
+
+T = dict(g0=.3, gn=1.5, gs=.8, gc=2.5, w=3.5, gt=.04, wf=1.5, al=.3, sd=2, mu=.1, mn=4, gm=.35, wk=1, R=2)
+_DT = 2 * math.pi**2  # the dt that smooths like a Gaussian of width 1
+
+
+class Scene:
+    """The channels that carry the edges, their background and rough phases."""
+
+    def __init__(self, picture: Picture, p: Parameters) -> None:
+        shape, M = picture.shape, p.phases
+        self.domain = domain = Domain(shape, p.steps(len(shape)), picture.mask)
+        self._picture, self._at = picture, domain.sample(20_000)
+        self._f, self.span = _working_channels(picture, p, domain)
+        self._noise = measures.noise(self._f[0], domain)
+        soft = domain.smooth(self._f, 1)
+        self._slope, self._guess = trend(soft, domain), Guess()
+        if not is_flat(picture, M):
+            self._guess = survey(soft[0], self._slope[0], domain, M, self._noise)
+        rest = replace(self._guess, width=T['wf'] * self._guess.width).remove(soft, self._slope, domain)
+        self._cut(rest.reshape(len(rest), -1), M)
+        if M == 2 and self._classes.clutter > 0.3:
+            self._seek_specks((soft[:1] - self._slope[:1]).reshape(1, -1))
+
+    def _cut(self, X: np.ndarray, M: int, init: np.ndarray | None = None) -> None:
+        self.labels = first_labels(self._picture, X, M, init)
+        self._classes = classes(X, self.labels, self._at)
+
+    def _seek_specks(self, X: np.ndarray) -> None:
+        """The clustering only halved the noise: look for objects too small to
+        sway it, far out in a tail."""
+        x = X[0] - np.median(X[0, self._at])
+        x *= self.labels >= 0
+        peak = x[np.abs(x).argmax()]
+        if abs(peak) > 12 * np.median(np.abs(x[self._at])):  # 8 deviations
+            self._guess = Guess(sloped=True)
+            self._cut(X, 2, (x * np.sign(peak) > abs(peak) / 2).view(np.int8))
+
+    def ground(self, X: np.ndarray, labels: np.ndarray) -> int:
+        """The phase that the objects lie on."""
+        found = classes(X, labels, self._at)
+        if self._guess.sign:
+            return int((self._guess.sign * found.means[:, 0]).argmin())
+        return int(found.shares.argmax())
+
+    def estimate(self, p: Parameters) -> Parameters:
+        """``p`` with each NaN replaced by a value for this image."""
+        found, guess = self._classes, self._guess
+        ground = found.shares.argmax()
+        if guess.sign:
+            ground = (guess.sign * found.means[:, 0]).argmin()
+        labels = self.labels.reshape(self.domain.shape)
+        thickness = measures.thickness(labels, int(ground), self.domain)
+        noise = self._noise / found.contrast
+        if p.phases == 2:
+            width = T['g0'] + T['gn'] * noise + T['gs'] * min(found.clutter / 0.15, 1.2) ** 4
+        else:  # blur would draw a middle phase along every other edge
+            width = T['g0'] + T['gm'] * noise
+        if p.phases == 2: width = max(width, min(T['gt'] * thickness, 1))
+        width = min(width, max(thickness / T['gc'], 0.3))
+        p = _fill(p, dt=_DT * width**2, sigma=max(thickness, T['wk']*guess.width / 3, 3))
+        # The perimeter may move a pixel by this share of the contrast.
+        pull = T['mu'] + T['mn'] * found.clutter
+        weight = 1 / (2 * p.dt * pull * (found.contrast * self.span) ** 2)
+        local = T['al'] if p.phases == 2 else 0
+        return _fill(p, lam=weight * (1 - local), beta=weight * local)
+
+    def channels(self, p: Parameters) -> tuple[np.ndarray, np.ndarray]:
+        """Return the flat X of the energy, and the background that it lacks."""
+        domain = self.domain
+        soft = domain.smooth(self._f, math.sqrt(p.dt / _DT))
+        guess = replace(self._guess, width=T['w'] * p.sigma)
+        X = guess.remove(soft, self._slope, domain)
+        background = soft - X
+        if p.beta:  # scaled so that a wide object keeps its contrast
+            soft -= domain.smooth(soft, T['sd'])
+            soft *= np.float32(p.beta / max(p.lam, 1e-3 * p.beta))
+            X += soft
+        return X.reshape(len(X), -1), background.reshape(len(X), -1)
+
+    def to_brightness(self) -> tuple[np.ndarray, float, float]:
+        """Return a, b and r: the image's brightness is about a f + b, with a
+        correlation of r."""
+        source = self._picture.channels
+        y = brightness(source.reshape(len(source), -1)[:, self._at] / 4.0)
+        f = self._f.reshape(len(self._f), -1)[:, self._at].astype(float)
+        inner = (f[0] > f[0].min()) & (f[0] < f[0].max())  # no clipped spikes
+        if inner.any() and np.ptp(f[0, inner]) > 0:
+            y, f = y[inner], f[:, inner]
+        low, size = float(y.min()), float(np.ptp(y)) or 1.0
+        y = (y - low) / size
+        A = np.vstack([f, np.ones(len(y))])
+        fit = np.linalg.lstsq(A @ A.T, A @ y, rcond=1e-12)[0]
+        r = (fit @ A).std() / max(y.std(), 1e-30)
+        return fit[:-1] * size * 4, (fit[-1] * size + low) * 4, float(r)
+
+
+def _working_channels(
+    picture: Picture, p: Parameters, domain: Domain
+) -> tuple[np.ndarray, float]:
+    """The edge axes of the image in float32, over the range that they had."""
+    f, span = intensities(picture, p), 1.0
+    if p.rescale != "minmax":
+        f -= f.min()
+        span = max(float(f.max()), 1e-30)
+        f /= span
+    f = f.astype(np.float32)
+    if len(f) > 1:
+        most = 1 if p.phases == 2 else p.phases
+        f = np.tensordot(measures.edge_axes(f, domain, most), f, 1)
+    return f, span
+
+
+def _fill(p: Parameters, **estimates: float) -> Parameters:
+    """Rounded, so that the reported values repeat the run exactly."""
+    for name, value in estimates.items():
+        if math.isnan(getattr(p, name)):
+            low, high = LIMITS[name]
+            rounded: dict = {name: float(f"{min(max(value, low), high):.3g}")}
+            p = replace(p, **rounded)
+    return p

@@ -1,0 +1,110 @@
+# SPDX-License-Identifier: BSD-3-Clause
+"""Choose the first guess at the lighting, by the edges that it explains.
+
+Each candidate is subtracted from the image, and the rest is cut into phases.
+A wrong one draws boundaries where the image has no edge, or misses real ones.
+So the score is the share of the image's local differences that the phases'
+own differences explain.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from lcv.estimation.domain import Domain
+from lcv.estimation.envelope import envelope, rough_envelopes
+
+T = dict(dist=10, oct=0.08, vs=.5, multi=1.15, sl=1.4)
+_BINS = 64
+
+
+@dataclass(frozen=True)
+class Guess:
+    """A background: the trend if ``sloped``, plus an envelope if ``sign``.
+
+    ``sign`` is 1 for bright objects and -1 for dark ones, and ``width`` is
+    that of the envelope's box.
+    """
+
+    sloped: bool = False
+    sign: int = 0
+    width: float = 0.0
+
+    def remove(
+        self, f: np.ndarray, slope: np.ndarray, domain: Domain
+    ) -> np.ndarray:
+        """Return ``f`` (C, *shape) without this background."""
+        rest = f - slope if self.sloped else f.copy()
+        if self.sign:
+            x = rest[0] * np.float32(self.sign)
+            x -= envelope(x, domain, self.width)
+            np.multiply(x, np.float32(self.sign), out=rest[0])
+        return rest
+
+
+def survey(
+    x: np.ndarray, slope: np.ndarray, domain: Domain, phases: int, noise: float
+) -> Guess:
+    """The best background for the channel ``x``, whose trend is ``slope``."""
+    ends = domain.pairs(int(np.clip(x.size // 12, 6000, 30_000)), T['dist'])
+    if ends.shape[1] < 200:
+        return Guess()
+    at, level = np.unravel_index(ends, x.shape), x - slope
+    here = level.ravel()[ends]
+    guesses, rests = [Guess(), Guess(True)], [x.ravel()[ends], here]
+    for sign in 1, -1:
+        for width, under in rough_envelopes(sign * level, domain, at):
+            guesses.append(Guess(True, sign, width))
+            rests.append(here - sign * under)
+    values = np.array(rests)
+    cartoons = _cartoons(values, phases)
+    steps, edges = cartoons[:, 1] - cartoons[:, 0], here[1] - here[0]
+    # Any cut through noise finds some contrast; that much is not counted.
+    edges = np.sign(edges) * np.maximum(np.abs(edges) - np.float32(0.8 * noise), 0)
+    if phases == 2:  # faint objects count nearly as much as a strong margin
+        edges = np.sign(edges) * np.sqrt(np.abs(edges))
+    found = np.maximum(steps @ edges, 0).astype(float)
+    sizes = np.einsum("kn,kn->k", steps, steps).astype(float) * (edges @ edges)
+    missed = 1.001 - found**2 / np.maximum(sizes, 1e-300)
+    widths = np.array([guess.width or 2.0 * max(x.shape) for guess in guesses])
+    if phases == 2:  # a narrow box also removes blots and dark margins
+        missed *= 1 + T['oct'] * np.log2(widths)
+    else:  # more phases need not share one ground
+        missed[2:] *= T['multi']
+        missed[1:] *= T['sl']
+        scatter = (values - cartoons).var(axis=(1, 2))
+        missed *= (scatter / (values.var(axis=(1, 2)) + 1e-30) + 1e-4) ** T['vs']
+    return guesses[int(missed.argmin())]
+
+
+def _cartoons(values: np.ndarray, phases: int) -> np.ndarray:
+    """Replace each candidate's values by the means of its best classes.
+
+    The classes minimise the scatter on a histogram, by dynamic programming.
+    """
+    flat = values.reshape(len(values), -1)
+    low, high = flat.min(axis=1)[:, None], flat.max(axis=1)[:, None]
+    scale = (_BINS - 0.5) / np.maximum(high - low, np.float32(1e-20))
+    rows = np.arange(len(flat))
+    bins = ((flat - low) * scale).astype(np.intp) + _BINS * rows[:, None]
+    counts = np.bincount(bins.ravel(), minlength=_BINS * len(flat))
+    counts = np.pad(counts.reshape(-1, _BINS), ((0, 0), (1, 0)))
+    mass, moment = counts.cumsum(1), (counts * np.arange(_BINS + 1.0)).cumsum(1)
+    # Entry [k, j, i] is for a class made of the bins from i up to j.
+    masses = mass[:, :, None] - mass[:, None]
+    moments = moment[:, :, None] - moment[:, None]
+    means = moments / np.maximum(masses, 1)
+    gains = np.where(np.tri(_BINS + 1, dtype=bool), means * moments, -np.inf)
+    best, starts = gains[:, :, 0], [np.zeros(mass.shape, np.intp)]
+    for _ in range(phases - 1):
+        totals = best[:, None] + gains
+        best = totals.max(axis=2)
+        starts.append(totals.argmax(axis=2))
+    table = np.empty((len(flat), _BINS), np.float32)
+    end = np.full(len(flat), _BINS)
+    for start in reversed(starts):
+        below = np.arange(_BINS) < end[:, None]
+        table = np.where(below, means[rows, end, start[rows, end], None], table)
+        end = start[rows, end]
+    table = low + (table - 0.5) / scale
+    return table.astype(np.float32).take(bins).reshape(values.shape)

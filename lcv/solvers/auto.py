@@ -1,0 +1,87 @@
+# SPDX-License-Identifier: BSD-3-Clause
+"""method="auto": descent on phase levels that follow the lighting.
+
+    E = (lambda + beta) sum_i <chi_i, w_i |(X - offset) / gain - c_i|^2>
+      + 1/(4 dt) sum_i <1 - chi_i, K chi_i>
+
+X is the smoothed image without its background, plus beta / lambda times its
+local contrast. The constructor fits the levels, in turn with the phases. They
+are then held while the passes lower E. docs/auto.md explains the model.
+"""
+
+import numpy as np
+
+from lcv.core.energy import Terms
+from lcv.core.parameters import Parameters
+from lcv.core.picture import Picture
+from lcv.diffusion.reflecting import ReflectingDiffusion
+from lcv.estimation.classes import cheapest
+from lcv.estimation.levels import Levels
+from lcv.estimation.scene import Scene, T
+from lcv.solvers.loop import Solver
+from lcv.solvers.partition import ROUNDING, perimeter, reassign
+from lcv.solvers.start import first_labels
+
+
+class Auto(Solver):
+    """Estimates whichever of lambda, beta, dt and sigma is NaN."""
+
+    def __init__(
+        self, picture: Picture, p: Parameters, start: np.ndarray | None
+    ) -> None:
+        scene = Scene(picture, p)
+        self.parameters = p = scene.estimate(p)
+        X, light = scene.channels(p)
+        labels = scene.labels
+        if start is not None:
+            labels = first_labels(picture, X, p.phases, start)
+        ground, levels = scene.ground(X, labels), Levels(X, scene.domain, p.sigma)
+        for _ in range(T['R'] if p.phases == 2 else 4):
+            found = levels.fit(labels, ground)
+            self._costs = found.costs(levels.flat)
+            new = cheapest(self._costs, labels)
+            if not all((new == i).any() for i in range(len(self._costs))):
+                break
+            labels = new
+        self._labels = labels
+        self._costs *= np.float32((p.lam + p.beta) * scene.span**2)
+        self._slack = ROUNDING * (1 / p.dt + float(self._costs.max()))
+        self._K = ReflectingDiffusion(
+            picture.shape, p.dt, scene.domain.steps, picture.mask
+        )
+        light += levels.lighting()
+        slopes, height, correlation = scene.to_brightness()
+        self._light = light, slopes, height
+        if len(X) == 1 and correlation > 0.7:
+            self.ranks = found.means[:, 0] * np.sign(slopes[0])
+        self.debug = scene._guess, p.sigma, p.dt, round(scene._classes.clutter, 2)
+
+    def step(self) -> bool:
+        old, (first, *others) = self._labels, self._costs
+        if others:
+            savings, dt = (first - cost for cost in others), self.parameters.dt
+            self._labels = reassign(old, savings, self._K, dt, self._slack)
+        return np.array_equal(old, self._labels)
+
+    def labels(self) -> np.ndarray:
+        return self._labels.reshape(self._K.shape)
+
+    def energy(self) -> Terms:
+        labels = self._labels
+        fidelity = sum(
+            (cost * (labels == i)).sum(dtype=float)
+            for i, cost in enumerate(self._costs)
+        )
+        return {
+            "fidelity": float(fidelity),
+            "perimeter": perimeter(labels, self._K, self.parameters.dt),
+        }
+
+    def illumination(self) -> np.ndarray:
+        fields, slopes, height = self._light
+        with np.errstate(over="ignore", invalid="ignore"):
+            light = np.dot(slopes, fields)
+            light += height
+        light[self._labels < 0] = np.nan
+        light.flags.writeable = False
+        return light.reshape(self._K.shape)
