@@ -6,8 +6,10 @@ from functools import cached_property
 
 import numpy as np
 
-T=dict(ga=.5,sf=.03)
 _ENOUGH = 30  # sampled pixels that describe a phase
+# Objects vary more than their ground does. So with two phases, the boundary
+# lies this far from the ground's level to theirs, not half way.
+_BOUNDARY = 0.44
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,12 +35,12 @@ class Classes:
         """Noise and texture together, as a share of the contrast."""
         return min(self.grain / self.contrast, 1.0)
 
-    def trust(self, power: float) -> np.ndarray:
+    def trust(self) -> np.ndarray:
         """A weight for each phase: 1 for the most uniform, less for others."""
-        spreads = np.hypot(self.spreads, T['sf'] * self.contrast)
-        return ((spreads.min() / spreads) ** power).astype(np.float32)
+        spreads = np.hypot(self.spreads, 0.03 * self.contrast)
+        return ((spreads.min() / spreads) ** 3).astype(np.float32)
 
-    def costs(self, Z: np.ndarray) -> np.ndarray:
+    def costs(self, Z: np.ndarray, ground: int) -> np.ndarray:
         """D_i = w_i |Z - c_i|^2 as (M, N), for flat channels Z.
 
         Z is first clipped to the range of the means. So a value beyond the
@@ -47,11 +49,12 @@ class Classes:
         c = self.means.astype(np.float32)
         Z = Z.clip(c.min(axis=0)[:, None], c.max(axis=0)[:, None])
         costs = np.empty((len(c), Z.shape[1]), np.float32)
-        for cost, level, w in zip(costs, c, self.trust(T['ga']), strict=True):
+        for cost, level in zip(costs, c, strict=True):
             np.square(np.subtract(Z[0], level[0], out=cost), out=cost)
             for z, height in zip(Z[1:], level[1:], strict=True):
                 cost += (z - height) ** 2
-            cost *= w
+        if len(c) == 2:
+            costs[1 - ground] *= np.float32((_BOUNDARY / (1 - _BOUNDARY)) ** 2)
         return costs
 
 
@@ -79,7 +82,7 @@ def classes(X: np.ndarray, labels: np.ndarray, at: np.ndarray) -> Classes:
 
 
 def cheapest(costs: np.ndarray, labels: np.ndarray) -> np.ndarray:
-    """The phase of least cost at each pixel that ``labels`` does not exclude."""
+    """The phase of least cost at each pixel that is not excluded."""
     best, new = costs[0], np.zeros_like(labels)
     for i in range(1, len(costs)):
         np.maximum(new, (costs[i] < best).view(np.int8) * np.int8(i), out=new)

@@ -35,7 +35,9 @@ class Domain:
         at = np.arange(min(size, count))
         if size > count:  # one from each of ``count`` equal stretches
             shift = at * _STEPS[0]
-            at = ((at + shift - np.floor(shift)) * (size / count)).astype(np.intp)
+            at = ((at + shift - np.floor(shift)) * (size / count)).astype(
+                np.intp
+            )
         return at if used is None else used[at]
 
     def pairs(self, count: int, distance: float) -> np.ndarray:

@@ -20,7 +20,9 @@ def envelope(x: np.ndarray, domain: Domain, width: float) -> np.ndarray:
     if mask is None:
         return _slide(_slide(x, radii, np.minimum), radii, np.maximum)
     low = _slide(np.where(mask, x, _FAR), radii, np.minimum)
-    return np.where(mask, _slide(np.where(mask, low, -_FAR), radii, np.maximum), x)
+    return np.where(
+        mask, _slide(np.where(mask, low, -_FAR), radii, np.maximum), x
+    )
 
 
 def rough_envelopes(

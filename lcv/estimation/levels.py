@@ -11,7 +11,7 @@ from lcv.estimation.classes import Classes, classes
 from lcv.estimation.domain import Domain
 from lcv.estimation.grid import Grid
 
-T = dict(hb=4, hf=1, ef=20, e0=.02, lo=.15, fl=3, pk=15, pl=.65, wp=3, pw=0, c1=1, c2=1)
+_LEAST_GAIN = np.float32(0.15)
 
 
 class Levels:
@@ -19,8 +19,8 @@ class Levels:
 
     def __init__(self, X: np.ndarray, domain: Domain, sigma: float) -> None:
         self._X, self._at = X, domain.sample(20_000)
-        self._coarse = Grid(domain, max(3, T['hb'] * sigma))
-        self._fine = Grid(domain, max(3, T['hf'] * sigma))
+        self._coarse = Grid(domain, max(3, 6 * sigma))
+        self._fine = Grid(domain, max(3, sigma))
         self._gain = np.ones(1, np.float32)
         self._offset = np.zeros((len(X), 1), np.float32)
         self._average = np.zeros((len(X), 1), np.float32)
@@ -32,7 +32,7 @@ class Levels:
         X, known = self._X, classes(self.flat, labels, self._at)
         c = (known.means - known.means[ground]).astype(np.float32)
         self._average = (known.shares @ c).astype(np.float32)[:, None]
-        trust = known.trust(T['wp'])  # the uniform phases show the lighting best
+        trust = known.trust()  # the uniform phases show the lighting best
         weight = _paint(labels, trust)
         mass = self._coarse.gather(weight)
         prior = np.float32(0.01 * self._coarse.volume * trust.min())
@@ -53,15 +53,19 @@ class Levels:
     ) -> None:
         """Ridge regression: the more clutter, the more evidence it takes."""
         top, bottom = self._fine.gather(overlap), self._fine.gather(squares)
-        sd = known.spreads[known.shares.argmax()] / known.contrast
-        doubt = T['e0'] + T['ef'] * (known.clutter if T['c1'] else sd)**2
+        doubt = 0.02 + 20 * known.clutter**2
         ridge = np.float32(doubt * self._fine.volume * known.contrast**2)
         usual = top.sum() / max(bottom.sum(), np.float32(1e-30))
         if len(known.means) == 2:  # on a clean ground, expect faint objects too
-            usual *= np.float32(min(max(T['pk'] * (known.clutter if T['c2'] else sd), T['pl']), 1))
-        least = np.float32(min(max(T['fl'] * known.clutter, T['lo']), 0.7))
-        gain = np.maximum((top + ridge * usual) / (bottom + ridge), least)
+            usual *= np.float32(min(max(15 * known.clutter, 0.8), 1))
+        gain = np.maximum((top + ridge * usual) / (bottom + ridge), _LEAST_GAIN)
         self._gain = self._fine.spread(gain)
+
+    def contrast(self, found: Classes, ground: int) -> np.ndarray:
+        """For two phases: 0 on the ground and 1 on a typical object."""
+        low, high = found.means[[ground, 1 - ground], 0]
+        scale = np.float32(np.copysign(1 / found.contrast, high - low))
+        return (self.flat[0] - np.float32(low)) * self._gain * scale
 
     def lighting(self) -> np.ndarray:
         """How a uniform scene of the average level would look in ``X``."""

@@ -10,14 +10,14 @@ from lcv.core.features import intensities
 from lcv.core.parameters import LIMITS, Parameters
 from lcv.core.picture import Picture, brightness
 from lcv.estimation import measures
-from lcv.estimation.classes import classes
+from lcv.estimation.classes import Classes, classes
 from lcv.estimation.domain import Domain
 from lcv.estimation.survey import Guess, survey
 from lcv.estimation.trend import trend
 from lcv.solvers.start import first_labels, is_flat
 
-T = dict(g0=.3, gn=1.5, gs=.8, gc=2.5, w=3.5, gt=.04, wf=1.5, al=.3, sd=2, mu=.1, mn=4, gm=.35, wk=1, R=2)
 _DT = 2 * math.pi**2  # the dt that smooths like a Gaussian of width 1
+_LOCAL = 2.5  # width of the Gaussian g of the local contrast
 
 
 class Scene:
@@ -32,19 +32,23 @@ class Scene:
         soft = domain.smooth(self._f, 1)
         self._slope, self._guess = trend(soft, domain), Guess()
         if not is_flat(picture, M):
-            self._guess = survey(soft[0], self._slope[0], domain, M, self._noise)
-        rest = replace(self._guess, width=T['wf'] * self._guess.width).remove(soft, self._slope, domain)
+            self._guess = survey(
+                soft[0], self._slope[0], domain, M, self._noise
+            )
+        roomy = replace(self._guess, width=2 * self._guess.width)
+        rest = roomy.remove(soft, self._slope, domain)
         self._cut(rest.reshape(len(rest), -1), M)
         if M == 2 and self._classes.clutter > 0.3:
             self._seek_specks((soft[:1] - self._slope[:1]).reshape(1, -1))
 
-    def _cut(self, X: np.ndarray, M: int, init: np.ndarray | None = None) -> None:
+    def _cut(
+        self, X: np.ndarray, M: int, init: np.ndarray | None = None
+    ) -> None:
         self.labels = first_labels(self._picture, X, M, init)
         self._classes = classes(X, self.labels, self._at)
 
     def _seek_specks(self, X: np.ndarray) -> None:
-        """The clustering only halved the noise: look for objects too small to
-        sway it, far out in a tail."""
+        """If the cut only halved the noise, seek small objects in a tail."""
         x = X[0] - np.median(X[0, self._at])
         x *= self.labels >= 0
         peak = x[np.abs(x).argmax()]
@@ -54,7 +58,9 @@ class Scene:
 
     def ground(self, X: np.ndarray, labels: np.ndarray) -> int:
         """The phase that the objects lie on."""
-        found = classes(X, labels, self._at)
+        return self._ground(classes(X, labels, self._at))
+
+    def _ground(self, found: Classes) -> int:
         if self._guess.sign:
             return int((self._guess.sign * found.means[:, 0]).argmin())
         return int(found.shares.argmax())
@@ -62,41 +68,43 @@ class Scene:
     def estimate(self, p: Parameters) -> Parameters:
         """``p`` with each NaN replaced by a value for this image."""
         found, guess = self._classes, self._guess
-        ground = found.shares.argmax()
-        if guess.sign:
-            ground = (guess.sign * found.means[:, 0]).argmin()
+        ground = self._ground(found)
         labels = self.labels.reshape(self.domain.shape)
-        thickness = measures.thickness(labels, int(ground), self.domain)
+        thickness = measures.thickness(labels, ground, self.domain)
         noise = self._noise / found.contrast
-        if p.phases == 2:
-            width = T['g0'] + T['gn'] * noise + T['gs'] * min(found.clutter / 0.15, 1.2) ** 4
-        else:  # blur would draw a middle phase along every other edge
-            width = T['g0'] + T['gm'] * noise
-        if p.phases == 2: width = max(width, min(T['gt'] * thickness, 1))
-        width = min(width, max(thickness / T['gc'], 0.3))
-        p = _fill(p, dt=_DT * width**2, sigma=max(thickness, T['wk']*guess.width / 3, 3))
+        width = 0.33 + 0.35 * noise  # blur draws a middle phase along an edge
+        if p.phases == 2:  # there is none, so smooth as the clutter demands
+            width = (
+                0.33 + 1.5 * noise + 0.8 * min(found.clutter / 0.15, 1.2) ** 4
+            )
+            width = max(width, min(0.06 * thickness, 1))
+        width = min(width, max(thickness / 2.5, 0.3))
+        p = _fill(
+            p, dt=_DT * width**2, sigma=max(thickness, guess.width / 3, 3)
+        )
         # The perimeter may move a pixel by this share of the contrast.
-        pull = T['mu'] + T['mn'] * found.clutter
+        pull = 0.1 + 4 * found.clutter
         weight = 1 / (2 * p.dt * pull * (found.contrast * self.span) ** 2)
-        local = T['al'] if p.phases == 2 else 0
+        local = 0.3 if p.phases == 2 else 0
         return _fill(p, lam=weight * (1 - local), beta=weight * local)
 
     def channels(self, p: Parameters) -> tuple[np.ndarray, np.ndarray]:
         """Return the flat X of the energy, and the background that it lacks."""
         domain = self.domain
         soft = domain.smooth(self._f, math.sqrt(p.dt / _DT))
-        guess = replace(self._guess, width=T['w'] * p.sigma)
+        # Thick objects tend to touch each other, so they get more room.
+        box = 2.5 * p.sigma * min(p.sigma / 12, 1.5) ** 0.6
+        guess = replace(self._guess, width=box)
         X = guess.remove(soft, self._slope, domain)
         background = soft - X
         if p.beta:  # scaled so that a wide object keeps its contrast
-            soft -= domain.smooth(soft, T['sd'])
+            soft -= domain.smooth(soft, _LOCAL)
             soft *= np.float32(p.beta / max(p.lam, 1e-3 * p.beta))
             X += soft
         return X.reshape(len(X), -1), background.reshape(len(X), -1)
 
     def to_brightness(self) -> tuple[np.ndarray, float, float]:
-        """Return a, b and r: the image's brightness is about a f + b, with a
-        correlation of r."""
+        """Return a, b and the correlation of brightness with a f + b."""
         source = self._picture.channels
         y = brightness(source.reshape(len(source), -1)[:, self._at] / 4.0)
         f = self._f.reshape(len(self._f), -1)[:, self._at].astype(float)

@@ -14,8 +14,8 @@ import numpy as np
 from lcv.estimation.domain import Domain
 from lcv.estimation.envelope import envelope, rough_envelopes
 
-T = dict(dist=10, oct=0.08, vs=.5, multi=1.15, sl=1.4)
 _BINS = 64
+_DISTANCE = 10  # between the two pixels of a local difference
 
 
 @dataclass(frozen=True)
@@ -46,7 +46,7 @@ def survey(
     x: np.ndarray, slope: np.ndarray, domain: Domain, phases: int, noise: float
 ) -> Guess:
     """The best background for the channel ``x``, whose trend is ``slope``."""
-    ends = domain.pairs(int(np.clip(x.size // 12, 6000, 30_000)), T['dist'])
+    ends = domain.pairs(int(np.clip(x.size // 12, 6000, 30_000)), _DISTANCE)
     if ends.shape[1] < 200:
         return Guess()
     at, level = np.unravel_index(ends, x.shape), x - slope
@@ -60,20 +60,30 @@ def survey(
     cartoons = _cartoons(values, phases)
     steps, edges = cartoons[:, 1] - cartoons[:, 0], here[1] - here[0]
     # Any cut through noise finds some contrast; that much is not counted.
-    edges = np.sign(edges) * np.maximum(np.abs(edges) - np.float32(0.8 * noise), 0)
+    edges = np.sign(edges) * np.maximum(
+        np.abs(edges) - np.float32(0.8 * noise), 0
+    )
     if phases == 2:  # faint objects count nearly as much as a strong margin
         edges = np.sign(edges) * np.sqrt(np.abs(edges))
     found = np.maximum(steps @ edges, 0).astype(float)
     sizes = np.einsum("kn,kn->k", steps, steps).astype(float) * (edges @ edges)
-    missed = 1.001 - found**2 / np.maximum(sizes, 1e-300)
-    widths = np.array([guess.width or 2.0 * max(x.shape) for guess in guesses])
-    if phases == 2:  # a narrow box also removes blots and dark margins
-        missed *= 1 + T['oct'] * np.log2(widths)
-    else:  # more phases need not share one ground
-        missed[2:] *= T['multi']
-        missed[1:] *= T['sl']
-        scatter = (values - cartoons).var(axis=(1, 2))
-        missed *= (scatter / (values.var(axis=(1, 2)) + 1e-30) + 1e-4) ** T['vs']
+    explained = found**2 / np.maximum(sizes, 1e-300)
+    if phases == 2:
+        # A narrow box also removes blots and dark margins, so a wider one
+        # must earn its width.
+        octaves = np.log2(
+            [guess.width or 2 * max(x.shape) for guess in guesses]
+        )
+        best = explained.max()
+        price = 0.08 * min(best, 2 * (1 - best))
+        return guesses[int((explained - price * octaves).argmax())]
+    # With more phases, a background can swallow one and keep its edges. So
+    # the phases must be uniform too, and each added freedom must pay well.
+    scatter = (values - cartoons).var(axis=(1, 2))
+    scatter /= values.var(axis=(1, 2)) + np.float32(1e-30)
+    missed = (1.001 - explained) * np.sqrt(scatter + 1e-4)
+    missed[1:] *= 1.4
+    missed[2:] *= 1.5
     return guesses[int(missed.argmin())]
 
 

@@ -23,11 +23,15 @@ def trend(f: np.ndarray, domain: Domain) -> np.ndarray:
     out = np.zeros(f.shape, np.float32)
     if ends.shape[1] < 200:
         return out
-    powers = [np.vander(np.linspace(-1, 1, n), _DEGREE + 1, True) for n in shape]
+    powers = [
+        np.vander(np.linspace(-1, 1, n), _DEGREE + 1, True) for n in shape
+    ]
     orders = itertools.product(range(_DEGREE + 1), repeat=len(shape))
     terms = np.array([k for k in orders if 0 < sum(k) <= _DEGREE]).T
     values = np.ones(1)
-    for table, at, k in zip(powers, np.unravel_index(ends, shape), terms, strict=True):
+    for table, at, k in zip(
+        powers, np.unravel_index(ends, shape), terms, strict=True
+    ):
         values = values * table[:, k].take(at, 0)
     for x, field in zip(f.reshape(len(f), -1), out, strict=True):
         cubic = np.zeros((_DEGREE + 1,) * len(shape), np.float32)

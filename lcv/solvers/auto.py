@@ -16,11 +16,14 @@ from lcv.core.parameters import Parameters
 from lcv.core.picture import Picture
 from lcv.diffusion.reflecting import ReflectingDiffusion
 from lcv.estimation.classes import cheapest
+from lcv.estimation.ghosts import ghosts
 from lcv.estimation.levels import Levels
-from lcv.estimation.scene import Scene, T
+from lcv.estimation.scene import Scene
 from lcv.solvers.loop import Solver
 from lcv.solvers.partition import ROUNDING, perimeter, reassign
 from lcv.solvers.start import first_labels
+
+_ROUNDS = 3  # of fitting the levels, then the phases
 
 
 class Auto(Solver):
@@ -35,14 +38,23 @@ class Auto(Solver):
         labels = scene.labels
         if start is not None:
             labels = first_labels(picture, X, p.phases, start)
-        ground, levels = scene.ground(X, labels), Levels(X, scene.domain, p.sigma)
-        for _ in range(T['R'] if p.phases == 2 else 4):
+        ground, levels = (
+            scene.ground(X, labels),
+            Levels(X, scene.domain, p.sigma),
+        )
+        for _ in range(_ROUNDS):
             found = levels.fit(labels, ground)
-            self._costs = found.costs(levels.flat)
+            self._costs = found.costs(levels.flat, ground)
             new = cheapest(self._costs, labels)
             if not all((new == i).any() for i in range(len(self._costs))):
                 break
             labels = new
+        if len(self._costs) == 2:
+            x = levels.contrast(found, ground)
+            at = ghosts(x, labels == 1 - ground, scene.domain, found.clutter)
+            if len(at) < np.count_nonzero(labels == 1 - ground):
+                labels[at] = ground
+                self._costs[:, at] = self._costs[::-1, at]
         self._labels = labels
         self._costs *= np.float32((p.lam + p.beta) * scene.span**2)
         self._slack = ROUNDING * (1 / p.dt + float(self._costs.max()))
@@ -54,7 +66,6 @@ class Auto(Solver):
         self._light = light, slopes, height
         if len(X) == 1 and correlation > 0.7:
             self.ranks = found.means[:, 0] * np.sign(slopes[0])
-        self.debug = scene._guess, p.sigma, p.dt, round(scene._classes.clutter, 2)
 
     def step(self) -> bool:
         old, (first, *others) = self._labels, self._costs

@@ -17,7 +17,10 @@ def grid(n=N):
 def discs(n=N, centres=((0.25, 0.2), (0.3, 0.72), (0.72, 0.3), (0.75, 0.8))):
     y, x = grid(n)
     radii = (0.1, 0.13, 0.08, 0.11)
-    return [np.hypot(y - a, x - b) < r for (a, b), r in zip(centres, radii, strict=True)]
+    return [
+        np.hypot(y - a, x - b) < r
+        for (a, b), r in zip(centres, radii, strict=True)
+    ]
 
 
 def noisy(x, sd=0.02, seed=0):
@@ -160,6 +163,8 @@ SCENES = [
 
 def worst_dice(labels, truth):
     return min(
-        2 * np.sum((labels == i) & (truth == i)) / (np.sum(labels == i) + np.sum(truth == i))
+        2
+        * np.sum((labels == i) & (truth == i))
+        / (np.sum(labels == i) + np.sum(truth == i))
         for i in range(truth.max() + 1)
     )
