@@ -69,7 +69,8 @@ class Segmentation:
     history_terms : dict of str to (iterations + 1,) ndarray, or None
         With ``track_energy``: the terms of :attr:`history`.
     illumination : ndarray or None
-        With method "auto": the fitted lighting, in the image's units.
+        With method "auto": the fitted lighting, as a brightness in the
+        image's units for each pixel; NaN where excluded.
     warnings : tuple of str
         The doubts that were also raised as ``SegmentationWarning``.
     """

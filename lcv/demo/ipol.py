@@ -32,8 +32,8 @@ def algo_info(run: Run) -> bytes:
         "ending": ending(result.status, result.iterations),
         "compare": int(run.comparison is not None),
     }
-    if run.warnings:
-        sentences = (f"{w[0].upper()}{w[1:]}." for w in run.warnings)
+    if run.notices:
+        sentences = (f"{w[0].upper()}{w[1:]}." for w in run.notices)
         info["warning"] = " ".join(sentences)
     return b"".join(_line(f"{name}={value}") for name, value in info.items())
 

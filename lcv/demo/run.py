@@ -28,6 +28,19 @@ class Run:
     #: What the user should know: choices made for them, then doubts.
     warnings: tuple[str, ...]
 
+    @property
+    def notices(self) -> list[str]:
+        """The warnings, then what only the comparison has to say."""
+        others = self.comparison.warnings if self.comparison else ()
+        return [
+            *self.warnings,
+            *(
+                f"in the Chan-Vese comparison, {doubt}"
+                for doubt in others
+                if doubt not in self.warnings
+            ),
+        ]
+
 
 def compute(path: Path, settings: Settings) -> Run:
     """Segment one file. Nothing is written, printed or warned."""
@@ -95,12 +108,14 @@ def _chan_vese(
     result: Segmentation,
     notes: list[str],
 ) -> Segmentation | None:
-    """The same run with beta = 0."""
+    """The same run with beta = 0, and with constant levels if it was "auto"."""
     used = result.parameters
-    if used["beta"] == 0:
+    plain: dict[str, Any] = options | {"beta": 0}
+    if used["method"] == "auto":
+        plain |= {"method": "descent", "lam": None, "dt": None}
+    elif used["beta"] == 0:
         return result
-    if used["lam"] == 0:
+    elif used["lam"] == 0:
         notes.append("lambda is 0, so there is no Chan-Vese comparison")
         return None
-    plain: dict[str, Any] = options | {"beta": 0}
     return segment(image.pixels, **plain)

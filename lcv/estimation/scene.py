@@ -3,6 +3,7 @@
 
 import math
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
@@ -13,11 +14,19 @@ from lcv.estimation import measures
 from lcv.estimation.classes import Classes, classes
 from lcv.estimation.domain import Domain
 from lcv.estimation.survey import Guess, survey
-from lcv.estimation.trend import trend
+from lcv.estimation.trend import Trend
 from lcv.solvers.start import first_labels, is_flat
 
 _DT = 2 * math.pi**2  # the dt that smooths like a Gaussian of width 1
 _LOCAL = 2.5  # width of the Gaussian g of the local contrast
+
+
+def perimeter_step(p: Parameters) -> float:
+    """The time step tau of the perimeter term.
+
+    Below about 40 a pixel outweighs all its neighbours, and nothing moves.
+    """
+    return p.dt + 40
 
 
 class Scene:
@@ -30,16 +39,14 @@ class Scene:
         self._f, self.span = _working_channels(picture, p, domain)
         self._noise = measures.noise(self._f[0], domain)
         soft = domain.smooth(self._f, 1)
-        self._slope, self._guess = trend(soft, domain), Guess()
+        self._trend, self._guess = Trend(soft, domain, self._black()), Guess()
         if not is_flat(picture, M):
-            self._guess = survey(
-                soft[0], self._slope[0], domain, M, self._noise
-            )
+            self._guess = survey(soft[0], self._trend, domain, M, self._noise)
         roomy = replace(self._guess, width=2 * self._guess.width)
-        rest = roomy.remove(soft, self._slope, domain)
+        rest = roomy.remove(soft, self._trend, domain)
         self._cut(rest.reshape(len(rest), -1), M)
         if M == 2 and self._classes.clutter > 0.3:
-            self._seek_specks((soft[:1] - self._slope[:1]).reshape(1, -1))
+            self._seek_specks((soft[:1] - self._trend.slope[:1]).reshape(1, -1))
 
     def _cut(
         self, X: np.ndarray, M: int, init: np.ndarray | None = None
@@ -53,7 +60,7 @@ class Scene:
         x *= self.labels >= 0
         peak = x[np.abs(x).argmax()]
         if abs(peak) > 12 * np.median(np.abs(x[self._at])):  # 8 deviations
-            self._guess = Guess(sloped=True)
+            self._guess = Guess("slope")
             self._cut(X, 2, (x * np.sign(peak) > abs(peak) / 2).view(np.int8))
 
     def ground(self, X: np.ndarray, labels: np.ndarray) -> int:
@@ -63,6 +70,8 @@ class Scene:
     def _ground(self, found: Classes) -> int:
         if self._guess.sign:
             return int((self._guess.sign * found.means[:, 0]).argmin())
+        if len(found.means) > 2:  # a gain scales the distance from black
+            return int(found.means[:, 0].argmin())
         return int(found.shares.argmax())
 
     def estimate(self, p: Parameters) -> Parameters:
@@ -72,8 +81,9 @@ class Scene:
         labels = self.labels.reshape(self.domain.shape)
         thickness = measures.thickness(labels, ground, self.domain)
         noise = self._noise / found.contrast
-        width = 0.33 + 0.35 * noise  # blur draws a middle phase along an edge
-        if p.phases == 2:  # there is none, so smooth as the clutter demands
+        # Blur draws a middle phase along an edge, so thin parts get little.
+        width = 0.33 + noise * min(0.05 * thickness, 1.5)
+        if p.phases == 2:  # no middle phase: smooth as the clutter demands
             width = (
                 0.33 + 1.5 * noise + 0.8 * min(found.clutter / 0.15, 1.2) ** 4
             )
@@ -83,27 +93,57 @@ class Scene:
             p, dt=_DT * width**2, sigma=max(thickness, guess.width / 3, 3)
         )
         # The perimeter may move a pixel by this share of the contrast.
-        pull = 0.1 + 4 * found.clutter
-        weight = 1 / (2 * p.dt * pull * (found.contrast * self.span) ** 2)
+        pull = 0.1 + found.clutter * (
+            4 if p.phases == 2 else min(thickness / 6, 4)
+        )
+        weight = 1 / (
+            2 * perimeter_step(p) * pull * (found.contrast * self.span) ** 2
+        )
         local = 0.3 if p.phases == 2 else 0
         return _fill(p, lam=weight * (1 - local), beta=weight * local)
 
-    def channels(self, p: Parameters) -> tuple[np.ndarray, np.ndarray]:
-        """Return the flat X of the energy, and the background that it lacks."""
+    def channels(self, p: Parameters) -> np.ndarray:
+        """The flat X of the energy."""
         domain = self.domain
         soft = domain.smooth(self._f, math.sqrt(p.dt / _DT))
         # Thick objects tend to touch each other, so they get more room.
         box = 2.5 * p.sigma * min(p.sigma / 12, 1.5) ** 0.6
         guess = replace(self._guess, width=box)
-        X = guess.remove(soft, self._slope, domain)
-        background = soft - X
+        X = guess.remove(soft, self._trend, domain)
+        self._background = (soft - X).reshape(len(X), -1)
         if p.beta:  # scaled so that a wide object keeps its contrast
             soft -= domain.smooth(soft, _LOCAL)
             soft *= np.float32(p.beta / max(p.lam, 1e-3 * p.beta))
             X += soft
-        return X.reshape(len(X), -1), background.reshape(len(X), -1)
+        return X.reshape(len(X), -1)
 
-    def to_brightness(self) -> tuple[np.ndarray, float, float]:
+    def illumination(self, light: np.ndarray) -> np.ndarray:
+        """A field in the units of X as flat brightness, in the image's."""
+        if self._guess.trend == "shade":
+            light[0] = light[0] * self._trend.shade.ravel() + self._trend.black
+        else:
+            light += self._background
+        slopes, height, _ = self._to_brightness
+        with np.errstate(over="ignore", invalid="ignore"):
+            return np.dot(slopes, light) + height
+
+    def ranks(self, found: Classes) -> np.ndarray | None:
+        """The phases' brightness under equal light, if one channel tells it."""
+        slopes, _, correlation = self._to_brightness
+        if len(slopes) == 1 and correlation > 0.7:
+            return found.means[:, 0] * np.sign(slopes[0])
+        return None
+
+    def _black(self) -> float:
+        """The first channel at a brightness of 0, if that lies below all."""
+        slopes, height, _ = self._to_brightness
+        lowest = float(self._f[0].min())
+        if not 0 < height / 10 < slopes[0]:
+            return lowest
+        return min(-height / float(slopes[0]), lowest)
+
+    @cached_property
+    def _to_brightness(self) -> tuple[np.ndarray, float, float]:
         """Return a, b and the correlation of brightness with a f + b."""
         source = self._picture.channels
         y = brightness(source.reshape(len(source), -1)[:, self._at] / 4.0)
@@ -116,7 +156,8 @@ class Scene:
         A = np.vstack([f, np.ones(len(y))])
         fit = np.linalg.lstsq(A @ A.T, A @ y, rcond=1e-12)[0]
         r = (fit @ A).std() / max(y.std(), 1e-30)
-        return fit[:-1] * size * 4, (fit[-1] * size + low) * 4, float(r)
+        with np.errstate(over="ignore"):
+            return fit[:-1] * size * 4, (fit[-1] * size + low) * 4, float(r)
 
 
 def _working_channels(

@@ -8,11 +8,13 @@ own differences explain.
 """
 
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 
 from lcv.estimation.domain import Domain
 from lcv.estimation.envelope import envelope, rough_envelopes
+from lcv.estimation.trend import FEWEST_PAIRS, Trend
 
 _BINS = 64
 _DISTANCE = 10  # between the two pixels of a local difference
@@ -20,21 +22,21 @@ _DISTANCE = 10  # between the two pixels of a local difference
 
 @dataclass(frozen=True)
 class Guess:
-    """A background: the trend if ``sloped``, plus an envelope if ``sign``.
+    """A background: a ``trend`` if any, plus an envelope if ``sign``.
 
     ``sign`` is 1 for bright objects and -1 for dark ones, and ``width`` is
     that of the envelope's box.
     """
 
-    sloped: bool = False
+    trend: Literal["none", "slope", "shade"] = "none"
     sign: int = 0
     width: float = 0.0
 
-    def remove(
-        self, f: np.ndarray, slope: np.ndarray, domain: Domain
-    ) -> np.ndarray:
+    def remove(self, f: np.ndarray, trend: Trend, domain: Domain) -> np.ndarray:
         """Return ``f`` (C, *shape) without this background."""
-        rest = f - slope if self.sloped else f.copy()
+        rest = f - trend.slope if self.trend == "slope" else f.copy()
+        if self.trend == "shade":
+            rest[0] = (f[0] - trend.black) / trend.shade
         if self.sign:
             x = rest[0] * np.float32(self.sign)
             x -= envelope(x, domain, self.width)
@@ -43,18 +45,21 @@ class Guess:
 
 
 def survey(
-    x: np.ndarray, slope: np.ndarray, domain: Domain, phases: int, noise: float
+    x: np.ndarray, trend: Trend, domain: Domain, phases: int, noise: float
 ) -> Guess:
-    """The best background for the channel ``x``, whose trend is ``slope``."""
-    ends = domain.pairs(int(np.clip(x.size // 12, 6000, 30_000)), _DISTANCE)
-    if ends.shape[1] < 200:
+    """The best background for the first channel, ``x``."""
+    ends = domain.pairs(int(np.clip(x.size // 12, 3000, 30_000)), _DISTANCE)
+    if ends.shape[1] < FEWEST_PAIRS:
         return Guess()
-    at, level = np.unravel_index(ends, x.shape), x - slope
+    at, level = np.unravel_index(ends, x.shape), x - trend.slope[0]
     here = level.ravel()[ends]
-    guesses, rests = [Guess(), Guess(True)], [x.ravel()[ends], here]
+    guesses, rests = [Guess(), Guess("slope")], [x.ravel()[ends], here]
+    if phases > 2:
+        guesses.append(Guess("shade"))
+        rests.append((rests[0] - trend.black) / trend.shade.ravel()[ends])
     for sign in 1, -1:
         for width, under in rough_envelopes(sign * level, domain, at):
-            guesses.append(Guess(True, sign, width))
+            guesses.append(Guess("slope", sign, width))
             rests.append(here - sign * under)
     values = np.array(rests)
     cartoons = _cartoons(values, phases)
@@ -83,7 +88,7 @@ def survey(
     scatter /= values.var(axis=(1, 2)) + np.float32(1e-30)
     missed = (1.001 - explained) * np.sqrt(scatter + 1e-4)
     missed[1:] *= 1.4
-    missed[2:] *= 1.5
+    missed[3:] *= 1.5
     return guesses[int(missed.argmin())]
 
 

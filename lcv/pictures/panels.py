@@ -60,10 +60,9 @@ class Panels:
     def _tinted(self, picture: np.ndarray, keep: np.ndarray) -> np.ndarray:
         if keep.all():
             return picture
-        planes = picture.reshape(*keep.shape, -1)
         out = np.empty((*keep.shape, 3), np.uint8)
         for k, level in enumerate(TINT):
-            plane = planes[..., k if picture.ndim == 3 else 0]
+            plane = picture if picture.ndim == 2 else picture[..., k]
             out[..., k] = np.where(keep, plane, np.uint8(level))
         return out
 
@@ -77,7 +76,8 @@ class Panels:
         d = self.result.difference.reshape(self._image.shape)
         d = self._slices(d).astype(np.float32)
         lab = (
-            d.shape[-1] == 3 and self.result.parameters["color_space"] == "lab"
+            self._image.shape[-1] == 3
+            and self.result.parameters["color_space"] == "lab"
         )
         d = d @ _OPPONENT.astype(np.float32) if lab else mix(d)
         size = np.abs(sample(d.ravel()))
@@ -89,7 +89,7 @@ class Panels:
         light = self.result.illumination
         if light is None:
             return None
-        shown = self._show(light.reshape(self._image.shape))
+        shown = self._show(light[..., None])
         return self._tinted(shown, self._labels >= 0)
 
     def segmentation(self) -> np.ndarray:

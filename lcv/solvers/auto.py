@@ -2,7 +2,7 @@
 """method="auto": descent on phase levels that follow the lighting.
 
     E = (lambda + beta) sum_i <chi_i, w_i |(X - offset) / gain - c_i|^2>
-      + 1/(4 dt) sum_i <1 - chi_i, K chi_i>
+      + 1/(4 tau) sum_i <1 - chi_i, K chi_i>
 
 X is the smoothed image without its background, plus beta / lambda times its
 local contrast. The constructor fits the levels, in turn with the phases. They
@@ -18,12 +18,14 @@ from lcv.diffusion.reflecting import ReflectingDiffusion
 from lcv.estimation.classes import cheapest
 from lcv.estimation.ghosts import ghosts
 from lcv.estimation.levels import Levels
-from lcv.estimation.scene import Scene
+from lcv.estimation.scene import Scene, perimeter_step
 from lcv.solvers.loop import Solver
 from lcv.solvers.partition import ROUNDING, perimeter, reassign
 from lcv.solvers.start import first_labels
 
-_ROUNDS = 3  # of fitting the levels, then the phases
+# Rounds of fitting the levels, then the phases; twice as many for more than
+# two phases, whose start is rougher.
+_ROUNDS = 3
 
 
 class Auto(Solver):
@@ -34,7 +36,7 @@ class Auto(Solver):
     ) -> None:
         scene = Scene(picture, p)
         self.parameters = p = scene.estimate(p)
-        X, light = scene.channels(p)
+        X = scene.channels(p)
         labels = scene.labels
         if start is not None:
             labels = first_labels(picture, X, p.phases, start)
@@ -42,7 +44,7 @@ class Auto(Solver):
             scene.ground(X, labels),
             Levels(X, scene.domain, p.sigma),
         )
-        for _ in range(_ROUNDS):
+        for _ in range(_ROUNDS * min(p.phases - 1, 2)):
             found = levels.fit(labels, ground)
             self._costs = found.costs(levels.flat, ground)
             new = cheapest(self._costs, labels)
@@ -57,21 +59,21 @@ class Auto(Solver):
                 self._costs[:, at] = self._costs[::-1, at]
         self._labels = labels
         self._costs *= np.float32((p.lam + p.beta) * scene.span**2)
-        self._slack = ROUNDING * (1 / p.dt + float(self._costs.max()))
+        self._tau = perimeter_step(p)
+        self._slack = ROUNDING * (1 / self._tau + float(self._costs.max()))
         self._K = ReflectingDiffusion(
-            picture.shape, p.dt, scene.domain.steps, picture.mask
+            picture.shape, self._tau, scene.domain.steps, picture.mask
         )
-        light += levels.lighting()
-        slopes, height, correlation = scene.to_brightness()
-        self._light = light, slopes, height
-        if len(X) == 1 and correlation > 0.7:
-            self.ranks = found.means[:, 0] * np.sign(slopes[0])
+        self.ranks = scene.ranks(found)
+        self._light = scene.illumination(levels.lighting())
 
     def step(self) -> bool:
         old, (first, *others) = self._labels, self._costs
         if others:
-            savings, dt = (first - cost for cost in others), self.parameters.dt
-            self._labels = reassign(old, savings, self._K, dt, self._slack)
+            savings = (first - cost for cost in others)
+            self._labels = reassign(
+                old, savings, self._K, self._tau, self._slack
+            )
         return np.array_equal(old, self._labels)
 
     def labels(self) -> np.ndarray:
@@ -85,14 +87,11 @@ class Auto(Solver):
         )
         return {
             "fidelity": float(fidelity),
-            "perimeter": perimeter(labels, self._K, self.parameters.dt),
+            "perimeter": perimeter(labels, self._K, self._tau),
         }
 
     def illumination(self) -> np.ndarray:
-        fields, slopes, height = self._light
-        with np.errstate(over="ignore", invalid="ignore"):
-            light = np.dot(slopes, fields)
-            light += height
+        light = self._light
         light[self._labels < 0] = np.nan
         light.flags.writeable = False
         return light.reshape(self._K.shape)

@@ -132,6 +132,12 @@ def nested_phases_under_a_field():
     return noisy((0.2 + 0.25 * truth) * (0.6 + 0.8 * grid()[1])), truth
 
 
+def three_noisy_phases():
+    a, b, c, d = discs()
+    truth = (a | d) + 2 * (b | c)
+    return noisy(0.2 + 0.3 * truth + 0.2 * grid()[0], 0.1), truth
+
+
 def volume_under_a_ramp():
     z, y, x = np.mgrid[:40, :48, :48]
     truth = ((z - 20) ** 2 + (y - 20) ** 2 + (x - 28) ** 2 < 140).astype(int)
@@ -157,6 +163,7 @@ SCENES = [
     colours_of_one_brightness,
     three_phases_under_a_field,
     nested_phases_under_a_field,
+    three_noisy_phases,
     volume_under_a_ramp,
 ]
 
