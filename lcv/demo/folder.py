@@ -25,7 +25,12 @@ _NAMES = re.compile(
     r"|algo_info\.txt|demo_failure\.txt"
 )
 # A table has no room for the mark, so its header stands in.
-_HEADERS = (b"iteration,total,fidelity,", b"image,folder,status,iterations,")
+_HEADERS = (
+    b"iteration,total,fidelity,",
+    b"image,folder,status,iterations,",
+    b"example,lambda,beta,dt,iterations,",
+)
+_FOREIGN = "was not written by this program"
 
 
 def is_result_name(name: str) -> bool:
@@ -68,6 +73,20 @@ def write_whole(path: Path, content: bytes) -> None:
         partial.unlink(missing_ok=True)
 
 
+def write_own(path: Path, content: bytes) -> None:
+    """Like :func:`write_whole`, but never over someone else's file."""
+    if os.path.lexists(path) and not is_marked(path):
+        raise _in_the_way(path, _FOREIGN)
+    write_whole(path, content)
+
+
+def _in_the_way(path: Path, problem: str) -> InputError:
+    return InputError(
+        f"{str(path)!r} {problem} and would be replaced; move it, or choose "
+        "another folder with --out"
+    )
+
+
 @contextmanager
 def replacing(folder: Path, inputs: Iterable[Path]) -> Iterator[Path]:
     """Give a stage, whose files replace the folder's results at the end."""
@@ -92,15 +111,9 @@ def _swap(folder: Path, stage: Path, inputs: list[Path]) -> None:
         if not os.path.lexists(path):
             continue
         if path.exists() and any(path.samefile(source) for source in inputs):
-            problem = "is an input of this run"
-        elif name not in ours:
-            problem = "was not written by this program"
-        else:
-            continue
-        raise InputError(
-            f"{str(path)!r} {problem} and would be replaced; move it, or "
-            "choose another folder with --out"
-        )
+            raise _in_the_way(path, "is an input of this run")
+        if name not in ours:
+            raise _in_the_way(path, _FOREIGN)
     for name in sorted(ours, key=lambda name: name != record.NAME):
         (folder / name).unlink()
     for name in sorted(new, key=lambda name: name == record.NAME):

@@ -3,15 +3,13 @@
 
 import csv
 import io
-import os
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from lcv.demo.folder import is_marked, write_whole, writing
+from lcv.demo.folder import write_own, write_whole, writing
 from lcv.demo.record import Record
-from lcv.errors import InputError
 
 NAME = "summary.csv"
 
@@ -31,12 +29,7 @@ def withdraw(out: Path) -> None:
     """Remove an earlier summary, so that a killed batch does not look done."""
     path = out / NAME
     with writing(out):
-        if os.path.lexists(path) and not is_marked(path):
-            raise InputError(
-                f"{str(path)!r} was not written by this program and would be "
-                "replaced; move it, or choose another folder with --out"
-            )
-        write_whole(path, b"")  # an unwritable folder fails here, only once
+        write_own(path, b"")  # an unwritable folder fails here, only once
         path.unlink()
 
 

@@ -10,8 +10,8 @@ from lcv.pictures.tone import Tone, as_rgb, mix, sample
 from lcv.result import Segmentation
 
 YELLOW = (255, 255, 0)
-#: Fills what lies outside a phase or a mask. No grey can be mistaken for it.
-TINT = (158, 196, 226)
+# One of these fills what lies outside a phase or a mask.
+_TINTS = np.array([(158, 196, 226), (244, 170, 216), (150, 224, 170)])
 # L, a and b as rough steps in R, G and B: a is red-green, b yellow-blue.
 _OPPONENT = np.array([[1, 1, 1], [0.6, -0.3, 0], [0.2, 0.05, -0.6]])
 
@@ -35,16 +35,21 @@ class Panels:
     """Draws ``result``. A volume is shown by its three middle slices.
 
     ``pixels`` is the caller's own array, which unlike ``result.image`` still
-    holds the values under a mask.
+    holds the values under a mask. With ``stretch``, 8-bit data is stretched too.
     """
 
     def __init__(
-        self, result: Segmentation, pixels: np.ndarray | None = None
+        self,
+        result: Segmentation,
+        pixels: np.ndarray | None = None,
+        stretch: bool = False,
     ) -> None:
         self.result, shape = result, result.labels.shape
         self._slices = Slices(shape, result.parameters["spacing"])
         self._labels = self._slices(result.labels, -1)
         image = result.image.reshape(*shape, -1)
+        if stretch:
+            image = image.astype(float)
         self._tone = Tone(image.reshape(-1, image.shape[-1]))
         if pixels is not None:
             image = pixels.reshape(*shape, -1)[..., : image.shape[-1]]
@@ -57,11 +62,21 @@ class Panels:
             shown[~self._slices(whole)] = 255
         return shown
 
+    @cached_property
+    def _tint(self) -> np.ndarray:
+        """The tint that the fewest pixels of the image resemble."""
+        if self.original.ndim == 2:
+            return _TINTS[0]
+        pixels = self.original.reshape(-1, 3)
+        pixels = pixels[:: 1 + len(pixels) // 5000]
+        alike = np.abs(pixels - _TINTS[:, None]).max(axis=2) < 40
+        return _TINTS[alike.mean(axis=1).round(2).argmin()]
+
     def _tinted(self, picture: np.ndarray, keep: np.ndarray) -> np.ndarray:
         if keep.all():
             return picture
         out = np.empty((*keep.shape, 3), np.uint8)
-        for k, level in enumerate(TINT):
+        for k, level in enumerate(self._tint):
             plane = picture if picture.ndim == 2 else picture[..., k]
             out[..., k] = np.where(keep, plane, np.uint8(level))
         return out

@@ -1,0 +1,65 @@
+# SPDX-License-Identifier: BSD-3-Clause
+"""``lcv reproduce``: the article's figures and its table."""
+
+from pathlib import Path
+
+from lcv.cli.terminal import Parser, printable, tell, whole
+from lcv.demo.folder import write_own, writing
+from lcv.paper import images, report
+from lcv.paper.drawing import draw
+from lcv.paper.figures import FIGURES
+from lcv.paper.published import IMAGES
+from lcv.paper.study import Study
+from lcv.pictures import encode
+
+
+def add_images_flag(parser: Parser) -> None:
+    """The flag that ``verify`` shares."""
+    parser.add_argument(
+        "--images",
+        type=Path,
+        metavar="DIR",
+        help="the article's images, flat or as a clone of the authors' "
+        "repository; default: $LCV_IMAGES, else a download into your cache",
+    )
+
+
+def main(argv: list[str]) -> int:
+    """Write the figures and ``index.html``."""
+    parser = Parser("reproduce", description="Remake the article's figures.")
+    parser.add_argument(
+        "--figure",
+        type=whole(1, len(FIGURES)),
+        nargs="+",
+        action="extend",
+        metavar="N",
+        help="only these; default: all, and Table 1",
+    )
+    add_images_flag(parser)
+    parser.add_argument(
+        "--out",
+        type=Path,
+        default="figures",
+        metavar="DIR",
+        help="default: figures",
+    )
+    args = parser.parse_args(argv)
+    from tqdm import tqdm
+
+    numbers = sorted(set(args.figure or FIGURES))
+    needed = set(IMAGES) & set().union(*(FIGURES[n].images for n in numbers))
+    study = Study(images.find(needed, args.images, tell))
+    if needed - set(study.paths):
+        tell("drawing marked stand-ins from the bundled samples instead")
+    table = None
+    with writing(args.out):
+        for n in tqdm(numbers, unit="figure", disable=None):
+            write_own(
+                args.out / report.file_name(n), encode.png(draw(n, study))
+            )
+        if not args.figure:
+            table = report.table_1(study)
+            write_own(args.out / "table_1.csv", report.as_csv(table))
+        write_own(args.out / "index.html", report.index(numbers, table, study))
+    print(printable(f"Open {args.out / 'index.html'}"))
+    return 0
