@@ -14,7 +14,8 @@ from lcv.core.picture import Picture, as_plane, prepare
 from lcv.doubts import doubts
 from lcv.errors import InputError, SegmentationWarning
 from lcv.methods import METHODS, check_support, settle
-from lcv.result import Segmentation, order_phases
+from lcv.ordering import Ordering
+from lcv.result import Segmentation
 from lcv.solvers.loop import iterate
 
 Callback = Callable[[int, np.ndarray], Any]
@@ -175,16 +176,17 @@ def _run(
     on_board = start is None and not METHODS[p.method].general
     board = solver.labels() if on_board else None
     history: list[Terms] = []
+    ordering = Ordering(picture, solver)
 
     def observe(n: int) -> None:
         if track_energy:
             history.append(solver.energy())
         if callback is not None:
-            callback(n, order_phases(picture, solver).labels)
+            callback(n, ordering().labels)
 
     iterations, status = iterate(solver, observe)
     raw, p = solver.labels(), solver.parameters
-    phases = order_phases(picture, solver)
+    phases = Ordering(picture, solver)()  # afresh: no rounding from the passes
     kept = 0.0 if board is None else np.count_nonzero(raw == board) / raw.size
     terms = None
     if history:

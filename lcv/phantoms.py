@@ -89,9 +89,9 @@ def cells(seed: int = 0) -> Phantom:
     random = np.random.RandomState(seed + 1)
     y, x = _grid((256, 256))
     labels, signal = np.zeros(y.shape, np.int8), np.zeros(y.shape)
-    for cy, cx, turn, size, level in random.uniform(-1, 1, (70, 5)):
+    for cy, cx, turn, size, level in random.uniform(-1, 1, (110, 5)):
         z = (x - cx + 1j * (y - cy)) * np.exp(3j * turn)
-        r = np.hypot(z.real / 1.3, z.imag) / (0.06 + 0.015 * size)
+        r = np.hypot(z.real / 1.3, z.imag) / (0.042 + 0.008 * size)
         if not labels[r < 1.5].any():
             labels[r < 1], signal[r < 1] = 1, 0.34 + 0.1 * level
     signal *= 1 + 0.08 * _relief(y.shape, 1.5, seed)

@@ -10,51 +10,9 @@ import numpy as np
 from lcv.core.energy import ModelEnergy
 from lcv.core.features import difference, features, intensities
 from lcv.core.parameters import Parameters
-from lcv.core.picture import Picture, brightness, channels_last
-from lcv.core.regions import RegionSums
-from lcv.solvers.loop import Solver, Status
-
-
-@dataclass(frozen=True, eq=False)
-class Phases:
-    """A partition numbered from the darkest phase to the brightest."""
-
-    labels: np.ndarray
-    areas: np.ndarray
-    means: np.ndarray  # (M, C)
-    codes: np.ndarray  # the solver's number for each phase
-
-
-def order_phases(picture: Picture, solver: Solver) -> Phases:
-    """Renumber a solver's labels by brightness, with empty phases last."""
-    raw, count = solver.labels(), solver.parameters.phases
-    values = picture.channels.reshape(len(picture.channels), -1)
-    scale = 1.0
-    if (
-        values.dtype.itemsize >= 8
-        and max(values.max(), -1.0 * values.min()) > 1e290
-    ):
-        scale = 2.0**64  # the sums would overflow
-        values = values / scale
-    regions = RegionSums(values, raw.ravel(), count)
-    means, empty = regions.means() * scale, regions.areas == 0
-    light = brightness(means.T)
-    if solver.ranks is not None:
-        light[: len(solver.ranks)] = solver.ranks
-    codes = np.lexsort((*means.T[::-1], light, empty))
-    labels = np.array(raw)
-    for number, code in enumerate(codes):
-        if number != code:
-            labels += (raw == code) * np.int8(number - code)
-    means = means[codes]
-    means[empty[codes]] = means[count - empty.sum() - 1]
-    areas = regions.areas[codes].astype(np.int64)
-    return Phases(*map(_frozen, (labels, areas, means, codes)))
-
-
-def _frozen(array: np.ndarray) -> np.ndarray:
-    array.flags.writeable = False
-    return array
+from lcv.core.picture import Picture, channels_last
+from lcv.ordering import Phases, frozen
+from lcv.solvers.loop import Status
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -142,14 +100,14 @@ class Segmentation:
         f = intensities(picture, p)
         for x in f:
             x[...] = difference(x, p, picture.mask)
-        return _frozen(channels_last(f))
+        return frozen(channels_last(f))
 
     @cached_property
     def piecewise_constant(self) -> np.ndarray:
         """Each pixel replaced by its phase's mean; NaN where excluded."""
         picture = self.means[self.labels]
         picture[self.labels < 0] = np.nan
-        return _frozen(picture)
+        return frozen(picture)
 
     def __repr__(self) -> str:
         p = self._parameters

@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: BSD-3-Clause
 """One image, from its file to its folder of results."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 
 from lcv.demo import ipol, record
@@ -18,15 +18,17 @@ def process(
     settings: Settings,
     for_ipol: bool = False,
     keep: Iterable[Path] = (),
+    checkpoint: Callable[[], None] | None = None,
 ) -> record.Record:
     """Segment ``image`` into ``folder``, sparing the files in ``keep``."""
     sides = [Path(path) for path in (settings.mask, settings.init) if path]
     with replacing(folder, [image, *sides, *keep]) as stage:
-        run = compute(image, settings)
-        sizes = {
-            name: (stage / name).write_bytes(content)
-            for name, content in outputs(run)
-        }
+        run = compute(image, settings, checkpoint)
+        sizes = {}
+        for name, content in outputs(run):
+            sizes[name] = (stage / name).write_bytes(content)
+            if checkpoint:
+                checkpoint()
         if for_ipol:
             (stage / "algo_info.txt").write_bytes(ipol.algo_info(run))
         made = record.describe(run, sizes)

@@ -22,7 +22,7 @@ SAMPLES = {
     "retina": _preset(2, 200, 6000, 20),
     "terrain": _preset(2, 100, 10000, 20),
     "mri": _preset(4, 40, 200, 30),
-    "cells": _preset(2, 500, 4000, 10),
+    "cells": _preset(2, 200, 3000, 20),
     "coffee": _preset(4, 40, 60, 60),
     "cat": _preset(2, 30, 100, 10),
 }

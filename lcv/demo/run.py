@@ -2,9 +2,12 @@
 """Read a file and segment it, with the Chan-Vese comparison if asked."""
 
 import warnings
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 from lcv.api import segment
 from lcv.demo.settings import Settings
@@ -42,8 +45,13 @@ class Run:
         ]
 
 
-def compute(path: Path, settings: Settings) -> Run:
-    """Segment one file. Nothing is written, printed or warned."""
+def compute(
+    path: Path, settings: Settings, checkpoint: Callable[[], None] | None = None
+) -> Run:
+    """Segment one file. Nothing is written, printed or warned.
+
+    ``checkpoint`` is called after each pass, and may raise to end the run.
+    """
     general = METHODS[settings.options["method"]].general
     image = load_image(
         path,
@@ -57,16 +65,24 @@ def compute(path: Path, settings: Settings) -> Run:
     evolution = Evolution(options.get("spacing"))
     pictures = not settings.labels_only
     comparison = None
+
+    def watch(n: int, labels: np.ndarray) -> None:
+        if checkpoint:
+            checkpoint()
+        if pictures:
+            evolution(n, labels)
+
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", SegmentationWarning)
         result = segment(
             image.pixels,
             track_energy=pictures,
-            callback=evolution if pictures else None,
+            callback=watch if pictures or checkpoint else None,
             **options,
         )
         notes += result.warnings
         if pictures and settings.compare:
+            options["callback"] = checkpoint and (lambda *_: checkpoint())
             comparison = _chan_vese(image, options, result, notes)
     return Run(
         path.name, settings, image, result, comparison, evolution, tuple(notes)

@@ -13,11 +13,13 @@ MARK = "lcv-mbo"
 _UNCHANGED = 254
 
 
-def png(pixels: np.ndarray) -> bytes:
-    """An 8-bit grey or RGB array as a PNG, compressed for speed."""
+def png(pixels: np.ndarray, effort: int = 1) -> bytes:
+    """An 8-bit grey or RGB array as a PNG; ``effort`` is zlib's level."""
     file, info = io.BytesIO(), PngImagePlugin.PngInfo()
     info.add_text("Software", MARK)
-    Image.fromarray(pixels).save(file, "PNG", compress_level=1, pnginfo=info)
+    Image.fromarray(pixels).save(
+        file, "PNG", compress_level=effort, pnginfo=info
+    )
     return file.getvalue()
 
 

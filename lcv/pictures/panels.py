@@ -35,7 +35,7 @@ class Panels:
     """Draws ``result``. A volume is shown by its three middle slices.
 
     ``pixels`` is the caller's own array, which unlike ``result.image`` still
-    holds the values under a mask. With ``stretch``, 8-bit data is stretched too.
+    holds the values under a mask. ``stretch`` applies to 8-bit data too.
     """
 
     def __init__(

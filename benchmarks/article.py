@@ -1,0 +1,68 @@
+# SPDX-License-Identifier: BSD-3-Clause
+"""Every solver on the article's ten images, at their main settings."""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+
+import numpy as np
+from scipy import fft
+from skimage.segmentation import chan_vese, morphological_chan_vese
+
+from benchmarks.measure import geometric_mean, race, table
+from lcv.demo.presets import ARTICLE
+from lcv.paper.exactness import literal
+from lcv.paper.published import main_case
+from lcv.paper.study import FD_STEP, FD_SWEEPS, Study, quietly
+
+_PEERS = ("literal", "FFT floor", "fd", "chan_vese", "morphological", "descent")
+
+
+def _floor(shape: tuple[int, ...], pairs: int) -> None:
+    """Float32 real FFT pairs on the extended grid, and nothing else."""
+    w = np.ones([n + 6 for n in shape], np.float32)
+    for _ in range(pairs):
+        fft.irfft2(fft.rfft2(w), w.shape)
+
+
+def _runners(study: Study, name: str) -> dict[str, Callable[[], object]]:
+    case = main_case(name)
+    image, options = study.image(case), study.options(case)
+    result, run = study[case], partial(quietly, image, **options)
+    pairs = result.iterations * (case.phases.bit_length() - 1)
+    runners: dict[str, Callable[[], object]] = {
+        "engine": run,
+        "literal": partial(literal, image, result),
+        "FFT floor": partial(_floor, result.labels.shape, pairs),
+        "descent": partial(run, method="descent"),
+    }
+    if result.image.ndim == 2 and case.phases == 2:
+        runners |= {
+            "fd": partial(run, method="fd", dt=FD_STEP, max_iter=FD_SWEEPS),
+            "chan_vese": partial(chan_vese, result.image),
+            "morphological": partial(
+                morphological_chan_vese, result.image, FD_SWEEPS
+            ),
+        }
+    return runners
+
+
+def report(study: Study) -> None:
+    """Times as multiples of the engine's."""
+
+    def rows() -> Iterator[list[object]]:
+        ratios: dict[str, list[float]] = {peer: [] for peer in _PEERS}
+        for name in ARTICLE:
+            times = race(_runners(study, name))
+            row: list[object] = [name, 1000 * times["engine"]]
+            for peer in _PEERS:
+                if peer in times:
+                    ratios[peer].append(times[peer] / times["engine"])
+                row.append(ratios[peer][-1] if peer in times else "")
+            yield row
+        yield ["geometric mean", "", *map(geometric_mean, ratios.values())]
+
+    table(
+        "The article's images: time over the engine's",
+        ["Image", "Engine, ms", *_PEERS],
+        rows(),
+    )

@@ -1,0 +1,91 @@
+# SPDX-License-Identifier: BSD-3-Clause
+"""The routes of the local demo."""
+
+import io
+import zipfile
+from pathlib import Path
+from typing import Any
+
+from flask import Flask, Response, abort, request, send_file
+from werkzeug.exceptions import HTTPException, RequestEntityTooLarge
+
+from lcv.demo import ddl
+from lcv.demo.job import explain
+from lcv.demo.presets import PRESETS, SAMPLES, sample_path
+from lcv.errors import InputError
+from lcv.web import guard
+from lcv.web.session import MAX_UPLOAD, Session
+from lcv.web.turns import Superseded
+
+
+def create_app(root: Path) -> Flask:
+    """The demo, which stores its uploads and runs under ``root``."""
+    app, session = Flask(__name__), Session(root.resolve())
+    app.config["MAX_CONTENT_LENGTH"] = MAX_UPLOAD
+    app.json.sort_keys = False  # type: ignore[attr-defined]
+    app.before_request(guard.refuse_strangers)
+    app.after_request(guard.add_headers)
+    app.register_error_handler(Exception, _failure)
+
+    @app.get("/")
+    def page() -> Response:
+        return app.send_static_file("index.html")
+
+    @app.get("/api/demo")
+    def demo() -> dict[str, Any]:
+        return {"ddl": ddl.load(), "samples": list(SAMPLES), "presets": PRESETS}
+
+    @app.get("/samples/<name>.png")
+    def sample(name: str) -> Response:
+        return send_file(sample_path(name)) if name in SAMPLES else abort(404)
+
+    @app.post("/api/images")
+    def upload() -> dict[str, str]:
+        file = request.files["image"]
+        visitor = request.form.get("page", "")
+        return session.upload(file.filename or "", file.stream, visitor)
+
+    @app.post("/api/preview")
+    def preview() -> Response:
+        return Response(session.preview(*_question()), mimetype="image/png")
+
+    @app.post("/api/runs")
+    def run() -> dict[str, Any]:
+        return session.run(*_question())
+
+    @app.get("/runs/<key>/<name>")
+    def result(key: str, name: str) -> Response:
+        return send_file(session.runs.files(key).get(name) or abort(404))
+
+    @app.get("/runs/<key>.zip")
+    def archive(key: str) -> Response:
+        content = io.BytesIO()
+        with zipfile.ZipFile(content, "w") as bundle:
+            for name, path in (session.runs.files(key) or abort(404)).items():
+                bundle.write(path, name)
+        content.seek(0)
+        return send_file(content, as_attachment=True, download_name="lcv.zip")
+
+    return app
+
+
+def _question() -> tuple[str, dict[str, str], str]:
+    """The image's key, the form's values as text, and the page's token."""
+    body = request.get_json()
+    if not isinstance(body, dict) or not isinstance(body.get("values"), dict):
+        raise InputError('send {"image": KEY, "values": {ID: TEXT}} as JSON')
+    form = {name: str(value) for name, value in body["values"].items()}
+    return str(body.get("image")), form, str(body.get("page"))
+
+
+def _failure(error: Exception) -> tuple[dict[str, str], int]:
+    if isinstance(error, RequestEntityTooLarge):
+        limit = f"{MAX_UPLOAD >> 20} MB"
+        return {"error": f"the file is over {limit}; use the command line"}, 413
+    if isinstance(error, HTTPException):
+        return {"error": str(error.description)}, error.code or 500
+    if isinstance(error, Superseded):
+        return {"error": "a newer request replaced this one"}, 409
+    return {"error": explain(error)}, 400 if isinstance(
+        error, InputError
+    ) else 500

@@ -1,0 +1,139 @@
+# SPDX-License-Identifier: BSD-3-Clause
+"""The local server's routes, guards and limits."""
+
+import io
+import socket
+
+import numpy as np
+import pytest
+from PIL import Image
+
+from lcv.cli import main
+from lcv.demo.presets import sample_path
+from lcv.web import session
+from lcv.web.store import Store
+from lcv.web.turns import Superseded, Turns
+
+
+@pytest.fixture
+def client(tmp_path):
+    pytest.importorskip("flask", reason="the web extra is not installed")
+    from lcv.web.app import create_app
+
+    return create_app(tmp_path / "store").test_client()
+
+
+def upload(client, name, content):
+    return client.post(
+        "/api/images", data={"image": (io.BytesIO(content), name)}
+    )
+
+
+def test_the_preview_is_the_contours_of_the_full_run(client):
+    question = {"image": "cells", "values": {"beta": "900"}}
+    live = client.post("/api/preview", json=question).data
+    run = client.post("/api/runs", json=question).json
+    full = client.get(f"/runs/{run['id']}/contours.png").data
+    assert np.array_equal(*(Image.open(io.BytesIO(x)) for x in (live, full)))
+
+
+@pytest.mark.parametrize(
+    "headers",
+    [
+        {"Host": "example.org"},
+        {"Host": "localhost.example.org"},
+        {"Origin": "http://example.org"},
+        {"Origin": "http://localhost:1"},
+        {"Origin": "null"},
+    ],
+)
+def test_a_foreign_host_or_origin_is_refused(client, headers):
+    assert client.get("/api/demo").status_code == 200
+    assert client.get("/api/demo", headers=headers).status_code == 403
+
+
+@pytest.mark.parametrize(
+    "path",
+    [
+        "/static/../app.py",
+        "/runs/../note.txt",
+        "/runs/x.zip",
+        "/samples/...png",
+    ],
+)
+def test_only_its_own_files_are_served(client, tmp_path, path):
+    (tmp_path / "store").mkdir(exist_ok=True)
+    (tmp_path / "store/note.txt").write_text("private")
+    assert client.get(path).status_code == 404
+
+
+def test_a_file_name_is_no_path(client, tmp_path):
+    reply = upload(client, "../../up.png", sample_path("text").read_bytes())
+    assert reply.json["name"] == "up.png"
+    (kept,) = tmp_path.rglob("up.png")
+    assert kept.parent.name == reply.json["id"]
+
+
+def test_bad_uploads_are_refused_and_not_kept(client, tmp_path):
+    assert upload(client, "a.png", bytes(session.MAX_UPLOAD)).status_code == 413
+    reply = upload(client, "a.png", b"words")
+    assert reply.status_code == 400
+    assert str(tmp_path) not in reply.json["error"]
+    assert not list(tmp_path.rglob("*.png"))
+
+
+@pytest.mark.parametrize(
+    "body", [[], {"values": {}}, {"image": "text", "values": {"dt": ""}}]
+)
+def test_a_bad_question_gets_a_reason(client, body):
+    reply = client.post("/api/runs", json=body)
+    assert reply.status_code == 400
+    assert reply.json["error"]
+
+
+@pytest.mark.parametrize(("count", "size"), [(2, 1000), (9, 25)])
+def test_the_store_forgets_the_least_recently_used(tmp_path, count, size):
+    store, keys = Store(tmp_path, count, size), []
+    for _ in range(3):
+        with store.adding() as folder:
+            (folder / "file").write_bytes(bytes(10))
+        keys.append(folder.name)
+        store.files(keys[0])
+    assert {p.name for p in tmp_path.iterdir()} == {keys[0], keys[2]}
+
+
+def test_a_newer_request_interrupts_the_older_one():
+    from concurrent.futures import ThreadPoolExecutor
+    from time import sleep
+
+    turns = Turns()
+
+    def newer():
+        with turns.take("page") as checkpoint:
+            checkpoint()
+        return "done"
+
+    with ThreadPoolExecutor() as pool:
+        with pytest.raises(Superseded), turns.take("page") as checkpoint:
+            answer = pool.submit(newer)
+            for _ in range(1000):
+                sleep(0.01)
+                checkpoint()
+        assert answer.result() == "done"
+
+
+def test_it_cleans_up_when_terminated(own_server, tmp_path):
+    process, url = own_server
+    assert url.startswith("http://127.0.0.1:")
+    assert list(tmp_path.glob("lcv-*"))
+    process.terminate()
+    assert process.wait(30) == 0
+    assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.usefixtures("client")
+def test_a_port_in_use_is_explained(capsys):
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        port = str(taken.getsockname()[1])
+        assert main(["serve", "--no-browser", "--port", port]) == 2
+    assert "already in use" in capsys.readouterr().err
