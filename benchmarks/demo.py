@@ -56,8 +56,8 @@ def _demo_rows(study: Study, folder: str) -> Iterator[list[object]]:
     for method, phases in (
         ("paper", 8),
         ("fd", 2),
-        ("descent", 16),
-        ("auto", 16),
+        ("descent", 8),
+        ("auto", 8),
     ):
         flags = "--ipol", f"--method={method}", f"--phases={phases}"
         seconds = race({"": partial(_process, path, *flags)})[""]

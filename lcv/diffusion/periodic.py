@@ -2,7 +2,7 @@
 """Step 2 of the article, equation (9), under convention C5."""
 
 from collections.abc import Callable
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -43,19 +43,12 @@ class PeriodicDiffusion:
         return symbol
 
     def _fft(self) -> Callable[[np.ndarray], np.ndarray]:
-        from scipy import fft  # slow to import, and small images do without
+        # SciPy is slow to import, and many small images do without.
+        from lcv.diffusion.transforms import fft_filter
 
         H, W = self.shape
         symbol = self._symbol(np.arange(H)[:, None], np.arange(W // 2 + 1))
-        n = workers(H * W)
-
-        def apply(w: np.ndarray) -> np.ndarray:
-            spectrum = fft.rfft2(w, workers=n)
-            spectrum *= symbol
-            spectrum = fft.ifft(spectrum, axis=0, overwrite_x=True, workers=n)
-            return fft.irfft(spectrum, W, workers=n)
-
-        return apply
+        return partial(fft_filter, symbol=symbol)
 
     def _products(self) -> ProductFilter:
         H, W = self.shape

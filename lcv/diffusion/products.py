@@ -35,13 +35,13 @@ def products_pay(shape: tuple[int, ...]) -> bool:
     """Whether products beat the FFT, by a fit of both in ns a pixel."""
     if len(shape) != 2:
         return False
-    fft = sum(2.5 + min(0.07 * _rough_factors(n), 9) for n in shape)
+    fft = sum(2.5 + min(0.07 * rough_factors(n), 9) for n in shape)
     if shape[0] * shape[1] >= _THREADED:
         fft /= 1.5
     return 4 + 0.011 * sum(shape) < fft
 
 
-def _rough_factors(n: int) -> int:
+def rough_factors(n: int) -> int:
     """Sum of the prime factors above 11, which the FFT pays for."""
     total = 0
     for p in range(2, int(n**0.5) + 1):

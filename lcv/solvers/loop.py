@@ -38,7 +38,7 @@ class Solver(ABC):
         """The terms of the quantity that the method descends."""
 
     def fingerprint(self) -> bytes | None:
-        """A digest of the whole state, from a method that can cycle."""
+        """A digest of the whole state, at least once in every cycle."""
         return None
 
     def illumination(self) -> np.ndarray | None:
@@ -57,7 +57,7 @@ def iterate(
     """
     status: Status = "max_iter"
     n, last = 0, solver.parameters.max_iter
-    seen = {solver.fingerprint(): 0}
+    seen: dict[bytes, int] = {}
     observe(0)
     while n < last:
         n += 1

@@ -78,6 +78,7 @@ class MBO(Solver):
             (self._codes & 1 << j) > 0 for j in range(len(PERIODS[p.phases]))
         ]
         self._regions = RegionSums(self._X, self._codes, p.phases)
+        self._calming, self._flips = True, self._codes.size
 
     def step(self) -> bool:
         p, regions, old = self.parameters, self._regions, self._codes
@@ -93,6 +94,7 @@ class MBO(Solver):
         for j, u in enumerate(self._u[1:], 1):
             self._codes = self._codes + u.view(np.int8) * np.int8(1 << j)
         regions.update(old, self._codes)
+        self._calming, self._flips = flips < self._flips, flips
         return flips == 0 or flips**0.5 < (p.tol or 0)
 
     def _advance(self, j: int, a: np.ndarray, b: np.ndarray) -> np.ndarray:
@@ -140,7 +142,9 @@ class MBO(Solver):
     def labels(self) -> np.ndarray:
         return self._codes.reshape(self._K.shape)[_INSIDE].copy()
 
-    def fingerprint(self) -> bytes:
+    def fingerprint(self) -> bytes | None:
+        if self._calming:  # a cycle has a pass that flips no fewer than before
+            return None
         digest = hashlib.sha256()
         for u in self._u:
             digest.update(np.packbits(u).data)
