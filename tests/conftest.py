@@ -6,6 +6,12 @@ from pathlib import Path
 
 import pytest
 from hypothesis import settings
+from PIL import Image
+
+from lcv import phantoms
+from lcv.paper import images
+from lcv.paper.published import IMAGES
+from lcv.paper.study import Study
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, max_examples=40, database=None
@@ -20,3 +26,27 @@ def reference():
     if not folder:
         pytest.skip("LCV_REFERENCE_DATA does not name the reference data")
     return Path(folder)
+
+
+@pytest.fixture(autouse=True)
+def offline(monkeypatch, tmp_path_factory):
+    """No test may download the article's images or use the user's cache."""
+    nowhere = tmp_path_factory.getbasetemp() / "nowhere"
+    monkeypatch.delenv("LCV_IMAGES", raising=False)
+    monkeypatch.setenv("LCV_IMAGES_URL", nowhere.as_uri())
+    monkeypatch.setenv("XDG_CACHE_HOME", str(nowhere.with_name("cache")))
+
+
+@pytest.fixture(scope="session")
+def study(reference):
+    """The article's runs on its own images, shared between tests."""
+    return Study(images.find(IMAGES, reference / "paper/images", pytest.fail))
+
+
+@pytest.fixture
+def picture_file(tmp_path):
+    """A small unevenly lit image, in a folder of its own."""
+    path = tmp_path / "in" / "scan.png"
+    path.parent.mkdir()
+    Image.fromarray(phantoms.terrain()[0][:48, :70]).save(path)
+    return path

@@ -1,0 +1,117 @@
+# SPDX-License-Identifier: BSD-3-Clause
+"""The engine of method "paper", held to the literal transcription."""
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import lcv
+from lcv.diffusion.transforms import fft_filter
+from lcv.paper.exactness import literal
+from lcv.paper.published import partition_checksum
+from lcv.solvers import linear
+from lcv.solvers.literal import literal_mbo
+
+
+def blocks(height, width, channels, seed):
+    random = np.random.RandomState(seed)
+    coarse = random.rand(height // 7 + 1, width // 7 + 1, channels)
+    image = coarse.repeat(7, 0).repeat(7, 1)[:height, :width]
+    return image + random.normal(0, 0.05, image.shape)
+
+
+def assert_literal(image, **options):
+    result = lcv.segment(image, **options)
+    codes, passes = literal(image, result)
+    assert partition_checksum(result.labels) == partition_checksum(codes)
+    assert result.status == "cycle" or result.iterations == passes
+    return result
+
+
+weights = {
+    "lam": st.floats(1, 5000),
+    "beta": st.just(0) | st.floats(1, 20000),
+    "dt": st.floats(1, 100),
+    "sigma": st.floats(0.5, 9),
+    "seed": st.integers(0, 999),
+}
+
+
+@given(
+    height=st.integers(2, 70),
+    width=st.integers(1, 70),
+    channels=st.sampled_from([1, 3]),
+    phases=st.sampled_from([2, 4, 8]),
+    **weights,
+)
+def test_it_equals_the_literal_code(height, width, channels, seed, **options):
+    assert_literal(
+        blocks(height, width, channels, seed), max_iter=25, **options
+    )
+
+
+@given(height=st.integers(40, 130), width=st.integers(40, 130), **weights)
+def test_patched_passes_equal_the_literal_code(height, width, seed, **options):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(linear, "SMALLEST", 0)
+        assert_literal(blocks(height, width, 1, seed), max_iter=30, **options)
+
+
+@pytest.mark.parametrize("shape", [(401, 503), (400, 502)])
+def test_paired_rows_filter_like_a_plain_transform(shape):
+    random = np.random.RandomState(0)
+    w, kernel = random.rand(2, *shape).astype(np.float32)
+    symbol = (np.fft.rfft2(kernel).real / 200).clip(-1, 1).astype(np.float32)
+    expected = np.fft.irfft2(np.fft.rfft2(w.astype(float)) * symbol, shape)
+    assert np.abs(fft_filter(w, symbol) - expected).max() < 2e-6
+
+
+def test_a_cycle_stops_early_with_the_state_of_the_last_pass():
+    ends = set()
+    options = {"phases": 4, "lam": 10, "beta": 50, "dt": 40}
+    seeds = (blocks(40, 40, 3, seed) for seed in range(200))
+    image = next(
+        x for x in seeds if lcv.segment(x, **options).status == "cycle"
+    )
+    for cap in 199, 200, 201:
+        with pytest.warns(lcv.SegmentationWarning, match="cycle"):
+            result = assert_literal(image, max_iter=cap, **options)
+        assert result.iterations < 150
+        ends.add(result.labels.tobytes())
+    assert len(ends) > 1
+
+
+def test_a_callers_start_and_five_channels():
+    image = blocks(30, 41, 5, 0)
+    start = np.random.RandomState(1).randint(0, 4, (30, 41))
+    result = lcv.segment(image, 4, channel_axis=2, init=start, rescale="dtype")
+    codes, _ = literal_mbo(np.moveaxis(image, 2, 0), 4, start=start)
+    assert partition_checksum(result.labels) == partition_checksum(codes)
+
+
+def test_finite_differences_equal_a_sweep_pixel_by_pixel():
+    f, lam, dt = np.random.RandomState(0).rand(9, 12), 3.0, 0.5
+    H, W = f.shape
+    phi = np.outer(*(np.sin(np.arange(n) * np.pi / 5) for n in (H, W)))
+    for _ in range(4):
+        F = lam * ((f - f[phi >= 0].mean()) ** 2 - (f - f[phi < 0].mean()) ** 2)
+        for i, j in np.ndindex(H, W):
+            up, down = phi[max(i - 1, 0), j], phi[min(i + 1, H - 1), j]
+            left, right = phi[i, max(j - 1, 0)], phi[i, min(j + 1, W - 1)]
+            near = np.array([up, down, left, right])
+            across = np.repeat([right - left, down - up], 2) / 2
+            w = 1 / np.sqrt(1e-16 + (near - phi[i, j]) ** 2 + across**2)
+            s = dt / (np.pi * (1 + phi[i, j] ** 2))
+            phi[i, j] = (phi[i, j] + s * (w @ near - F[i, j])) / (
+                1 + s * w.sum()
+            )
+    options = {
+        "lam": lam,
+        "beta": 0,
+        "tol": 0,
+        "rescale": "dtype",
+        "max_iter": 4,
+    }
+    labels = lcv.segment(f, method="fd", **options).labels
+    assert partition_checksum(labels) == partition_checksum(phi >= 0)
