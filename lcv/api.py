@@ -107,7 +107,7 @@ def segment(
     >>> import numpy as np, lcv
     >>> image = np.zeros((40, 60))
     >>> image[10:30, 12:33] = 1
-    >>> result = lcv.segment(image)
+    >>> result = lcv.segment(image, method="auto")
     >>> result.status, result.areas.tolist()
     ('converged', [1980, 420])
     """

@@ -181,7 +181,8 @@ def test_help_and_a_refusal_load_no_matplotlib(tmp_path):
     code = f"""
 import contextlib, sys
 from lcv.cli import main
-assert main(["--beta=-1"]) == main(["none.png", "--out", {str(tmp_path)!r}]) == 2
+assert main(["--beta=-1"]) == 2
+assert main(["none.png", "--out", {str(tmp_path)!r}]) == 2
 with contextlib.suppress(SystemExit):
     main(["--help"])
 sys.exit("matplotlib" in sys.modules)

@@ -1,10 +1,12 @@
 # SPDX-License-Identifier: BSD-3-Clause
-"""Do what IPOL's runner does: the DDL's own ``run``, under bash, without rights."""
+"""As IPOL's runner does: the DDL's own ``run``, in bash, without rights."""
 
 import os
+import shlex
 import shutil
 import subprocess
 import sys
+import sysconfig
 import tempfile
 from pathlib import Path
 from types import SimpleNamespace
@@ -25,6 +27,42 @@ NOBODY = (
 )
 
 
+def install_python(prefix):
+    """A ``python3`` that the user without rights can run.
+
+    Root's own Python often lies in its private home, so it is copied out.
+    """
+
+    def link(source, target):
+        try:
+            os.link(source, target)
+        except OSError:
+            shutil.copy(source, target)
+
+    prefix.mkdir()
+    command = shlex.quote(sys.executable)
+    if NOBODY:
+        stdlib = Path(sysconfig.get_path("stdlib"))
+        skip = shutil.ignore_patterns(
+            "site-packages", "test", "tests", "config-*"
+        )
+        packages, library = prefix / "packages", prefix / "lib"
+        for source, target in (
+            (stdlib, library / stdlib.name),
+            (Path(np.__file__).parents[1], packages),
+        ):
+            shutil.copytree(source, target, ignore=skip, copy_function=link)
+        for shared in stdlib.parent.glob("libpython*.so*"):
+            shutil.copy(shared, library)
+        shutil.copy(sys.executable, prefix / "interpreter")
+        command = (
+            f"env PYTHONHOME={prefix} PYTHONPATH={packages} "
+            f"LD_LIBRARY_PATH={library} {prefix}/interpreter"
+        )
+    (prefix / "python3").write_text(f'#!/bin/sh\nexec {command} "$@"\n')
+    (prefix / "python3").chmod(0o755)
+
+
 @pytest.fixture(scope="module")
 def container():
     """A read-only copy of the code, and a home that anyone can write."""
@@ -37,15 +75,7 @@ def container():
         for path in top, *top.rglob("*"):
             path.chmod(0o555)
         top.chmod(0o777)
-        try:
-            subprocess.run(
-                [sys.executable, "-c", "import numpy"],
-                check=True,
-                cwd=top,
-                **NOBODY,
-            )
-        except (OSError, subprocess.CalledProcessError):
-            pytest.skip("a user without rights cannot run this Python")
+        install_python(top / "python")
         yield top
 
 
@@ -65,7 +95,7 @@ def run(container, upload=None, **changes):
         "bin": str(container / "bin"),
         "input_0": "input_0.png",
         "HOME": str(container),
-        "PATH": f"{Path(sys.executable).parent}:/usr/bin:/bin",
+        "PATH": f"{container}/python:/usr/bin:/bin",
     }
     done = subprocess.run(
         ["/bin/bash", "-c", DDL["run"]],

@@ -114,4 +114,4 @@ def test_finite_differences_equal_a_sweep_pixel_by_pixel():
         "max_iter": 4,
     }
     labels = lcv.segment(f, method="fd", **options).labels
-    assert partition_checksum(labels) == partition_checksum(phi >= 0)
+    assert partition_checksum(labels) == partition_checksum(1 * (phi >= 0))
