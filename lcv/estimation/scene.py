@@ -96,6 +96,7 @@ class Scene:
         pull = 0.1 + found.clutter * (
             4 if p.phases == 2 else min(thickness / 6, 4)
         )
+        pull = min(pull, 0.6)
         weight = 1 / (
             2 * perimeter_step(p) * pull * (found.contrast * self.span) ** 2
         )
