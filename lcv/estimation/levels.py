@@ -17,8 +17,11 @@ _LEAST_GAIN = np.float32(0.15)
 class Levels:
     """Fits the two fields to the flat channels ``X``, on the scale sigma."""
 
-    def __init__(self, X: np.ndarray, domain: Domain, sigma: float) -> None:
+    def __init__(
+        self, X: np.ndarray, domain: Domain, sigma: float, faintest: float
+    ) -> None:
         self._X, self._at = X, domain.sample(20_000)
+        self._faintest = faintest
         self._coarse = Grid(domain, max(3, 6 * sigma))
         self._fine = Grid(domain, max(3, sigma))
         self._gain = np.ones(1, np.float32)
@@ -57,7 +60,7 @@ class Levels:
         ridge = np.float32(doubt * self._fine.volume * known.contrast**2)
         usual = top.sum() / max(bottom.sum(), np.float32(1e-30))
         if len(known.means) == 2:  # on a clean ground, expect faint objects too
-            usual *= np.float32(min(max(15 * known.clutter, 0.8), 1))
+            usual *= np.float32(min(max(15 * known.clutter, self._faintest), 1))
         gain = np.maximum((top + ridge * usual) / (bottom + ridge), _LEAST_GAIN)
         self._gain = self._fine.spread(gain)
 

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: BSD-3-Clause
-"""Noise, thickness and the colour axes that carry the edges."""
+"""Noise, thickness, detail and the colour axes that carry the edges."""
 
 import numpy as np
 
@@ -39,6 +39,19 @@ def thickness(labels: np.ndarray, ground: int, domain: Domain) -> float:
     lengths = np.sort(np.concatenate(runs))
     weight = np.sqrt(lengths).cumsum()
     return float(lengths[np.searchsorted(weight, weight[-1] / 2)])
+
+
+def detail(
+    lost: np.ndarray, labels: np.ndarray, domain: Domain, noise: float
+) -> float:
+    """The RMS of what smoothing has ``lost`` along boundaries, less noise."""
+    a, b = domain.pairs(40_000, 1)
+    crossing = labels[a] != labels[b]
+    if not crossing.any():
+        return 0.0
+    lost = lost.ravel()
+    squares = np.maximum(lost[a[crossing]] ** 2, lost[b[crossing]] ** 2)
+    return max(float(squares.mean()) - 1.6 * noise**2, 0) ** 0.5
 
 
 def edge_axes(f: np.ndarray, domain: Domain, most: int) -> np.ndarray:

@@ -19,6 +19,7 @@ from lcv.solvers.start import first_labels, is_flat
 
 _DT = 2 * math.pi**2  # the dt that smooths like a Gaussian of width 1
 _LOCAL = 2.5  # width of the Gaussian g of the local contrast
+T = dict(s0=0.25, s1=4, p0=0.35, p1=0.2)
 
 
 def perimeter_step(p: Parameters) -> float:
@@ -47,6 +48,11 @@ class Scene:
         self._cut(rest.reshape(len(rest), -1), M)
         if M == 2 and self._classes.clutter > 0.3:
             self._seek_specks((soft[:1] - self._trend.slope[:1]).reshape(1, -1))
+        lost = measures.detail(
+            self._f[0] - soft[0], self.labels, domain, self._noise
+        )
+        #: 0.3 for a perfect step, more for thin strokes, less for blur.
+        self.sharpness = lost / self._classes.contrast
 
     def _cut(
         self, X: np.ndarray, M: int, init: np.ndarray | None = None
@@ -84,10 +90,14 @@ class Scene:
         # Blur draws a middle phase along an edge, so thin parts get little.
         width = 0.33 + noise * min(0.05 * thickness, 1.5)
         if p.phases == 2:  # no middle phase: smooth as the clutter demands
+            wish = 0.8 * min(found.clutter / 0.15, 1.2) ** 4
+            wish = max(wish, min(0.06 * thickness, 1) - 0.33 - 1.5 * noise)
+            crisp = (self.sharpness / T["s0"]) ** 4
             width = (
-                0.33 + 1.5 * noise + 0.8 * min(found.clutter / 0.15, 1.2) ** 4
+                0.33
+                + 1.5 * noise / (1 + T["s1"] * self.sharpness**2)
+                + wish / (1 + crisp)
             )
-            width = max(width, min(0.06 * thickness, 1))
         width = min(width, max(thickness / 2.5, 0.3))
         p = _fill(
             p, dt=_DT * width**2, sigma=max(thickness, guess.width / 3, 3)

@@ -18,7 +18,7 @@ from lcv.diffusion.reflecting import ReflectingDiffusion
 from lcv.estimation.classes import cheapest
 from lcv.estimation.ghosts import ghosts
 from lcv.estimation.levels import Levels
-from lcv.estimation.scene import Scene, perimeter_step
+from lcv.estimation.scene import T, Scene, perimeter_step
 from lcv.solvers.loop import Solver
 from lcv.solvers.partition import ROUNDING, perimeter, reassign
 from lcv.solvers.start import first_labels
@@ -42,7 +42,15 @@ class Auto(Solver):
             labels = first_labels(picture, X, p.phases, start)
         ground, levels = (
             scene.ground(X, labels),
-            Levels(X, scene.domain, p.sigma),
+            Levels(
+                X,
+                scene.domain,
+                p.sigma,
+                max(
+                    T["p0"],
+                    0.85 - (0.85 - T["p0"]) * (scene.sharpness / T["p1"]) ** 2,
+                ),
+            ),
         )
         for _ in range(_ROUNDS * min(p.phases - 1, 2)):
             found = levels.fit(labels, ground)
