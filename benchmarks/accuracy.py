@@ -87,11 +87,9 @@ def _otsu(p: Problem) -> np.ndarray:
 
 
 def _sauvola(p: Problem) -> np.ndarray:
-    if p.scored == (1,):  # it looks for dark objects
-        return 255 - p.grey <= filters.threshold_sauvola(
-            255 - p.grey, 25, 0.2, 128
-        )
-    return p.grey > filters.threshold_sauvola(p.grey, 25, 0.2, 128)
+    bright = p.scored == (1,)  # it looks for dark objects
+    x = 1 - p.grey / 255 if bright else p.grey / 255
+    return (x > filters.threshold_sauvola(x, 25, 0.2)) ^ bright
 
 
 def _chan_vese(p: Problem) -> np.ndarray:

@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: BSD-3-Clause
 """Large pages and volumes, each in a process of its own.
 
-``python -m benchmarks.large FILE METHOD PHASES`` is that process.
+``python -m benchmarks.large FILE METHOD PHASES PRESET`` is that process.
 """
 
 import re
@@ -16,9 +16,11 @@ import numpy as np
 
 from benchmarks.measure import table
 from lcv import phantoms
+from lcv.demo.presets import PRESETS, keywords
 from lcv.paper.study import quietly
 
-_SIDES = (1000, 1009, 2000, 2003, 4000, 4001)  # the odd ones are prime
+# With the margin, 1003 and 4001 give primes, and 1018 and 4090 powers of two.
+_SIDES = (1000, 1003, 1018, 2003, 4000, 4001, 4090)
 
 
 def page(height: int, width: int) -> np.ndarray:
@@ -34,7 +36,9 @@ def _volume(n: int) -> np.ndarray:
     return (60 * shells + noise).astype(np.uint8)
 
 
-def _measure(image: np.ndarray, method: str, phases: int = 2) -> list[float]:
+def _measure(
+    image: np.ndarray, method: str, phases: int = 2, preset: str = "vessel"
+) -> list[float]:
     """Seconds, passes, and the whole process's peak in bytes."""
     with tempfile.TemporaryDirectory() as folder:
         path = f"{folder}/image.npy"
@@ -46,6 +50,7 @@ def _measure(image: np.ndarray, method: str, phases: int = 2) -> list[float]:
             path,
             method,
             str(phases),
+            preset,
         ]
         return [float(x) for x in subprocess.check_output(command).split()]
 
@@ -69,9 +74,7 @@ def report() -> None:
     def growth() -> Iterator[list[object]]:
         first = 0.0
         for n in _SIDES:
-            seconds, passes, _ = min(
-                _measure(page(n, n), "paper") for _ in "ab"
-            )
+            seconds, passes, _ = _measure(page(n, n), "paper", 2, "page")
             each = 1e9 * seconds / (n * n * passes)
             first = first or each
             yield [f"{n} x {n}", int(passes), each, each / first]
@@ -95,17 +98,21 @@ def report() -> None:
     table("A volume of 256 cubed, 3 phases", [*start, "Peak, GB"], volume())
 
 
-def _child(path: str, method: str, phases: str) -> None:
-    image, name = np.load(path), "paper" if method == "literal" else method
+def _child(path: str, method: str, phases: str, preset: str) -> None:
+    image, options = np.load(path), keywords(PRESETS[preset])
+    options["method"] = "paper" if method == "literal" else method
+    options["phases"] = int(phases)
+    if method == "auto":
+        options |= dict.fromkeys(("lam", "beta", "dt"))
     corner = image[(slice(450),) * image.ndim] if image.ndim == 2 else image[:9]
-    warm = quietly(corner, method=name)  # loads the libraries
+    warm = quietly(corner, **options)  # loads the libraries
     start = time.perf_counter()
     if method == "literal":
         from lcv.paper.exactness import literal
 
         passes = literal(image, warm)[1]
     else:
-        passes = quietly(image, phases=int(phases), method=method).iterations
+        passes = quietly(image, **options).iterations
     seconds = time.perf_counter() - start
     # Unlike getrusage, this peak is not inherited from the parent process.
     peak = re.findall(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())

@@ -18,10 +18,12 @@ class Levels:
     """Fits the two fields to the flat channels ``X``, on the scale sigma."""
 
     def __init__(
-        self, X: np.ndarray, domain: Domain, sigma: float, faintest: float
+        self, X: np.ndarray, domain: Domain, sigma: float, sharpness: float
     ) -> None:
         self._X, self._at = X, domain.sample(20_000)
-        self._faintest = faintest
+        # Something faint is likely haze in a blurred image, but not in a
+        # sharp one.
+        self._faintest = max(0.45, 0.85 - 8 * sharpness**2)
         self._coarse = Grid(domain, max(3, 6 * sigma))
         self._fine = Grid(domain, max(3, sigma))
         self._gain = np.ones(1, np.float32)

@@ -9,16 +9,19 @@ local contrast. The constructor fits the levels, in turn with the phases. They
 are then held while the passes lower E. docs/auto.md explains the model.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
 from lcv.core.energy import Terms
 from lcv.core.parameters import Parameters
 from lcv.core.picture import Picture
 from lcv.diffusion.reflecting import ReflectingDiffusion
-from lcv.estimation.classes import cheapest
+from lcv.estimation import rules
+from lcv.estimation.classes import Classes, cheapest
 from lcv.estimation.ghosts import ghosts
 from lcv.estimation.levels import Levels
-from lcv.estimation.scene import T, Scene, perimeter_step
+from lcv.estimation.scene import Scene
 from lcv.solvers.loop import Solver
 from lcv.solvers.partition import ROUNDING, perimeter, reassign
 from lcv.solvers.start import first_labels
@@ -26,6 +29,7 @@ from lcv.solvers.start import first_labels
 # Rounds of fitting the levels, then the phases; twice as many for more than
 # two phases, whose start is rougher.
 _ROUNDS = 3
+_LOCAL = 2.5  # width of the Gaussian of the local contrast
 
 
 class Auto(Solver):
@@ -35,45 +39,43 @@ class Auto(Solver):
         self, picture: Picture, p: Parameters, start: np.ndarray | None
     ) -> None:
         scene = Scene(picture, p)
-        self.parameters = p = scene.estimate(p)
-        X = scene.channels(p)
-        labels = scene.labels
+        self.parameters = p = rules.estimate(scene, p)
+        X, background = _without_background(scene, p)
+        self._labels = scene.labels
         if start is not None:
-            labels = first_labels(picture, X, p.phases, start)
-        ground, levels = (
-            scene.ground(X, labels),
-            Levels(
-                X,
-                scene.domain,
-                p.sigma,
-                max(
-                    T["p0"],
-                    0.85 - (0.85 - T["p0"]) * (scene.sharpness / T["p1"]) ** 2,
-                ),
-            ),
-        )
-        for _ in range(_ROUNDS * min(p.phases - 1, 2)):
-            found = levels.fit(labels, ground)
-            self._costs = found.costs(levels.flat, ground)
-            new = cheapest(self._costs, labels)
-            if not all((new == i).any() for i in range(len(self._costs))):
-                break
-            labels = new
-        if len(self._costs) == 2:
-            x = levels.contrast(found, ground)
-            at = ghosts(x, labels == 1 - ground, scene.domain, found.clutter)
-            if len(at) < np.count_nonzero(labels == 1 - ground):
-                labels[at] = ground
-                self._costs[:, at] = self._costs[::-1, at]
-        self._labels = labels
-        self._costs *= np.float32((p.lam + p.beta) * scene.span**2)
-        self._tau = perimeter_step(p)
+            self._labels = first_labels(picture, X, p.phases, start)
+        levels = Levels(X, scene.domain, p.sigma, scene.sharpness)
+        found = self._fit(levels, scene.ground(X, self._labels), scene)
+        self._costs *= np.float32((p.lam + p.beta) * scene.channels.span**2)
+        self._tau = rules.perimeter_step(p)
         self._slack = ROUNDING * (1 / self._tau + float(self._costs.max()))
         self._K = ReflectingDiffusion(
             picture.shape, self._tau, scene.domain.steps, picture.mask
         )
-        self.ranks = scene.ranks(found)
-        self._light = scene.illumination(levels.lighting())
+        self.ranks = scene.channels.ranks(found.means)
+        light = levels.lighting()
+        if scene.guess.trend == "shade":
+            light[0] = light[0] * scene.trend.shade.ravel() + scene.trend.black
+        else:
+            light += background
+        self._light = scene.channels.as_brightness(light)
+
+    def _fit(self, levels: Levels, ground: int, scene: Scene) -> Classes:
+        """Set the costs and the labels that the passes start from."""
+        labels = self._labels
+        for _ in range(_ROUNDS * min(self.parameters.phases - 1, 2)):
+            found = levels.fit(labels, ground)
+            costs = found.costs(levels.flat, ground)
+            new = cheapest(costs, labels)
+            if not all((new == i).any() for i in range(len(costs))):
+                break
+            labels = new
+        if len(costs) == 2:
+            x, inside = levels.contrast(found, ground), labels == 1 - ground
+            at = ghosts(x, inside, scene.domain, found.clutter)
+            labels[at], costs[:, at] = ground, costs[::-1, at]
+        self._labels, self._costs = labels, costs
+        return found
 
     def step(self) -> bool:
         old, (first, *others) = self._labels, self._costs
@@ -103,3 +105,19 @@ class Auto(Solver):
         light[self._labels < 0] = np.nan
         light.flags.writeable = False
         return light.reshape(self._K.shape)
+
+
+def _without_background(
+    scene: Scene, p: Parameters
+) -> tuple[np.ndarray, np.ndarray]:
+    """Return the flat X of the energy, and the background that it lacks."""
+    domain = scene.domain
+    soft = domain.smooth(scene.channels.f, rules.blur_width(p))
+    guess = replace(scene.guess, width=rules.box_width(p))
+    X = guess.remove(soft, scene.trend, domain)
+    background = soft - X
+    if p.beta:
+        soft -= domain.smooth(soft, _LOCAL)
+        soft *= np.float32(p.beta / max(p.lam, 1e-3 * p.beta))
+        X += soft
+    return X.reshape(len(X), -1), background.reshape(len(X), -1)

@@ -71,6 +71,12 @@ def thin_strokes():
     return noisy(0.6 + 0.35 * grid()[1] - 0.45 * ink), 1 - ink
 
 
+def faint_noisy_strokes():
+    ink = np.zeros((N, N), bool)
+    ink[10:150:16, 8:150] = True
+    return noisy(0.5 + 0.6 * grid()[1] - 0.2 * ink), 1 - ink
+
+
 def strokes_beside_a_blot():
     image, truth = thin_strokes()
     blot = np.hypot(*(grid() - np.array([0.5, 0.25])[:, None, None])) < 0.16
@@ -152,6 +158,7 @@ SCENES = [
     multiplicative_field,
     unlike_brightness,
     thin_strokes,
+    faint_noisy_strokes,
     strokes_beside_a_blot,
     touching_the_border,
     half_and_half,
