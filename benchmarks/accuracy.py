@@ -88,8 +88,9 @@ def _otsu(p: Problem) -> np.ndarray:
 
 def _sauvola(p: Problem) -> np.ndarray:
     bright = p.scored == (1,)  # it looks for dark objects
-    x = 1 - p.grey / 255 if bright else p.grey / 255
-    return (x > filters.threshold_sauvola(x, 25, 0.2)) ^ bright
+    x = -p.grey if bright else p.grey
+    x = (x - x.min()) / np.ptp(x)
+    return (x > filters.threshold_sauvola(x, 25, 0.2, 0.5)) ^ bright
 
 
 def _chan_vese(p: Problem) -> np.ndarray:

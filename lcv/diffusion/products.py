@@ -83,7 +83,8 @@ class ProductFilter:
         W, (rows, columns) = shape[1], bases
         h, w = rows.shape[1], columns.shape[1]
         self._rows, self._columns = rows.swapaxes(1, 2), columns[:, None]
-        self._gain, self._cross = gain, cross
+        self._gain = np.ascontiguousarray(gain)
+        self._cross = None if cross is None else np.ascontiguousarray(cross)
         self._halves = np.empty((2, h, W), np.float32)
         self._turned = np.empty((2, W, h), np.float32)
         self._quarters = np.empty((2, 2, w, h), np.float32)
