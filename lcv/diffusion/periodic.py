@@ -14,6 +14,8 @@ from lcv.diffusion.products import (
 )
 
 MARGIN = 3
+#: Bound on the float32 error of K w, as a share of the size of w's terms.
+ROUNDING = 1e-6
 _FEW = 64  # more pixels than this are cheaper by a whole transform
 
 

@@ -18,14 +18,12 @@ from lcv.core.features import Features, extend, features
 from lcv.core.parameters import Parameters
 from lcv.core.picture import Picture
 from lcv.core.regions import RegionSums
-from lcv.diffusion.periodic import MARGIN, PeriodicDiffusion
+from lcv.diffusion.periodic import MARGIN, ROUNDING, PeriodicDiffusion
 from lcv.solvers import linear
 from lcv.solvers.loop import Solver
 
 # The article gives no start for eight phases; the period 30 is our choice.
 PERIODS = {2: (5,), 4: (3, 10), 8: (3, 10, 30)}
-# Bound on the float32 error of v, as a share of the size of w's terms.
-ROUNDING = 1e-6
 _INSIDE = np.s_[..., MARGIN:-MARGIN, MARGIN:-MARGIN]
 
 

@@ -51,11 +51,22 @@ def test_it_equals_the_literal_code(height, width, channels, seed, **options):
     )
 
 
-@given(height=st.integers(40, 130), width=st.integers(40, 130), **weights)
-def test_patched_passes_equal_the_literal_code(height, width, seed, **options):
+@pytest.mark.parametrize("precise", [0, 1e9])
+@given(
+    height=st.integers(2, 130),
+    width=st.integers(1, 130),
+    channels=st.sampled_from([1, 3]),
+    **weights,
+)
+def test_passes_without_a_transform_equal_it_too(
+    precise, height, width, channels, seed, **options
+):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(linear, "SMALLEST", 0)
-        assert_literal(blocks(height, width, 1, seed), max_iter=30, **options)
+        patch.setattr(linear, "_PRECISE", precise)
+        assert_literal(
+            blocks(height, width, channels, seed), max_iter=30, **options
+        )
 
 
 @pytest.mark.parametrize("shape", [(401, 503), (400, 502)])
