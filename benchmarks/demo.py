@@ -8,7 +8,6 @@ from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 
-import numpy as np
 from PIL import Image
 
 from benchmarks.large import page
@@ -50,9 +49,7 @@ def _demo_rows(study: Study, folder: str) -> Iterator[list[object]]:
         f"{share:.2f} of the literal solver",
     ]
     side = int(ddl.load()["inputs"][0]["max_pixels"].split("*")[0])
-    # Colour noise is the input that settles last.
-    noise = np.random.RandomState(0).randint(0, 256, (side, side, 3), np.uint8)
-    Image.fromarray(noise).save(path)
+    path = _resized("cat", side, folder)  # with 8 phases it never settles
     for method, phases in (
         ("paper", 8),
         ("fd", 2),

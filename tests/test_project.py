@@ -1,0 +1,71 @@
+# SPDX-License-Identifier: BSD-3-Clause
+"""The manual's examples run, and the project's files agree with each other."""
+
+import doctest
+import re
+import shlex
+from pathlib import Path
+
+import pytest
+
+from lcv.cli import main
+from lcv.demo.presets import SAMPLES
+
+ROOT = Path(__file__).parents[1]
+PAGES = [
+    ROOT / "README.md",
+    ROOT / "inputs/README.md",
+    *sorted(ROOT.glob("docs/*.md")),
+]
+each_page = pytest.mark.parametrize(
+    "page", PAGES, ids=lambda p: str(p.relative_to(ROOT))
+)
+
+
+@each_page
+def test_the_examples_run(page, tmp_path, monkeypatch):
+    (tmp_path / "inputs").symlink_to(ROOT / "inputs")
+    monkeypatch.chdir(tmp_path)
+    assert not doctest.testfile(str(page), False, encoding="utf-8").failed
+    for line in re.findall(
+        r"^python main\.py.*", page.read_text("utf-8"), re.M
+    ):
+        args = shlex.split(line, comments=True)[2:]
+        if args != ["serve"]:  # it never returns, and has tests of its own
+            assert main(args) == 0, line
+
+
+@each_page
+def test_the_links_lead_somewhere(page):
+    links = re.findall(r"\]\((?!http|#)([^)#]+)", page.read_text("utf-8"))
+    assert [link for link in links if not (page.parent / link).exists()] == []
+
+
+def test_each_source_file_has_its_licence_line():
+    folders = "lcv", "tests", "benchmarks", "docs"
+    files = [
+        ROOT / "main.py",
+        *(p for name in folders for p in (ROOT / name).rglob("*")),
+    ]
+    sources = [
+        p for p in files if p.suffix in (".py", ".js", ".css", ".html", ".md")
+    ]
+    line = "SPDX-License-Identifier: BSD-3-Clause"
+    assert [p for p in sources if line not in p.read_text("utf-8")[:99]] == []
+
+
+def test_ipols_requirements_are_the_packages():
+    declared = (
+        (ROOT / "pyproject.toml").read_text().partition("\ndependencies = [")[2]
+    )
+    lines = (ROOT / "requirements.txt").read_text().splitlines()
+    listed = [line for line in lines if not line.startswith("#")]
+    assert listed == re.findall(r'"(.+)"', declared.partition("]")[0])
+
+
+def test_each_sample_has_a_preset_and_a_credit():
+    credits = (ROOT / "inputs/README.md").read_text("utf-8")
+    files = {path.stem for path in ROOT.glob("inputs/*.png")}
+    assert (
+        files == set(SAMPLES) == set(re.findall(r"^\| `(\w+)`", credits, re.M))
+    )
