@@ -47,7 +47,8 @@ class LinearField:
         (H, W), (A, B) = self._K.shape, self._K.factors
         self._K1 = float(A.sum(axis=0) @ B.sum(axis=0))
         kernel = (A.astype(np.float32) @ B.T.astype(np.float32)).ravel()
-        at = np.flatnonzero(np.abs(kernel) > 1e-4 / kernel.size)
+        least = np.float32(1e-4 / kernel.size)
+        at = np.flatnonzero((kernel > least) | (kernel < -least))
         values = kernel[at]
         self._mass = rest = float(np.abs(kernel, out=kernel).sum(dtype=float))
         offsets = -(at // W) % H * 2 * W + -at % W
@@ -70,8 +71,10 @@ class LinearField:
         new, at = _decide(v, level, self._mass / 2 + margin)
         Ku = None
         if len(at) > u.size // 60:  # a transform is cheaper
+            del new, at, v  # their room is needed
             Ku = np.subtract(u, np.float32(0.5), dtype=np.float32)
             Ku = self._K(Ku.reshape(self._K.shape)).ravel()
+            v = np.dot(a.astype(np.float32), self._KX)
             v += Ku
             new, at = _decide(v, level, margin)
         del v
