@@ -83,12 +83,12 @@ def survey(
         price = 0.08 * min(best, 2 * (1 - best))
         return guesses[int((explained - price * octaves).argmax())]
     # With more phases, a background can swallow one and keep its edges. So
-    # the phases must be uniform too, and each added freedom must pay well.
+    # it counts more that they are uniform, and each added freedom must pay well.
     scatter = (values - cartoons).var(axis=(1, 2))
     scatter /= values.var(axis=(1, 2)) + np.float32(1e-30)
-    missed = (1.001 - explained) * np.sqrt(scatter + 1e-4)
-    missed[1:] *= 1.4
-    missed[3:] *= 1.5
+    missed = (scatter + 1e-4) * (1.001 - explained) ** 0.3
+    missed[1:] *= 1.5
+    missed[3:] *= np.where(explained[3:] >= explained[1], 1.5, np.inf)
     return guesses[int(missed.argmin())]
 
 

@@ -111,6 +111,17 @@ def test_the_noise_estimate_ignores_the_lighting():
     )
 
 
+def test_a_trend_does_not_swallow_the_tissues_of_a_slice(reference):
+    folder, scores = reference / "ground-truth/brainweb", []
+    for path in sorted(folder.glob("images/*.png")):
+        truth = lcv.read_image(folder / "masks" / path.name).astype(int) - 1
+        image = lcv.read_image(path)
+        labels = lcv.segment(image, 3, method="auto", mask=truth >= 0).labels
+        scores.append(np.mean((labels == truth)[truth >= 0]))
+    assert min(scores) > 0.8
+    assert np.mean(scores) > 0.9
+
+
 @pytest.mark.parametrize(
     ("name", "target"),
     [
