@@ -83,7 +83,7 @@ def survey(
         price = 0.08 * min(best, 2 * (1 - best))
         return guesses[int((explained - price * octaves).argmax())]
     # With more phases, a background can swallow one and keep its edges. So
-    # it counts more that they are uniform, and each added freedom must pay well.
+    # uniform phases count for more, and each added freedom must pay well.
     scatter = (values - cartoons).var(axis=(1, 2))
     scatter /= values.var(axis=(1, 2)) + np.float32(1e-30)
     missed = (scatter + 1e-4) * (1.001 - explained) ** 0.3
