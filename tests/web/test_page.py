@@ -136,3 +136,16 @@ def test_a_new_parameter_of_the_ddl_appears(page):
     )
     page.reload()
     assert page.get_by_label("Extra").input_value() == "7"
+
+
+def test_a_dropped_file_is_segmented(page):
+    page.evaluate(
+        """async () => {
+            const blob = await (await fetch("/samples/mri.png")).blob();
+            const dataTransfer = new DataTransfer();
+            dataTransfer.items.add(new File([blob], "dropped.png"));
+            dispatchEvent(new DragEvent("drop", { dataTransfer }));
+        }"""
+    )
+    finished(page, 2)
+    assert "./dropped.png" in page.inner_text("#command")
