@@ -14,9 +14,9 @@ import numpy as np
 from skimage import filters, segmentation
 
 from benchmarks.measure import table
+from lcv.api import quietly
 from lcv.core.picture import brightness
 from lcv.demo.workers import in_parallel
-from lcv.paper.study import quietly
 from lcv.reader import read_image, read_labels
 
 SETS = {

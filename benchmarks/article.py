@@ -9,10 +9,11 @@ from scipy import fft
 from skimage.segmentation import chan_vese, morphological_chan_vese
 
 from benchmarks.measure import geometric_mean, race, table
+from lcv.api import quietly
 from lcv.demo.presets import ARTICLE
 from lcv.paper.exactness import literal
 from lcv.paper.published import main_case
-from lcv.paper.study import FD_STEP, FD_SWEEPS, Study, quietly
+from lcv.paper.study import FD_STEP, FD_SWEEPS, Study
 
 _PEERS = ("literal", "FFT floor", "fd", "chan_vese", "morphological", "descent")
 

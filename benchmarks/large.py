@@ -16,8 +16,8 @@ import numpy as np
 
 from benchmarks.measure import table
 from lcv import phantoms
+from lcv.api import quietly
 from lcv.demo.presets import PRESETS, keywords
-from lcv.paper.study import quietly
 
 # With the margin, 1003 and 4001 give primes, and 1018 and 4090 powers of two.
 _SIDES = (1000, 1003, 1018, 2003, 4000, 4001, 4090)

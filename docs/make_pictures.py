@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from PIL import Image
 
+from lcv.api import quietly
 from lcv.demo.presets import SAMPLES, keywords, sample_path
-from lcv.paper.study import quietly
 from lcv.pictures.panels import Panels
 from lcv.pictures.sheet import Cell, sheet
 from lcv.reader import read_image

@@ -139,6 +139,13 @@ def segment(
     return result
 
 
+def quietly(image: ArrayLike, **options: Any) -> Segmentation:
+    """:func:`segment`, with its doubts left in the result's ``warnings``."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", SegmentationWarning)
+        return segment(image, **options)
+
+
 def _start(
     init: ArrayLike | None, picture: Picture, p: Parameters
 ) -> np.ndarray | None:

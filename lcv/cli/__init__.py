@@ -36,6 +36,6 @@ def main(argv: Sequence[str] | None = None) -> int:
         except InputError:
             return 2
         return 0
-    except Exception as error:  # IPOL mails its editors on a non-zero exit
+    except Exception as error:  # our fault, which IPOL's editors should hear of
         tell(f"error: {explain(error)}")
         return 1

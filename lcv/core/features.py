@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from lcv.core.color import to_hsv, to_lab
-from lcv.core.gaussian import gaussian
+from lcv.core.gaussian import masked_gaussian
 from lcv.core.parameters import Parameters
 from lcv.core.picture import Picture
 from lcv.errors import InputError
@@ -104,14 +104,10 @@ def difference(
 ) -> np.ndarray:
     """Return g*f - f for one channel, averaging over used pixels only."""
     sigmas = [p.sigma / h for h in p.steps(f.ndim)]
-    if mask is None:
-        d = gaussian(f, sigmas)
-        d -= f
-        return d
-    d = gaussian(f * mask, sigmas)
-    np.divide(d, gaussian(mask.astype(float), sigmas), out=d, where=mask)
+    d = masked_gaussian(f, sigmas, mask)
     d -= f
-    d *= mask
+    if mask is not None:
+        d *= mask
     return d
 
 
@@ -139,3 +135,8 @@ def extend(x: np.ndarray, margin: int, out: np.ndarray) -> np.ndarray:
     out[..., :m, :] = out[..., m : m + 1, :]
     out[..., -m:, :] = out[..., -m - 1 : -m, :]
     return out
+
+
+def magnitudes(X: np.ndarray) -> np.ndarray:
+    """The largest absolute value in each flat channel, without a copy."""
+    return np.maximum(X.max(axis=1), -X.min(axis=1))

@@ -25,6 +25,21 @@ def gaussian(
     return x
 
 
+def masked_gaussian(
+    x: np.ndarray,
+    sigmas: Sequence[float],
+    mask: np.ndarray | None,
+    truncate: float = 2.0,
+) -> np.ndarray:
+    """Like :func:`gaussian`, averaging only the pixels of ``mask``."""
+    if mask is None:
+        return gaussian(x, sigmas, truncate)
+    x = gaussian(x * mask, sigmas, truncate)
+    weight = gaussian(mask.astype(x.dtype), sigmas, truncate)
+    x /= np.maximum(weight, x.dtype.type(1e-20), out=weight)
+    return x
+
+
 def _along(x: np.ndarray, axis: int, sigma: float, r: int) -> np.ndarray:
     n = x.shape[axis]
     taps = np.exp(-0.5 * (np.arange(-r, r + 1) / sigma) ** 2)

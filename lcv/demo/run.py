@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from lcv.api import segment
+from lcv.api import quietly
 from lcv.demo.settings import Settings
 from lcv.errors import SegmentationWarning
 from lcv.methods import METHODS
@@ -72,18 +72,16 @@ def compute(
         if pictures:
             evolution(n, labels)
 
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", SegmentationWarning)
-        result = segment(
-            image.pixels,
-            track_energy=pictures,
-            callback=watch if pictures or checkpoint else None,
-            **options,
-        )
-        notes += result.warnings
-        if pictures and settings.compare:
-            options["callback"] = checkpoint and (lambda *_: checkpoint())
-            comparison = _chan_vese(image, options, result, notes)
+    result = quietly(
+        image.pixels,
+        track_energy=pictures,
+        callback=watch if pictures or checkpoint else None,
+        **options,
+    )
+    notes += result.warnings
+    if pictures and settings.compare:
+        options["callback"] = checkpoint and (lambda *_: checkpoint())
+        comparison = _chan_vese(image, options, result, notes)
     return Run(
         path.name, settings, image, result, comparison, evolution, tuple(notes)
     )
@@ -134,4 +132,4 @@ def _chan_vese(
     elif used["lam"] == 0:
         notes.append("lambda is 0, so there is no Chan-Vese comparison")
         return None
-    return segment(image.pixels, **plain)
+    return quietly(image.pixels, **plain)

@@ -6,6 +6,8 @@ from functools import cached_property
 
 import numpy as np
 
+from lcv.solvers.clusters import least
+
 _ENOUGH = 30  # sampled pixels that describe a phase
 # Objects vary more than their ground does. So with two phases, the boundary
 # lies this far from the ground's level to theirs, not half way.
@@ -83,9 +85,4 @@ def classes(X: np.ndarray, labels: np.ndarray, at: np.ndarray) -> Classes:
 
 def cheapest(costs: np.ndarray, labels: np.ndarray) -> np.ndarray:
     """The phase of least cost at each pixel that is not excluded."""
-    best, new = costs[0], np.zeros_like(labels)
-    for i in range(1, len(costs)):
-        np.maximum(new, (costs[i] < best).view(np.int8) * np.int8(i), out=new)
-        if i + 1 < len(costs):
-            best = np.minimum(best, costs[i])
-    return new | labels >> 7  # -1 has all bits set
+    return least(costs) | labels >> 7  # -1 has all bits set

@@ -2,13 +2,14 @@
 """The used pixels of an image, and samples of them."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from lcv.core.gaussian import gaussian
+from lcv.core.gaussian import masked_gaussian
 
-# Steps of a sequence that fills a square or a cube evenly, with no randomness.
-_STEPS = 1.16730397826 ** -np.arange(1.0, 5.0)
+# An irrational step scatters the samples, with no randomness and no period.
+_STEP = 1 / 1.16730397826
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,22 +23,21 @@ class Domain:
     def smooth(self, x: np.ndarray, width: float) -> np.ndarray:
         """A Gaussian average over the used pixels, of the last axes of x."""
         sigmas = [width / h for h in self.steps]
-        if self.mask is None:
-            return gaussian(x, sigmas, 2.5)
-        weight = gaussian(self.mask.astype(x.dtype), sigmas, 2.5)
-        x = gaussian(x * self.mask, sigmas, 2.5)
-        return x / np.maximum(weight, x.dtype.type(1e-20))
+        return masked_gaussian(x, sigmas, self.mask, 2.5)
+
+    @cached_property
+    def _used(self) -> np.ndarray | None:
+        return None if self.mask is None else np.flatnonzero(self.mask)
 
     def sample(self, count: int) -> np.ndarray:
         """Flat indices of up to ``count`` used pixels, evenly spread."""
-        used = None if self.mask is None else np.flatnonzero(self.mask)
+        used = self._used
         size = int(np.prod(self.shape)) if used is None else len(used)
         at = np.arange(min(size, count))
         if size > count:  # one from each of ``count`` equal stretches
-            shift = at * _STEPS[0]
-            at = ((at + shift - np.floor(shift)) * (size / count)).astype(
-                np.intp
-            )
+            shift = at * _STEP
+            places = at + shift - np.floor(shift)
+            at = (places * (size / count)).astype(np.intp)
         return at if used is None else used[at]
 
     def pairs(self, count: int, distance: float) -> np.ndarray:

@@ -27,8 +27,6 @@ class Levels:
         self._coarse = Grid(domain, max(3, 6 * sigma))
         self._fine = Grid(domain, max(3, sigma))
         self._gain = np.ones(1, np.float32)
-        self._offset = np.zeros((len(X), 1), np.float32)
-        self._average = np.zeros((len(X), 1), np.float32)
         #: X with the lighting undone: (X - offset) / gain.
         self.flat = X
 

@@ -1,8 +1,8 @@
 # SPDX-License-Identifier: BSD-3-Clause
 """From the measures of a scene to lambda, beta, dt and sigma.
 
-The constants are empirical, and are the same for every image. docs/auto.md
-tells how they were chosen.
+The constants are empirical, and are the same for every image. docs/accuracy.md
+tells what they were tuned on.
 """
 
 import math

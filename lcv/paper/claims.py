@@ -6,9 +6,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from lcv import phantoms
+from lcv.api import quietly
 from lcv.paper.findings import Finding, theirs, unchecked
 from lcv.paper.published import RUNS, TABLE_1, Case, main_case
-from lcv.paper.study import FD_SWEEPS, Study, finite_differences, quietly
+from lcv.paper.study import FD_SWEEPS, Study, finite_differences
 
 
 def _history(study: Study, case: Case) -> np.ndarray:

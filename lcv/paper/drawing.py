@@ -74,9 +74,8 @@ def _picture(tile: Tile, study: Study) -> np.ndarray:
         )
         shown = channels_last(f) if tile.view == "space" else f[tile.number]
         return np.rint(255 * shown).astype(np.uint8, order="C")
-    panels = Panels(
-        result, stretch=tile.case.image in NOISE
-    )  # like the noisy rows
+    # Clean images are stretched like their noisy twins, to be comparable.
+    panels = Panels(result, stretch=tile.case.image in NOISE)
     if tile.view == "original":
         return panels.original
     if tile.view == "phase":

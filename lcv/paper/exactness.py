@@ -6,13 +6,14 @@ from collections.abc import Iterator
 import numpy as np
 
 from lcv import phantoms
+from lcv.api import quietly
 from lcv.core.features import intensities
 from lcv.core.parameters import Parameters
 from lcv.core.picture import prepare
 from lcv.demo.presets import sample_path
 from lcv.paper.findings import Finding, ours, unchecked
 from lcv.paper.published import RUNS, TABLE_1, partition_checksum
-from lcv.paper.study import Study, quietly
+from lcv.paper.study import Study
 from lcv.reader import read_image
 from lcv.result import Segmentation
 from lcv.solvers.literal import literal_mbo

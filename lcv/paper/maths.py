@@ -6,11 +6,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from lcv import phantoms
+from lcv.api import quietly
 from lcv.core.energy import total_variation
 from lcv.core.gaussian import gaussian
 from lcv.paper.findings import Finding, ours
 from lcv.paper.published import partition_checksum
-from lcv.paper.study import quietly
 from lcv.solvers.mbo import force
 
 

@@ -1,16 +1,14 @@
 # SPDX-License-Identifier: BSD-3-Clause
 """Compute the article's runs, each only once."""
 
-import warnings
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from lcv.api import segment
+from lcv.api import quietly
 from lcv.demo.presets import ARTICLE, sample_path
-from lcv.errors import SegmentationWarning
 from lcv.paper.published import NOISE, TABLE_1, Case
 from lcv.reader import read_image
 from lcv.result import Segmentation
@@ -75,10 +73,3 @@ class Study:
                 self.image(case), track_energy=plotted, **self.options(case)
             )
         return self._results[case]
-
-
-def quietly(image: np.ndarray, **options: Any) -> Segmentation:
-    """``segment``, with its doubts left in the result."""
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", SegmentationWarning)
-        return segment(image, **options)

@@ -22,14 +22,21 @@ def nearest(points: np.ndarray, centres: np.ndarray) -> np.ndarray:
     """The int8 number of the centre nearest to each of the points (D, N)."""
     centres = centres.astype(points.dtype)
     halves = (centres**2).sum(axis=1, keepdims=True) / 2
-    labels = np.zeros(points.shape[1], np.int8)
+    labels = np.empty(points.shape[1], np.int8)
     for start in range(0, len(labels), _CHUNK):
         part = slice(start, start + _CHUNK)
-        best, *others = np.dot(centres, points[:, part]) - halves
-        for i, score in enumerate(others, 1):
-            closer = (score > best).view(np.int8) * np.int8(i)
-            np.maximum(labels[part], closer, out=labels[part])
-            np.maximum(best, score, out=best)
+        labels[part] = least(halves - np.dot(centres, points[:, part]))
+    return labels
+
+
+def least(costs: np.ndarray) -> np.ndarray:
+    """``argmin(axis=0)`` as int8, several times faster for a few long rows."""
+    best, labels = costs[0], np.zeros(costs.shape[1], np.int8)
+    for i in range(1, len(costs)):
+        lower = (costs[i] < best).view(np.int8) * np.int8(i)
+        np.maximum(labels, lower, out=labels)
+        if i + 1 < len(costs):
+            best = np.minimum(best, costs[i])
     return labels
 
 
@@ -92,10 +99,14 @@ def _lloyd(
     """Run Lloyd's iteration on all trials at once; return the best end."""
     lifted = np.vstack([cells.T, np.ones(len(cells))])
     moments = (lifted * weights).T
+
+    def score(centres: np.ndarray) -> np.ndarray:
+        halves = (centres * centres).sum(axis=2, keepdims=True) / -2
+        return np.concatenate([centres, halves], axis=2) @ lifted
+
     previous = None
     for _ in range(60):
-        halves = (trials * trials).sum(axis=2, keepdims=True) / -2
-        scores = np.concatenate([trials, halves], axis=2) @ lifted
+        scores = score(trials)
         sums = (scores == scores.max(axis=1, keepdims=True)) @ moments
         mass = sums[..., -1:]
         trials = np.where(
@@ -105,6 +116,4 @@ def _lloyd(
             break
         previous = mass
     # The scatter of a clustering falls as this rises.
-    lengths = (trials * trials).sum(axis=2, keepdims=True) / -2
-    scores = np.concatenate([trials, lengths], axis=2) @ lifted
-    return trials[(scores.max(axis=1) @ weights).argmax()]
+    return trials[(score(trials).max(axis=1) @ weights).argmax()]

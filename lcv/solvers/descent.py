@@ -15,7 +15,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from lcv.core.energy import Terms
-from lcv.core.features import features
+from lcv.core.features import features, magnitudes
 from lcv.core.parameters import Parameters
 from lcv.core.picture import Picture
 from lcv.core.regions import RegionSums
@@ -41,7 +41,7 @@ class Descent(Solver):
         self._regions = RegionSums(
             self._Y, self._labels, self._labels.max() + 1
         )
-        self._size = np.maximum(self._Y.max(axis=1), -self._Y.min(axis=1))
+        self._size = magnitudes(self._Y)
         # A result has gains up to the slack, give or take a rounding then
         # and another now. It must not move when it is used as a start.
         self._caution = 1 if start is None else 3

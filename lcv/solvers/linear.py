@@ -9,6 +9,7 @@ largest entries of the kernel down, until the entries left cannot matter.
 
 import numpy as np
 
+from lcv.core.features import magnitudes
 from lcv.diffusion.periodic import ROUNDING, PeriodicDiffusion
 
 SMALLEST = 12_000  # pixels for each channel of f, below which transforms win
@@ -30,13 +31,13 @@ class LinearField:
         self._K = K
         self._KX, self._errors = X.astype(np.float32), np.zeros(len(X))
         if X.shape[1] < _PRECISE:
-            self._errors += ROUNDING * _largest(self._KX)
+            self._errors += ROUNDING * magnitudes(self._KX)
             for x in self._KX:
                 x[:] = K(x.reshape(K.shape)).ravel()
         else:
             for k in range(0, len(X), 2):
                 K.exact_everywhere(X[k : k + 2], self._KX[k : k + 2])
-        self._size = _largest(self._KX)
+        self._size = magnitudes(self._KX)
         self._split_kernel()
 
     def _split_kernel(self) -> None:
@@ -114,10 +115,6 @@ class LinearField:
             unsure = np.abs(excess) <= rest + slack
             at, excess, slack = at[unsure], excess[unsure], slack[unsure]
         return at
-
-
-def _largest(rows: np.ndarray) -> np.ndarray:
-    return np.maximum(rows.max(axis=1), -rows.min(axis=1))
 
 
 def _decide(

@@ -14,7 +14,7 @@ from functools import cached_property
 import numpy as np
 
 from lcv.core.energy import ModelEnergy, Terms
-from lcv.core.features import Features, extend, features
+from lcv.core.features import Features, extend, features, magnitudes
 from lcv.core.parameters import Parameters
 from lcv.core.picture import Picture
 from lcv.core.regions import RegionSums
@@ -67,8 +67,8 @@ class MBO(Solver):
         if p.phases == 2 and linear.pays(self._K.shape, self._features.plain):
             self._linear = linear.LinearField(self._K, self._X)
         else:
-            self._X32 = X = self._X.astype(np.float32)
-            self._size = np.maximum(X.max(axis=1), -X.min(axis=1))
+            self._X32 = self._X.astype(np.float32)
+            self._size = magnitudes(self._X32)
         if start is None:
             start = checkerboard(picture.shape, p.phases)
         self._codes = extend(start, MARGIN, np.empty(shape, np.int8)).ravel()

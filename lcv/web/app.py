@@ -86,6 +86,5 @@ def _failure(error: Exception) -> tuple[dict[str, str], int]:
         return {"error": str(error.description)}, error.code or 500
     if isinstance(error, Superseded):
         return {"error": "a newer request replaced this one"}, 409
-    return {"error": explain(error)}, 400 if isinstance(
-        error, InputError
-    ) else 500
+    code = 400 if isinstance(error, InputError) else 500
+    return {"error": explain(error)}, code

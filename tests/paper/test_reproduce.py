@@ -52,9 +52,9 @@ def test_all_of_it_from_the_articles_images(reference, tmp_path):
 def test_without_images_it_says_so_and_marks_stand_ins(
     tmp_path, capsys, monkeypatch
 ):
-    runs, segment = [], study.segment
+    runs, segment = [], study.quietly
     monkeypatch.setattr(
-        study, "segment", lambda x, **k: runs.append(k) or segment(x, **k)
+        study, "quietly", lambda x, **k: runs.append(k) or segment(x, **k)
     )
     assert (
         main(["reproduce", "--figure", "8", "12", "16", f"--out={tmp_path}"])
