@@ -68,6 +68,7 @@ def engine(_: Study) -> Iterator[Finding]:
     colour = read_image(sample_path("coffee"))[::5, ::5]
     trials = [
         (phantoms.terrain()[0][:90, :111], 2),
+        (phantoms.terrain()[0], 2),  # large enough for solvers/linear.py
         (phantoms.mri()[0][::3, ::3], 4),
         (colour, 2),
         (colour, 4),
