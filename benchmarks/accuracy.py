@@ -15,9 +15,9 @@ from skimage import filters, segmentation
 
 from benchmarks.measure import table
 from lcv.api import quietly
-from lcv.core.picture import brightness
-from lcv.demo.workers import in_parallel
+from lcv.core.input_image import brightness
 from lcv.reader import read_image, read_labels
+from lcv.runs.workers import in_parallel
 
 SETS = {
     "dibco": "Documents",

@@ -10,10 +10,10 @@ from skimage.segmentation import chan_vese, morphological_chan_vese
 
 from benchmarks.measure import geometric_mean, race, table
 from lcv.api import quietly
-from lcv.demo.presets import ARTICLE
-from lcv.paper.exactness import literal
-from lcv.paper.published import main_case
-from lcv.paper.study import FD_STEP, FD_SWEEPS, Study
+from lcv.ipol.presets import ARTICLE
+from lcv.reproduction.exactness import literal
+from lcv.reproduction.published import main_case
+from lcv.reproduction.study import FD_STEP, FD_SWEEPS, Study
 
 _PEERS = ("literal", "FFT floor", "fd", "chan_vese", "morphological", "descent")
 

@@ -13,11 +13,11 @@ from PIL import Image
 from benchmarks.large import page
 from benchmarks.measure import geometric_mean, race, table
 from lcv.api import quietly
-from lcv.demo import ddl
-from lcv.demo.presets import ARTICLE, SAMPLES, sample_path
-from lcv.paper.exactness import literal
-from lcv.paper.published import main_case
-from lcv.paper.study import Study
+from lcv.ipol import ddl
+from lcv.ipol.presets import ARTICLE, SAMPLES, sample_path
+from lcv.reproduction.exactness import literal
+from lcv.reproduction.published import main_case
+from lcv.reproduction.study import Study
 from lcv.web.session import Session
 
 

@@ -15,9 +15,9 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.measure import table
-from lcv import phantoms
 from lcv.api import quietly
-from lcv.demo.presets import PRESETS, keywords
+from lcv.ipol.presets import PRESETS, keywords
+from lcv.reproduction import phantoms
 
 # With the margin, 1003 and 4001 give primes, and 1018 and 4090 powers of two.
 _SIDES = (1000, 1003, 1018, 2003, 4000, 4001, 4090)
@@ -108,7 +108,7 @@ def _child(path: str, method: str, phases: str, preset: str) -> None:
     warm = quietly(corner, **options)  # loads the libraries
     start = time.perf_counter()
     if method == "literal":
-        from lcv.paper.exactness import literal
+        from lcv.reproduction.exactness import literal
 
         passes = literal(image, warm)[1]
     else:

@@ -9,9 +9,9 @@ from lcv.cli.reproduce import add_images_flag
 from lcv.cli.terminal import Parser, tell
 from lcv.diffusion.products import cores
 from lcv.errors import InputError
-from lcv.paper import images
-from lcv.paper.published import IMAGES
-from lcv.paper.study import Study
+from lcv.reproduction import images
+from lcv.reproduction.published import IMAGES
+from lcv.reproduction.study import Study
 
 _PARTS = {
     "article": article.report,

@@ -8,10 +8,10 @@ import numpy as np
 from PIL import Image
 
 from lcv.api import quietly
-from lcv.demo.presets import SAMPLES, keywords, sample_path
-from lcv.pictures.panels import Panels
-from lcv.pictures.sheet import Cell, sheet
+from lcv.ipol.presets import SAMPLES, keywords, sample_path
 from lcv.reader import read_image
+from lcv.rendering.panels import Panels
+from lcv.rendering.sheet import Cell, sheet
 
 _FOLDER = Path(__file__).with_name("pictures")
 

@@ -4,8 +4,8 @@
 from PIL import Image
 from skimage import data
 
-from lcv import phantoms
 from lcv.bundled import INPUTS
+from lcv.reproduction import phantoms
 
 
 def main() -> None:

@@ -9,14 +9,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from lcv.core.energy import Terms
+from lcv.core.input_image import InputImage, as_plane, prepare
 from lcv.core.parameters import Parameters, pixel_sizes
-from lcv.core.picture import Picture, as_plane, prepare
-from lcv.doubts import doubts
 from lcv.errors import InputError, SegmentationWarning
 from lcv.methods import METHODS, check_support, settle
-from lcv.ordering import Ordering
 from lcv.result import Segmentation
+from lcv.solvers.diagnostics import doubts
 from lcv.solvers.loop import iterate
+from lcv.solvers.ordering import Ordering
 
 Callback = Callable[[int, np.ndarray], Any]
 
@@ -147,7 +147,7 @@ def quietly(image: ArrayLike, **options: Any) -> Segmentation:
 
 
 def _start(
-    init: ArrayLike | None, picture: Picture, p: Parameters
+    init: ArrayLike | None, picture: InputImage, p: Parameters
 ) -> np.ndarray | None:
     """The caller's start as int8 labels below ``phases``; -1 is unknown."""
     if init is None:
@@ -173,7 +173,7 @@ def _start(
 
 
 def _run(
-    picture: Picture,
+    picture: InputImage,
     p: Parameters,
     start: np.ndarray | None,
     track_energy: bool,

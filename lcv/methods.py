@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from lcv.core import parameters as check
+from lcv.core.input_image import InputImage
 from lcv.core.parameters import Parameters
-from lcv.core.picture import Picture
 from lcv.errors import InputError
 from lcv.solvers.auto import Auto
 from lcv.solvers.descent import Descent
@@ -23,7 +23,7 @@ from lcv.solvers.mbo import MBO
 class Method:
     """A solver with its defaults. A ``tol`` of None: it takes none."""
 
-    solver: Callable[[Picture, Parameters, np.ndarray | None], Solver]
+    solver: Callable[[InputImage, Parameters, np.ndarray | None], Solver]
     phases: Sequence[int]
     defaults: dict[str, float]
     #: Whether it takes volumes, masks and spacing.
@@ -85,7 +85,7 @@ def settle(
     return p
 
 
-def check_support(picture: Picture, p: Parameters, masked: bool) -> None:
+def check_support(picture: InputImage, p: Parameters, masked: bool) -> None:
     """Refuse an image that the method cannot honour."""
     method, name = METHODS[p.method], f"method {p.method!r}"
     if len(picture.channels) not in (1, 3) and p.color_space == "hsv":

@@ -9,10 +9,10 @@ import numpy as np
 
 from lcv.core.energy import ModelEnergy
 from lcv.core.features import difference, features, intensities
+from lcv.core.input_image import InputImage, channels_last
 from lcv.core.parameters import Parameters
-from lcv.core.picture import Picture, channels_last
-from lcv.ordering import Phases, frozen
 from lcv.solvers.loop import Status
+from lcv.solvers.ordering import Phases, frozen
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -39,7 +39,7 @@ class Segmentation:
     illumination: np.ndarray | None
     warnings: tuple[str, ...]
     _phases: Phases
-    _picture: Picture
+    _picture: InputImage
     _parameters: Parameters
     _binary: bool
 

@@ -8,10 +8,9 @@ import pytest
 from hypothesis import settings
 from PIL import Image
 
-from lcv import phantoms
-from lcv.paper import images
-from lcv.paper.published import IMAGES
-from lcv.paper.study import Study
+from lcv.reproduction import images, phantoms
+from lcv.reproduction.published import IMAGES
+from lcv.reproduction.study import Study
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, max_examples=40, database=None

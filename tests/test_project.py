@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 from lcv.cli import main
-from lcv.demo.presets import SAMPLES
+from lcv.ipol.presets import SAMPLES
 
 ROOT = Path(__file__).parents[1]
 PAGES = [

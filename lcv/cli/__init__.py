@@ -8,9 +8,9 @@ from collections.abc import Sequence
 
 from lcv.cli import segment
 from lcv.cli.terminal import tell
-from lcv.demo import ipol
-from lcv.demo.job import explain
 from lcv.errors import InputError
+from lcv.runs import ipol_report
+from lcv.runs.job import explain
 
 COMMANDS = ("reproduce", "verify", "serve")
 
@@ -32,7 +32,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         if "--ipol" not in args:
             return 2
         try:
-            ipol.refuse(segment.ipol_folder(args), explain(error))
+            ipol_report.refuse(segment.ipol_folder(args), explain(error))
         except InputError:
             return 2
         return 0

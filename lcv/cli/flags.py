@@ -5,7 +5,7 @@ import argparse
 from pathlib import Path
 
 from lcv.cli.terminal import Parser, whole
-from lcv.demo import ddl
+from lcv.ipol import ddl
 from lcv.reader import MAX_PIXELS
 from lcv.version import __version__
 

@@ -4,13 +4,13 @@
 from pathlib import Path
 
 from lcv.cli.terminal import Parser, printable, tell, whole
-from lcv.demo.folder import write_own, writing
-from lcv.paper import images, report
-from lcv.paper.drawing import draw
-from lcv.paper.figures import FIGURES
-from lcv.paper.published import IMAGES
-from lcv.paper.study import Study
-from lcv.pictures import encode
+from lcv.rendering import encode
+from lcv.reproduction import images, report
+from lcv.reproduction.drawing import draw
+from lcv.reproduction.figures import FIGURES
+from lcv.reproduction.published import IMAGES
+from lcv.reproduction.study import Study
+from lcv.runs.folder import write_own, writing
 
 
 def add_images_flag(parser: Parser) -> None:

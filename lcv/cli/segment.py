@@ -9,12 +9,13 @@ from typing import Any
 
 from lcv.cli import flags
 from lcv.cli.terminal import Parser, printable, tell
-from lcv.demo import ddl, record
-from lcv.demo.job import process
-from lcv.demo.outputs import ending
-from lcv.demo.presets import SAMPLES, sample_path
-from lcv.demo.settings import Settings, choose, from_values
 from lcv.errors import InputError
+from lcv.ipol import ddl
+from lcv.ipol.presets import SAMPLES, sample_path
+from lcv.runs import record
+from lcv.runs.job import process
+from lcv.runs.panel_files import ending
+from lcv.runs.settings import Settings, choose, from_values
 
 
 def main(argv: list[str]) -> int:
@@ -106,7 +107,7 @@ def _replayed(
 def _batch(
     args: Namespace, paths: list[Path], out: Path, settings: Settings
 ) -> int:
-    from lcv.demo.batch import gather, run_batch
+    from lcv.runs.batch import gather, run_batch
 
     outcomes = run_batch(gather(paths), out, settings, args.jobs, args.resume)
     failed = [outcome for outcome in outcomes if outcome.record is None]

@@ -7,10 +7,10 @@ from pathlib import Path
 
 from lcv.cli.reproduce import add_images_flag
 from lcv.cli.terminal import Parser, tell
-from lcv.paper import claims, exactness, images, maths
-from lcv.paper.findings import FAILED, NOT_CHECKED, Finding
-from lcv.paper.published import IMAGES
-from lcv.paper.study import Study
+from lcv.reproduction import claims, exactness, images, maths
+from lcv.reproduction.findings import FAILED, NOT_CHECKED, Finding
+from lcv.reproduction.published import IMAGES
+from lcv.reproduction.study import Study
 
 CHECKS = (
     exactness.table_1,

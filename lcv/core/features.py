@@ -11,8 +11,8 @@ import numpy as np
 
 from lcv.core.color import to_hsv, to_lab
 from lcv.core.gaussian import masked_gaussian
+from lcv.core.input_image import InputImage
 from lcv.core.parameters import Parameters
-from lcv.core.picture import Picture
 from lcv.errors import InputError
 
 _ROUNDING = 1e-9  # a converted channel that varies less is constant
@@ -32,7 +32,7 @@ class Features:
     plain: int
 
 
-def intensities(picture: Picture, p: Parameters) -> np.ndarray:
+def intensities(picture: InputImage, p: Parameters) -> np.ndarray:
     """Return f: (C, *shape) in float64, normally in [0, 1] (C1, C2).
 
     Method "auto" first tames hot pixels, and stretches the channels of a
@@ -111,7 +111,7 @@ def difference(
     return d
 
 
-def features(picture: Picture, p: Parameters, margin: int = 0) -> Features:
+def features(picture: InputImage, p: Parameters, margin: int = 0) -> Features:
     """Stack the channels, on a grid extended by ``margin`` pixels (C4)."""
     f = intensities(picture, p)
     plain = len(f)

@@ -4,8 +4,8 @@
 import numpy as np
 
 from lcv.core.features import intensities
+from lcv.core.input_image import InputImage, brightness
 from lcv.core.parameters import Parameters
-from lcv.core.picture import Picture, brightness
 from lcv.estimation.domain import Domain
 from lcv.estimation.measures import edge_axes
 
@@ -16,7 +16,9 @@ class Channels:
     ``span`` is the range that it had after the caller's ``rescale``.
     """
 
-    def __init__(self, picture: Picture, p: Parameters, domain: Domain) -> None:
+    def __init__(
+        self, picture: InputImage, p: Parameters, domain: Domain
+    ) -> None:
         f, self.span = intensities(picture, p), 1.0
         if p.rescale != "minmax":
             f -= f.min()
@@ -29,7 +31,7 @@ class Channels:
         self.f = f
         self._regress(picture, domain.sample(5000))
 
-    def _regress(self, picture: Picture, at: np.ndarray) -> None:
+    def _regress(self, picture: InputImage, at: np.ndarray) -> None:
         """Fit the image's brightness as slopes . f + height."""
         source = picture.channels.reshape(len(picture.channels), -1)
         y = brightness(source[:, at] / 4.0)  # quarters cannot overflow

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from lcv.core.input_image import InputImage
 from lcv.core.parameters import Parameters
-from lcv.core.picture import Picture
 from lcv.estimation import measures
 from lcv.estimation.channels import Channels
 from lcv.estimation.classes import Classes, classes
@@ -23,7 +23,7 @@ class Scene:
     for a perfect step, more for thin strokes and less for blur.
     """
 
-    def __init__(self, picture: Picture, p: Parameters) -> None:
+    def __init__(self, picture: InputImage, p: Parameters) -> None:
         shape, M = picture.shape, p.phases
         self.domain = domain = Domain(shape, p.steps(len(shape)), picture.mask)
         self._picture, self._at = picture, domain.sample(20_000)

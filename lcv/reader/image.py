@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from lcv.alpha import flatten_alpha
+from lcv.core.alpha import flatten_alpha
 from lcv.errors import SegmentationWarning
 from lcv.reader.formats import FilePath, checksum, decode, open_file
 from lcv.reader.request import MAX_PIXELS, Request

@@ -5,7 +5,7 @@ import warnings
 
 import numpy as np
 
-from lcv.alpha import LUMA
+from lcv.core.alpha import LUMA
 from lcv.errors import SegmentationWarning
 from lcv.reader.formats import FilePath, decode, open_file
 from lcv.reader.image import own_array

@@ -14,8 +14,8 @@ from dataclasses import replace
 import numpy as np
 
 from lcv.core.energy import Terms
+from lcv.core.input_image import InputImage
 from lcv.core.parameters import Parameters
-from lcv.core.picture import Picture
 from lcv.diffusion.reflecting import ReflectingDiffusion
 from lcv.estimation import rules
 from lcv.estimation.classes import Classes, cheapest
@@ -36,7 +36,7 @@ class Auto(Solver):
     """Estimates whichever of lambda, beta, dt and sigma is NaN."""
 
     def __init__(
-        self, picture: Picture, p: Parameters, start: np.ndarray | None
+        self, picture: InputImage, p: Parameters, start: np.ndarray | None
     ) -> None:
         scene = Scene(picture, p)
         self.parameters = p = rules.estimate(scene, p)

@@ -16,8 +16,8 @@ import numpy as np
 
 from lcv.core.energy import Terms
 from lcv.core.features import features, magnitudes
+from lcv.core.input_image import InputImage
 from lcv.core.parameters import Parameters
-from lcv.core.picture import Picture
 from lcv.core.regions import RegionSums
 from lcv.diffusion.reflecting import ReflectingDiffusion
 from lcv.solvers.loop import Solver
@@ -29,7 +29,7 @@ class Descent(Solver):
     """Any number of phases, in two or three dimensions, with a mask."""
 
     def __init__(
-        self, picture: Picture, p: Parameters, start: np.ndarray | None
+        self, picture: InputImage, p: Parameters, start: np.ndarray | None
     ) -> None:
         self.parameters = p
         steps = p.steps(len(picture.shape))
@@ -46,7 +46,7 @@ class Descent(Solver):
         # and another now. It must not move when it is used as a start.
         self._caution = 1 if start is None else 3
 
-    def _smooth(self, picture: Picture) -> None:
+    def _smooth(self, picture: InputImage) -> None:
         """Make the rows (K X, K 1) and the sums <K 1, X^2>."""
         stack = features(picture, self.parameters)
         X = stack.X.reshape(len(stack.X), -1)

@@ -15,8 +15,8 @@ import numpy as np
 
 from lcv.core.energy import ModelEnergy, Terms
 from lcv.core.features import extend, features
+from lcv.core.input_image import InputImage
 from lcv.core.parameters import Parameters
-from lcv.core.picture import Picture
 from lcv.core.regions import RegionSums
 from lcv.solvers.loop import Solver
 from lcv.solvers.mbo import force
@@ -26,7 +26,7 @@ class FiniteDifferences(Solver):
     """Two phases; the region is phi >= 0."""
 
     def __init__(
-        self, picture: Picture, p: Parameters, start: np.ndarray | None
+        self, picture: InputImage, p: Parameters, start: np.ndarray | None
     ) -> None:
         self.parameters = p
         self._features = features(picture, p)

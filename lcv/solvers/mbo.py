@@ -15,8 +15,8 @@ import numpy as np
 
 from lcv.core.energy import ModelEnergy, Terms
 from lcv.core.features import Features, extend, features, magnitudes
+from lcv.core.input_image import InputImage
 from lcv.core.parameters import Parameters
-from lcv.core.picture import Picture
 from lcv.core.regions import RegionSums
 from lcv.diffusion.periodic import MARGIN, ROUNDING, PeriodicDiffusion
 from lcv.solvers import linear
@@ -56,7 +56,7 @@ class MBO(Solver):
     binary = True
 
     def __init__(
-        self, picture: Picture, p: Parameters, start: np.ndarray | None
+        self, picture: InputImage, p: Parameters, start: np.ndarray | None
     ) -> None:
         self.parameters = p
         self._features = features(picture, p, MARGIN)

@@ -3,13 +3,16 @@
 
 import numpy as np
 
-from lcv.core.picture import Picture
+from lcv.core.input_image import InputImage
 from lcv.core.regions import RegionSums
 from lcv.solvers.clusters import cluster, nearest
 
 
 def first_labels(
-    picture: Picture, points: np.ndarray, phases: int, init: np.ndarray | None
+    picture: InputImage,
+    points: np.ndarray,
+    phases: int,
+    init: np.ndarray | None,
 ) -> np.ndarray:
     """Return flat labels, given what each pixel looks like as ``points``.
 
@@ -32,7 +35,7 @@ def first_labels(
     return everywhere
 
 
-def is_flat(picture: Picture, phases: int) -> bool:
+def is_flat(picture: InputImage, phases: int) -> bool:
     """Whether the image has no more distinct values than ``phases``."""
     channels = picture.channels.reshape(len(picture.channels), -1)
     return _by_value(channels, phases) is not None

@@ -9,10 +9,10 @@ from typing import Any
 from flask import Flask, Response, abort, request, send_file
 from werkzeug.exceptions import HTTPException, RequestEntityTooLarge
 
-from lcv.demo import ddl
-from lcv.demo.job import explain
-from lcv.demo.presets import PRESETS, SAMPLES, sample_path
 from lcv.errors import InputError
+from lcv.ipol import ddl
+from lcv.ipol.presets import PRESETS, SAMPLES, sample_path
+from lcv.runs.job import explain
 from lcv.web import guard
 from lcv.web.session import MAX_UPLOAD, Session
 from lcv.web.turns import Superseded

@@ -7,14 +7,14 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import IO, Any
 
-from lcv.demo.job import process
-from lcv.demo.presets import SAMPLES, sample_path
-from lcv.demo.run import compute
-from lcv.demo.settings import choose, from_values
 from lcv.errors import InputError
-from lcv.pictures import encode
-from lcv.pictures.panels import Panels
+from lcv.ipol.presets import SAMPLES, sample_path
 from lcv.reader import load_image
+from lcv.rendering import encode
+from lcv.rendering.panels import Panels
+from lcv.runs.job import process
+from lcv.runs.run import compute
+from lcv.runs.settings import choose, from_values
 from lcv.web.store import Store
 from lcv.web.turns import Turns
 

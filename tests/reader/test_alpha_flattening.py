@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from file_makers import noise
 
-from lcv.alpha import flatten_alpha
+from lcv.core.alpha import flatten_alpha
 
 SCALES = [("u1", 255), ("u2", 65535), ("i8", 255), ("f4", 1), ("f8", 255)]
 

@@ -7,10 +7,10 @@ import numpy as np
 import pytest
 
 import lcv
-from lcv.demo.presets import ARTICLE
-from lcv.paper.exactness import literal
-from lcv.paper.published import RUNS, main_case, partition_checksum
-from lcv.pictures.panels import Panels
+from lcv.ipol.presets import ARTICLE
+from lcv.rendering.panels import Panels
+from lcv.reproduction.exactness import literal
+from lcv.reproduction.published import RUNS, main_case, partition_checksum
 
 
 def name(case):

@@ -9,11 +9,11 @@ from hypothesis import strategies as st
 from scipy import ndimage
 
 import lcv
-from lcv import phantoms
 from lcv.estimation.domain import Domain
 from lcv.estimation.envelope import envelope
 from lcv.estimation.grid import Grid
 from lcv.estimation.measures import noise
+from lcv.reproduction import phantoms
 
 NOISY = {"heavy_noise", "three_noisy_phases", "page", "terrain"}
 DRAWN = [phantoms.page, phantoms.terrain, phantoms.cells, phantoms.mri]

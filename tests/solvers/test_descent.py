@@ -7,8 +7,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import lcv
-from lcv import phantoms
 from lcv.diffusion.reflecting import ReflectingDiffusion
+from lcv.reproduction import phantoms
 
 both = pytest.mark.parametrize("method", ["descent", "auto"])
 shapes = st.lists(st.integers(1, 24), min_size=2, max_size=3).map(tuple)

@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 
 import lcv
 from lcv.diffusion.transforms import fft_filter
-from lcv.paper.exactness import literal
-from lcv.paper.published import partition_checksum
+from lcv.reproduction.exactness import literal
+from lcv.reproduction.published import partition_checksum
 from lcv.solvers import linear
 from lcv.solvers.literal import literal_mbo
 

@@ -10,8 +10,8 @@ from PIL import Image
 
 import lcv
 from lcv.cli import main
-from lcv.demo import ddl
-from lcv.demo.presets import SAMPLES, sample_path
+from lcv.ipol import ddl
+from lcv.ipol.presets import SAMPLES, sample_path
 
 
 def finished(page, runs):

@@ -9,7 +9,7 @@ import pytest
 from PIL import Image
 
 from lcv.cli import main
-from lcv.demo.presets import sample_path
+from lcv.ipol.presets import sample_path
 from lcv.web import session
 from lcv.web.store import Store
 from lcv.web.turns import Superseded, Turns

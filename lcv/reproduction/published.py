@@ -1,0 +1,71 @@
+# SPDX-License-Identifier: BSD-3-Clause
+"""The article's 50 runs, with what the authors' program made of each.
+
+``published.json`` holds only facts: checksums of the images, and for each run
+its pass count and a checksum of its partition.
+"""
+
+import hashlib
+import json
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from lcv.ipol.presets import ARTICLE, keywords
+
+_DATA = json.loads(Path(__file__).with_suffix(".json").read_text())
+#: For each image, its ``path`` in the authors' repository and its ``sha256``.
+IMAGES: dict[str, dict[str, str]] = _DATA["images"]
+NOISE = {"vessel": 0.01, "manuscript": 0.05, "map": 0.05}
+
+
+@dataclass(frozen=True)
+class Case:
+    """One run on one of the article's images."""
+
+    image: str
+    phases: int
+    lam: float
+    beta: float
+    dt: float
+    noisy: bool = False
+    method: str = "paper"
+    color_space: str = "lab"
+
+    def but(self, **changes: object) -> "Case":
+        """The same run with some values changed."""
+        return replace(self, **changes)  # type: ignore[arg-type]
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """``passes`` is 200 for a run that never converged."""
+
+    passes: int
+    partition: str
+    table_1: int | None = None
+
+
+RUNS = {Case(**run["case"]): Outcome(**run["outcome"]) for run in _DATA["runs"]}
+TABLE_1 = {
+    case: RUNS[case].table_1
+    for case in sorted(RUNS, key=lambda c: (list(ARTICLE).index(c.image), c.dt))
+    if RUNS[case].table_1
+}
+
+
+def main_case(image: str) -> Case:
+    """The article's main settings for an image."""
+    values = keywords(ARTICLE[image])
+    del values["rescale"]
+    return Case(image, **values)
+
+
+def partition_checksum(labels: np.ndarray) -> str:
+    """A digest that does not depend on how the phases are numbered."""
+    flat = labels.ravel()
+    firsts = [(flat == i).argmax() for i in range(int(flat.max()) + 1)]
+    firsts = [at if flat[at] == i else len(flat) for i, at in enumerate(firsts)]
+    numbers = np.argsort(np.argsort(firsts)).astype(np.uint8)
+    return hashlib.sha256(numbers[flat].tobytes()).hexdigest()
