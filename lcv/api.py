@@ -30,6 +30,9 @@ def segment(
     beta: float | None = None,
     dt: float | None = None,
     sigma: float | None = None,
+    objects: str | None = None,
+    kind: str | None = None,
+    sensitivity: float | None = None,
     color_space: str = "lab",
     channel_axis: int | Literal["auto"] | None = "auto",
     rescale: str = "minmax",
@@ -64,6 +67,14 @@ def segment(
     sigma : float, default 5
         Width in pixels of the Gaussian g that defines "local". "auto"
         estimates whichever of these four is left at None.
+    objects : {"dark", "bright"}, optional
+        For "auto": whether the objects are darker or brighter than their
+        ground. Estimated when left out.
+    kind : {"text", "lines", "blobs", "regions"}, optional
+        For "auto": writing; vessels or cracks; cells or particles; tissues,
+        lesions or materials. Estimated when left out.
+    sensitivity : float from 0 to 1, default 0.5
+        For "auto". Raise it to take in fainter objects.
     color_space : {"lab", "rgb", "hsv"}
         For three channels. "rgb" takes them as they are.
     channel_axis : "auto", None or int
@@ -124,6 +135,9 @@ def segment(
         dt=dt,
         sigma=sigma,
         tol=tol,
+        objects=objects,
+        kind=kind,
+        sensitivity=sensitivity,
     )
     check_support(picture, p, mask is not None)
     if callback is not None and not callable(callback):

@@ -28,6 +28,11 @@ class Method:
     defaults: dict[str, float]
     #: Whether it takes volumes, masks and spacing.
     general: bool = False
+    #: Whether it takes ``objects``, ``kind`` and ``sensitivity``.
+    takes_hints: bool = False
+    #: The method whose defaults give plain Chan-Vese at beta = 0, if this
+    #: one does not.
+    chan_vese: str | None = None
 
 
 _CURE = "use method 'descent' or 'auto'"
@@ -37,7 +42,12 @@ METHODS = {
     "fd": Method(FiniteDifferences, (2,), _ARTICLE | {"dt": 0.5, "tol": 1e-3}),
     "descent": Method(Descent, range(2, 17), _ARTICLE, general=True),
     "auto": Method(
-        Auto, range(2, 17), dict.fromkeys(_ARTICLE, math.nan), general=True
+        Auto,
+        range(2, 17),
+        dict.fromkeys(_ARTICLE, math.nan) | {"sensitivity": 0.5},
+        general=True,
+        takes_hints=True,
+        chan_vese="descent",
     ),
 }
 
@@ -50,6 +60,8 @@ def settle(
     rescale: str,
     max_iter: int,
     spacing: tuple[float, ...] | None = None,
+    objects: str | None = None,
+    kind: str | None = None,
     **given: float | None,
 ) -> Parameters:
     """Check the options that need no image, and fill in the defaults."""
@@ -59,6 +71,10 @@ def settle(
     numbers |= {
         k: check.number(k, v) for k, v in given.items() if v is not None
     }
+    if objects is not None:
+        check.choice("objects", objects, check.OBJECTS)
+    if kind is not None:
+        check.choice("kind", kind, check.KINDS)
     p = Parameters(
         method=method,
         phases=check.whole_number("phases", phases),
@@ -68,6 +84,8 @@ def settle(
         rescale=check.choice("rescale", rescale, check.RESCALES),
         spacing=spacing,
         max_iter=check.whole_number("max_iter", max_iter),
+        objects=objects,
+        kind=kind,
         **numbers,
     )
     if p.phases not in offer.phases:
@@ -82,6 +100,11 @@ def settle(
             f"{name} runs until no pixel moves and takes no tol; leave it "
             "out, or lower max_iter"
         )
+    for hint in "objects", "kind", "sensitivity":
+        if getattr(p, hint) is not None and not offer.takes_hints:
+            raise InputError(
+                f"{name} takes no {hint}; leave it out, or use method 'auto'"
+            )
     return p
 
 

@@ -10,12 +10,15 @@ from lcv.errors import InputError
 
 COLOR_SPACES = ("lab", "rgb", "hsv")
 RESCALES = ("minmax", "dtype")
+OBJECTS = ("dark", "bright")
+KINDS = ("text", "lines", "blobs", "regions")
 # Far wider than any use, and narrow enough that float32 cannot overflow.
 LIMITS = {
     "lam": (0, 1e9),
     "beta": (0, 1e9),
     "dt": (1e-6, 1e6),
     "sigma": (1e-3, 1e4),
+    "sensitivity": (0, 1),
     "tol": (0, 1e9),
     "max_iter": (1, 1e9),
     "phases": (2, 16),
@@ -37,6 +40,10 @@ class Parameters:
     spacing: tuple[float, ...] | None
     max_iter: int
     tol: float | None
+    #: The hints of method "auto". None with every other method.
+    objects: str | None = None
+    kind: str | None = None
+    sensitivity: float | None = None
 
     def steps(self, ndim: int) -> tuple[float, ...]:
         """Pixel size along each axis, in units of the smallest."""
