@@ -7,11 +7,11 @@ from importlib.metadata import version
 from benchmarks import article, demo, large
 from lcv.cli.reproduce import add_images_flag
 from lcv.cli.terminal import Parser, tell
-from lcv.diffusion.products import cores
 from lcv.errors import InputError
 from lcv.reproduction import images
 from lcv.reproduction.published import IMAGES
 from lcv.reproduction.study import Study
+from lcv.threads import cores
 
 _PARTS = {
     "article": article.report,

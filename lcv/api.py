@@ -17,6 +17,7 @@ from lcv.result import Segmentation
 from lcv.solvers.diagnostics import doubts
 from lcv.solvers.loop import iterate
 from lcv.solvers.ordering import Ordering
+from lcv.threads import callers_threads, one_blas_thread
 
 Callback = Callable[[int, np.ndarray], Any]
 
@@ -186,6 +187,7 @@ def _start(
     return np.where(known, labels.astype(np.int8), np.int8(-1))
 
 
+@one_blas_thread()
 def _run(
     picture: InputImage,
     p: Parameters,
@@ -203,7 +205,9 @@ def _run(
         if track_energy:
             history.append(solver.energy())
         if callback is not None:
-            callback(n, ordering().labels)
+            labels = ordering().labels
+            with callers_threads():
+                callback(n, labels)
 
     iterations, status = iterate(solver, observe)
     raw, p = solver.labels(), solver.parameters

@@ -13,6 +13,7 @@ from lcv.core.input_image import InputImage, channels_last
 from lcv.core.parameters import Parameters
 from lcv.solvers.loop import Status
 from lcv.solvers.ordering import Phases, frozen
+from lcv.threads import one_blas_thread
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -84,6 +85,7 @@ class Segmentation:
         return sum(self.energy_terms.values())
 
     @cached_property
+    @one_blas_thread()
     def energy_terms(self) -> dict[str, float]:
         """The "fidelity", "local" and "perimeter" terms of :attr:`energy`."""
         picture, p = self._picture, self._parameters
@@ -94,6 +96,7 @@ class Segmentation:
         return energy(codes[self.labels] if self._binary else self.labels)
 
     @cached_property
+    @one_blas_thread()
     def difference(self) -> np.ndarray:
         """g*f - f of the rescaled channels, shaped like :attr:`image`."""
         picture, p = self._picture, self._parameters

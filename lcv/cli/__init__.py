@@ -11,10 +11,12 @@ from lcv.cli.terminal import tell
 from lcv.errors import InputError
 from lcv.runs import ipol_report
 from lcv.runs.job import explain
+from lcv.threads import one_blas_thread
 
 COMMANDS = ("reproduce", "verify", "serve")
 
 
+@one_blas_thread()
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the program and return its exit code."""
     args = list(sys.argv[1:] if argv is None else argv)

@@ -10,8 +10,8 @@ from lcv.diffusion.products import (
     ProductFilter,
     folded_basis,
     products_pay,
-    workers,
 )
+from lcv.threads import fft_threads
 
 MARGIN = 3
 #: Bound on the float32 error of K w, as a share of the size of w's terms.
@@ -113,12 +113,14 @@ class PeriodicDiffusion:
         (H, W), p, q = self.shape, self._p, self._q
         z = np.zeros(H * W, complex)
         z.view(float).reshape(-1, 2).T[: len(w)] = w
-        z = fft.fft2(z.reshape(H, W), overwrite_x=True, workers=workers(H * W))
+        z = fft.fft2(
+            z.reshape(H, W), overwrite_x=True, workers=fft_threads(H * W)
+        )
         mirrored = q[-np.arange(W)]
         for rows in np.array_split(np.arange(H), 1 + H * W // 30_000):
             k = rows[:, None]
             z[rows] *= 0.5 / (p[k] + q) + 0.5 / (p[-k] + mirrored)
-        z = fft.ifft2(z, overwrite_x=True, workers=workers(H * W))
+        z = fft.ifft2(z, overwrite_x=True, workers=fft_threads(H * W))
         out[:] = z.view(float).reshape(-1, 2).T[: len(w)]
         return out
 

@@ -7,28 +7,9 @@ the work. A basis is (2, h, h) with h = ceil(n / 2): parity, frequency and
 position.
 """
 
-import os
-
 import numpy as np
 
 _THREADED = 1 << 17  # below this many pixels, threads slow an FFT down
-
-
-def workers(pixels: int) -> int:
-    """Threads for a transform: the cores we may use, or OMP_NUM_THREADS."""
-    if pixels < _THREADED:
-        return 1
-    limit = os.environ.get("OMP_NUM_THREADS", "")
-    if limit.isdecimal() and int(limit) > 0:
-        return min(int(limit), cores())
-    return cores()
-
-
-def cores() -> int:
-    """The number of cores that this process may run on."""
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
 
 
 def products_pay(shape: tuple[int, ...]) -> bool:

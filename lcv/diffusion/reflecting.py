@@ -15,8 +15,8 @@ from lcv.diffusion.products import (
     ProductFilter,
     folded_basis,
     products_pay,
-    workers,
 )
+from lcv.threads import fft_threads
 
 
 class ReflectingDiffusion:
@@ -72,6 +72,6 @@ class ReflectingDiffusion:
 def _filter(x: np.ndarray, symbol: np.ndarray) -> np.ndarray:
     from scipy import fft  # slow to import, and small images do without
 
-    x = fft.dctn(x, overwrite_x=True, workers=workers(x.size))
+    x = fft.dctn(x, overwrite_x=True, workers=fft_threads(x.size))
     x *= symbol
-    return fft.idctn(x, overwrite_x=True, workers=workers(x.size))
+    return fft.idctn(x, overwrite_x=True, workers=fft_threads(x.size))

@@ -4,14 +4,15 @@
 import numpy as np
 from scipy import fft
 
-from lcv.diffusion.products import rough_factors, workers
+from lcv.diffusion.products import rough_factors
+from lcv.threads import fft_threads
 
 _BLOCK = 1 << 20  # pixels of paired rows at a time
 
 
 def fft_filter(w: np.ndarray, symbol: np.ndarray) -> np.ndarray:
     """Multiply the half spectrum of ``w``, which may be overwritten."""
-    W, n = w.shape[1], workers(w.size)
+    W, n = w.shape[1], fft_threads(w.size)
     # On a length with a large prime factor, SciPy's real transform costs as
     # much as a complex one. A complex one can take two rows at once.
     paired = w.size > 1 << 17 and rough_factors(W) > 100

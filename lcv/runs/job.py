@@ -10,8 +10,10 @@ from lcv.runs.folder import replacing
 from lcv.runs.outputs import outputs
 from lcv.runs.run import compute
 from lcv.runs.settings import Settings
+from lcv.threads import one_blas_thread
 
 
+@one_blas_thread()
 def process(
     image: Path,
     folder: Path,

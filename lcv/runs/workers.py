@@ -16,7 +16,7 @@ from concurrent.futures.process import BrokenProcessPool
 from contextlib import contextmanager
 from typing import TypeVar
 
-from lcv.diffusion.products import cores
+from lcv.threads import cores
 
 Task = TypeVar("Task")
 Answer = TypeVar("Answer")

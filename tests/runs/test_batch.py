@@ -12,9 +12,9 @@ from hypothesis import strategies as st
 from PIL import Image
 
 from lcv.cli import main
-from lcv.diffusion.products import cores
 from lcv.runs.batch import folder_names
 from lcv.runs.workers import in_parallel
+from lcv.threads import cores
 
 
 def rows(out):
