@@ -11,21 +11,22 @@ from lcv.api import quietly
 from lcv.ipol.presets import SAMPLES, keywords, sample_path
 from lcv.reader import read_image
 from lcv.rendering.panels import Panels
-from lcv.rendering.sheet import Cell, sheet
+from lcv.rendering.sheet import Cell, fit, sheet
 
 _FOLDER = Path(__file__).with_name("pictures")
+_WIDTH = 240  # of a panel
 
 
 def _cell(sample: str, caption: str, **options: Any) -> Cell:
     """The phases in even greys, which print better than their means."""
     result = quietly(read_image(sample_path(sample)), **options)
     greys = np.linspace(30, 245, len(result.areas)).astype(np.uint8)
-    return Cell(greys[result.labels], caption)
+    return Cell(fit(greys[result.labels], _WIDTH), caption)
 
 
 def _input(sample: str) -> Cell:
     result = quietly(read_image(sample_path(sample)), max_iter=1)
-    return Cell(Panels(result).original, f"inputs/{sample}.png")
+    return Cell(fit(Panels(result).original, _WIDTH), f"inputs/{sample}.png")
 
 
 def _methods(sample: str) -> list[Cell]:
@@ -61,7 +62,7 @@ def main() -> None:
     }
     _FOLDER.mkdir(exist_ok=True)
     for name, rows in sheets.items():
-        picture = Image.fromarray(sheet(rows, "", 240)).convert("L")
+        picture = Image.fromarray(sheet(rows, "", _WIDTH)).convert("L")
         picture.save(_FOLDER / f"{name}.png", optimize=True)
 
 

@@ -2,19 +2,26 @@
 """Pictures as the bytes of files, each marked as written by this program."""
 
 import io
-from collections.abc import Sequence
-from itertools import pairwise
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 from PIL import Image, PngImagePlugin
 
+from lcv.rendering.png_writer import large_png
+
 #: Stands near the start of every output, so that a rerun knows its own.
 MARK = "lcv-mbo"
-_UNCHANGED = 254
+#: The index in a GIF's palette that stands for "as in the frame before".
+UNCHANGED = 254
+_LARGE = 1 << 19  # pixels from which a PNG's speed matters more than its size
+_GIF_SIDE = 1 << 16  # the format holds only shorter sides
+_FRAME_MS, _LAST_FRAME_MS = 250, 2000
 
 
 def png(pixels: np.ndarray, effort: int = 1) -> bytes:
     """An 8-bit grey or RGB array as a PNG; ``effort`` is zlib's level."""
+    if effort == 1 and pixels.shape[0] * pixels.shape[1] >= _LARGE:
+        return large_png(pixels, MARK)
     file, info = io.BytesIO(), PngImagePlugin.PngInfo()
     info.add_text("Software", MARK)
     Image.fromarray(pixels).save(
@@ -23,21 +30,23 @@ def png(pixels: np.ndarray, effort: int = 1) -> bytes:
     return file.getvalue()
 
 
-def gif(frames: Sequence[np.ndarray], palette: bytes) -> bytes:
+def gif(frames: Iterable[np.ndarray], palette: bytes) -> bytes:
     """Arrays of palette indices as a loop that rests on its last frame.
 
-    Index 254 must be free: it stands for "as in the frame before".
+    No frame may hold the index :data:`UNCHANGED`.
     """
-    changes = [
-        np.where(new == old, np.uint8(_UNCHANGED), new)
-        for old, new in pairwise(frames)
-    ]
-    step = 1 + max(frames[0].shape) // 65536  # the format's limit
-    images = [Image.fromarray(x[::step, ::step]) for x in (frames[0], *changes)]
-    for image in images:
+    images, before = [], None
+    for frame in frames:
+        step = 1 + max(frame.shape) // _GIF_SIDE
+        change = frame
+        if before is not None:
+            change = np.where(frame == before, np.uint8(UNCHANGED), frame)
+        image = Image.fromarray(change[::step, ::step])
         image.putpalette(palette)
+        images.append(image)
+        before = frame
     file = io.BytesIO()
-    durations = [250] * (len(images) - 1) + [2000]
+    durations = [_FRAME_MS] * (len(images) - 1) + [_LAST_FRAME_MS]
     images[0].save(
         file,
         "GIF",
@@ -46,8 +55,8 @@ def gif(frames: Sequence[np.ndarray], palette: bytes) -> bytes:
         duration=durations if len(images) > 1 else durations[0],
         loop=0,
         optimize=False,
-        transparency=_UNCHANGED,
-        disposal=1,
+        transparency=UNCHANGED,
+        disposal=1,  # each frame is drawn over the one before
         comment=MARK,
     )
     return file.getvalue()

@@ -7,11 +7,15 @@ import numpy as np
 from PIL import Image
 
 from lcv.rendering import encode
-from lcv.rendering.panels import YELLOW, boundaries
+from lcv.rendering.marks import boundaries
+from lcv.rendering.palette import Colour
 from lcv.rendering.slices import Slices
 
-_FRAMES = 32
-_PIXELS = 16_000_000  # in all frames together
+_FEWEST_FRAMES, _MOST_FRAMES = 3, 32
+_PIXELS = 16_000_000  # in all frames together, unless they are the fewest
+# Of the 256 colours of a GIF, the input gets those below the two reserved.
+_SHADES = encode.UNCHANGED
+_CONTOUR = 255
 
 
 class Evolution:
@@ -22,30 +26,36 @@ class Evolution:
 
     def __init__(self, spacing: Sequence[float] | None = None) -> None:
         self._spacing = spacing
-        self._frames: list[tuple[int, np.ndarray]] = []
+        self._frames: dict[int, np.ndarray] = {}
 
     def __call__(self, n: int, labels: np.ndarray) -> None:
         if n == 0:
             self._slices = Slices(labels.shape, self._spacing)
-        frames, picture = self._frames, self._slices(labels, -1)
-        frames.append((n, picture))
-        if len(frames) > min(max(_PIXELS // picture.size, 3), _FRAMES):
-            times = np.log1p([n for n, _ in frames])
-            del frames[1 + int((times[2:] - times[:-2]).argmin())]
+        self._frames[n] = frame = self._slices(labels, -1)
+        room = np.clip(_PIXELS // frame.size, _FEWEST_FRAMES, _MOST_FRAMES)
+        if len(self._frames) > room:
+            # Drop the pass that leaves the least gap, in logarithmic time.
+            passes = list(self._frames)
+            times = np.log1p(passes)
+            gaps = times[2:] - times[:-2]
+            del self._frames[passes[1 + gaps.argmin()]]
 
-    def gif(self, original: np.ndarray) -> bytes:
-        """The kept passes over ``original``."""
-        if original.ndim == 2:
-            base = np.minimum(original, 253)
-            palette = np.arange(254, dtype=np.uint8).repeat(3).tobytes()
-        else:
-            image = Image.fromarray(original)
-            image = image.quantize(254, Image.Quantize.FASTOCTREE)
-            base, palette = np.array(image), bytes(image.getpalette() or ())
-        frames = [
-            base | boundaries(labels) * np.uint8(255)
-            for _, labels in self._frames
-        ]
-        return encode.gif(
-            frames, palette[:765].ljust(765, b"\0") + bytes(YELLOW)
+    def gif(self, original: np.ndarray, colour: Colour) -> bytes:
+        """The kept passes over ``original``, with contours in ``colour``."""
+        ground, shades = _indexed(original)
+        frames = (
+            np.maximum(ground, boundaries(labels) * np.uint8(_CONTOUR))
+            for labels in self._frames.values()
         )
+        palette = shades.ljust(3 * _CONTOUR, b"\0") + bytes(colour)
+        return encode.gif(frames, palette)
+
+
+def _indexed(picture: np.ndarray) -> tuple[np.ndarray, bytes]:
+    """A picture as indices into a palette, and that palette's RGB bytes."""
+    if picture.ndim == 2:
+        greys = np.arange(_SHADES, dtype=np.uint8)
+        return np.minimum(picture, greys[-1]), greys.repeat(3).tobytes()
+    image = Image.fromarray(picture)
+    image = image.quantize(_SHADES, Image.Quantize.FASTOCTREE)
+    return np.asarray(image), bytes(image.getpalette() or ())[: 3 * _SHADES]

@@ -1,41 +1,30 @@
 # SPDX-License-Identifier: BSD-3-Clause
 """The panels of one result: 8-bit arrays of exactly the input's size."""
 
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
+from lcv.rendering.marks import Marks, colour_for, filled, hatched
 from lcv.rendering.slices import Slices
-from lcv.rendering.tone import Tone, as_rgb, mix, sample
+from lcv.rendering.tone import Tone, in_bands, mix, sample
 from lcv.result import Segmentation
 
-YELLOW = (255, 255, 0)
-# One of these fills what lies outside a phase or a mask.
-_TINTS = np.array([(158, 196, 226), (244, 170, 216), (150, 224, 170)])
 # L, a and b as rough steps in R, G and B: a is red-green, b yellow-blue.
-_OPPONENT = np.array([[1, 1, 1], [0.6, -0.3, 0], [0.2, 0.05, -0.6]])
-
-
-def boundaries(labels: np.ndarray) -> np.ndarray:
-    """Contours one pixel wide, for 2-D labels.
-
-    They lie in the larger of the two phases, so thin strokes stay visible.
-    """
-    areas = [np.count_nonzero(labels == i) for i in range(labels.max() + 1)]
-    rank = np.append(np.argsort(np.argsort(areas)), 99).astype(np.int8)[labels]
-    edge = np.zeros(labels.shape, bool)
-    edge[1:] |= rank[1:] > rank[:-1]
-    edge[:-1] |= rank[:-1] > rank[1:]
-    edge[:, 1:] |= rank[:, 1:] > rank[:, :-1]
-    edge[:, :-1] |= rank[:, :-1] > rank[:, 1:]
-    return edge & (labels >= 0)
+_OPPONENT = np.array([[1, 1, 1], [0.6, -0.3, 0], [0.2, 0.05, -0.6]], "f4")
+_UNCLIPPED = 99.8  # percentile of |g*f - f| that is drawn as black or white
+_MOST_GAIN = 4  # over the scale that would clip nothing
+_ROUNDING_NOISE = 1e-6  # a smaller difference is drawn as none
+_MID_GREY, _WHITE = 128, 255
 
 
 class Panels:
     """Draws ``result``. A volume is shown by its three middle slices.
 
     ``pixels`` is the caller's own array, which unlike ``result.image`` still
-    holds the values under a mask. ``stretch`` applies to 8-bit data too.
+    holds the values under a mask. ``stretch`` applies to 8-bit data too. For
+    ``from_ipol`` see :class:`Tone`.
     """
 
     def __init__(
@@ -43,6 +32,7 @@ class Panels:
         result: Segmentation,
         pixels: np.ndarray | None = None,
         stretch: bool = False,
+        from_ipol: bool = False,
     ) -> None:
         self.result, shape = result, result.labels.shape
         self._slices = Slices(shape, result.parameters["spacing"])
@@ -50,75 +40,78 @@ class Panels:
         image = result.image.reshape(*shape, -1)
         if stretch:
             image = image.astype(float)
-        self._tone = Tone(image.reshape(-1, image.shape[-1]))
+        channels = image.shape[-1]
+        self._tone = Tone(image.reshape(-1, channels), from_ipol)
         if pixels is not None:
-            image = pixels.reshape(*shape, -1)[..., : image.shape[-1]]
+            image = pixels.reshape(*shape, -1)[..., :channels]
         self._image = image
-
-    def _show(self, values: np.ndarray) -> np.ndarray:
-        shown = self._tone(self._slices(values))
-        if self.result.labels.ndim == 3:
-            whole = np.broadcast_to(True, self.result.labels.shape)
-            shown[~self._slices(whole)] = 255
-        return shown
-
-    @cached_property
-    def _tint(self) -> np.ndarray:
-        """The tint that the fewest pixels of the image resemble."""
-        if self.original.ndim == 2:
-            return _TINTS[0]
-        pixels = self.original.reshape(-1, 3)
-        pixels = pixels[:: 1 + len(pixels) // 5000]
-        alike = np.abs(pixels - _TINTS[:, None]).max(axis=2) < 40
-        return _TINTS[alike.mean(axis=1).round(2).argmin()]
-
-    def _tinted(self, picture: np.ndarray, keep: np.ndarray) -> np.ndarray:
-        if keep.all():
-            return picture
-        out = np.empty((*keep.shape, 3), np.uint8)
-        for k, level in enumerate(self._tint):
-            plane = picture if picture.ndim == 2 else picture[..., k]
-            out[..., k] = np.where(keep, plane, np.uint8(level))
-        return out
 
     @cached_property
     def original(self) -> np.ndarray:
         """The input as displayed."""
-        return self._show(self._image)
+        shown = self._tone(self._slices(self._image))
+        return np.ascontiguousarray(self._slices.parted(shown, _WHITE))
 
-    def difference(self) -> np.ndarray:
-        """g*f - f, mid-grey at zero."""
-        d = self.result.difference.reshape(self._image.shape)
-        d = self._slices(d).astype(np.float32)
-        lab = (
-            self._image.shape[-1] == 3
-            and self.result.parameters["color_space"] == "lab"
-        )
-        d = d @ _OPPONENT.astype(np.float32) if lab else mix(d)
-        size = np.abs(sample(d.ravel()))
-        top = max(np.percentile(size, 99.8), size.max() / 4, 1e-6)
-        return (d * (127 / top) + 128.5).clip(0, 255).astype(np.uint8)
+    @cached_property
+    def marks(self) -> Marks:
+        """The partition on :attr:`original`, to draw at any size."""
+        colour = colour_for(self._slices.first(self.original))
+        phases = len(self.result.areas)
+        return Marks(self.original, self._labels, phases, colour)
 
-    def illumination(self) -> np.ndarray | None:
-        """The fitted lighting, on the scale of :attr:`original`."""
-        light = self.result.illumination
-        if light is None:
-            return None
-        shown = self._show(light[..., None])
-        return self._tinted(shown, self._labels >= 0)
+    def contours(self) -> np.ndarray:
+        """The boundaries over the input."""
+        return self.marks.contours()
+
+    def overlay(self) -> np.ndarray:
+        """The phases in translucent colours over the input."""
+        return self.marks.overlay()
+
+    def phase(self, number: int) -> np.ndarray:
+        """One phase, counted from 0, with its contour; the rest is muted."""
+        return self._slices.parted(self.marks.phase(number), _WHITE)
 
     def segmentation(self) -> np.ndarray:
         """Each phase filled with its mean."""
         means = self.result.means
         colours = self._tone(means.reshape(len(means), -1))
-        return self._tinted(colours.take(self._labels, 0), self._labels >= 0)
+        return self._without_excluded(filled(self._labels, colours))
 
-    def contours(self) -> np.ndarray:
-        """The boundaries, in yellow over the input."""
-        picture = as_rgb(self.original)
-        picture[boundaries(self._labels)] = YELLOW
-        return picture
+    def illumination(self) -> np.ndarray:
+        """The lighting that "auto" fitted, on the scale of :attr:`original`."""
+        light = np.asarray(self.result.illumination)
+        shown = self._tone(self._slices(light[..., None]))
+        return self._without_excluded(shown)
 
-    def phase(self, number: int) -> np.ndarray:
-        """The input inside one phase, counted from 0."""
-        return self._tinted(self.original, self._labels == number)
+    def difference(self) -> np.ndarray:
+        """g*f - f, mid-grey at zero."""
+        # A result keeps its difference once asked; a copy's is freed with it.
+        d = replace(self.result).difference.reshape(self._image.shape)
+        d = self._slices(d)
+        sizes = np.abs(
+            self._steps(sample(d.reshape(-1, self._image.shape[-1])))
+        )
+        top = max(
+            np.percentile(sizes, _UNCLIPPED),
+            sizes.max() / _MOST_GAIN,
+            _ROUNDING_NOISE,
+        )
+        gain = (_WHITE - _MID_GREY) / float(top)
+
+        def greys(band: np.ndarray) -> np.ndarray:
+            return np.rint(_MID_GREY + gain * self._steps(band)).clip(0, _WHITE)
+
+        return self._slices.parted(in_bands(greys, d), _WHITE)
+
+    def _steps(self, d: np.ndarray) -> np.ndarray:
+        """Differences of (..., C) channels as differences of grey or RGB."""
+        d = d.astype(np.float32)
+        return d @ _OPPONENT if self._in_lab else mix(d)
+
+    @cached_property
+    def _in_lab(self) -> bool:
+        space = self.result.parameters["color_space"]
+        return self._image.shape[-1] == 3 and space == "lab"
+
+    def _without_excluded(self, picture: np.ndarray) -> np.ndarray:
+        return self._slices.parted(hatched(picture, self._labels < 0), _WHITE)

@@ -13,22 +13,29 @@ _STYLES = (
     ("#D55E00", "-."),
     ("#009E73", ":"),
 )
+_INCHES = (4.8, 3.4)
+_WIDTH = 720  # pixels, and so 510 high: IPOL cuts a gallery off at 600
+_AXES = (0.15, 0.14, 0.82, 0.79)  # left, bottom, width and height
+_MOST_DOTS = 40  # more would run together
+_LEGEND_ROOM = 0.2  # of the curves' height, kept free above them
 
 
 def energy_plot(
-    curves: Mapping[str, np.ndarray], ylabel: str = "Energy"
+    curves: Mapping[str, np.ndarray],
+    ylabel: str = "Energy",
+    width: int = _WIDTH,
 ) -> np.ndarray:
     """Up to four named curves, from iteration 0, as an RGB array."""
     from matplotlib.backends.backend_agg import FigureCanvasAgg
     from matplotlib.figure import Figure
     from matplotlib.ticker import MaxNLocator
 
-    figure = Figure(figsize=(4.8, 3.4), dpi=200, facecolor="white")
-    axes = figure.add_axes((0.15, 0.14, 0.82, 0.79))
-    for (name, values), (colour, dashes) in zip(
-        curves.items(), _STYLES[: len(curves)], strict=True
-    ):
-        marker = "o" if len(values) <= 40 else ""
+    figure = Figure(_INCHES, dpi=width / _INCHES[0], facecolor="white")
+    axes = figure.add_axes(_AXES)
+    styles = _STYLES[: len(curves)]
+    for name, (colour, dashes) in zip(curves, styles, strict=True):
+        values = curves[name]
+        marker = "o" if len(values) <= _MOST_DOTS else ""
         axes.plot(
             values, color=colour, ls=dashes, marker=marker, ms=2.5, label=name
         )
@@ -38,7 +45,7 @@ def energy_plot(
     axes.spines[["top", "right"]].set_visible(False)
     axes.grid(color="0.9")
     low, high = axes.get_ylim()
-    axes.set_ylim(low, high + 0.2 * (high - low))  # room for the legend
+    axes.set_ylim(low, high + _LEGEND_ROOM * (high - low))
     axes.legend(loc="upper right", ncols=2, frameon=False, fontsize=9)
     canvas = FigureCanvasAgg(figure)
     canvas.draw()

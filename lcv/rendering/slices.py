@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-_GAP = 4
+_GAP = 4  # pixels between two slices
 _LONGEST = 2048  # pixels to which anisotropy may stretch an axis
 
 
@@ -15,30 +15,48 @@ class Slices:
     def __init__(
         self, shape: tuple[int, ...], spacing: Sequence[float] | None
     ) -> None:
+        #: For each pixel of the picture, its voxel's flat index; -1 in a gap.
         self._index: np.ndarray | None = None
+        self._first: tuple[slice, slice] = np.s_[:, :]
         if len(shape) == 2:
             return
-        sizes = spacing or (1.0, 1.0, 1.0)
-        lengths = [
-            n * h / min(sizes) for n, h in zip(shape, sizes, strict=True)
-        ]
-        scale = min(1.0, max(_LONGEST, *shape) / max(lengths))
-        counts = [max(1, round(length * scale)) for length in lengths]
-        z, y, x = (
-            (2 * np.arange(count) + 1) * n // (2 * count)
-            for n, count in zip(shape, counts, strict=True)
-        )
-        (D, H, W), (k, j, i) = counts, (n // 2 for n in shape)
-        self._index = index = np.full((H + _GAP + D, W + _GAP + D), -1)
+        D, H, W = drawn = _drawn_shape(shape, spacing or (1.0, 1.0, 1.0))
+        z, y, x = map(_nearest_voxels, shape, drawn)
+        k, j, i = (n // 2 for n in shape)
+        index = np.full((H + _GAP + D, W + _GAP + D), -1)
         index[:H, :W] = np.ravel_multi_index((k, y[:, None], x), shape)
         index[:H, -D:] = np.ravel_multi_index((z, y[:, None], i), shape)
         index[-D:, :W] = np.ravel_multi_index((z[:, None], j, x), shape)
+        self._index, self._first = index, np.s_[:H, :W]
 
     def __call__(self, array: np.ndarray, gap: float = 0) -> np.ndarray:
         """The picture of an array whose leading axes are the spatial ones."""
         if self._index is None:
             return array
-        at = np.unravel_index(np.maximum(self._index, 0), array.shape[:3])
-        picture = array[at]
+        voxels = np.unravel_index(np.maximum(self._index, 0), array.shape[:3])
+        return self.parted(array[voxels], gap)
+
+    def parted(self, picture: np.ndarray, gap: float) -> np.ndarray:
+        """``picture`` with the value ``gap`` between its slices."""
+        if self._index is None:
+            return picture
+        picture = picture.copy()
         picture[self._index < 0] = gap
         return picture
+
+    def first(self, picture: np.ndarray) -> np.ndarray:
+        """The XY slice of a picture."""
+        return picture[self._first]
+
+
+def _drawn_shape(shape: tuple[int, ...], spacing: Sequence[float]) -> list[int]:
+    """Pixels along each axis, in proportion to its length."""
+    finest = min(spacing)
+    lengths = [n * h / finest for n, h in zip(shape, spacing, strict=True)]
+    scale = min(1.0, max(_LONGEST, *shape) / max(lengths))
+    return [max(1, round(length * scale)) for length in lengths]
+
+
+def _nearest_voxels(voxels: int, pixels: int) -> np.ndarray:
+    """Along one axis, the voxel under the centre of each pixel."""
+    return (2 * np.arange(pixels) + 1) * voxels // (2 * pixels)

@@ -1,9 +1,17 @@
 # SPDX-License-Identifier: BSD-3-Clause
 """Values of any type and channel count as 8-bit grey or RGB."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 _SAMPLES = 1 << 18  # enough values for a percentile
+_BAND = 1 << 16  # values converted at a time: the floats stay in the cache
+_BULK = (0.1, 99.9)  # percentiles that leave out hot and dead pixels
+_WIDENED = 257  # IPOL's factor from 8 bits to 16, as 255 * 257 = 65535
+_CAMERA_TOP = 1 << 14  # scientific cameras mostly fill 10, 12 or 14 bits
+_LEGIBLE = 16 * _WIDENED  # a span of 16 greys can be read unstretched
+_ABOVE_CHANCE = 0.05  # by chance, 1 value in 257 is a multiple of 257
 
 
 def sample(values: np.ndarray) -> np.ndarray:
@@ -11,12 +19,24 @@ def sample(values: np.ndarray) -> np.ndarray:
     return values[:: 1 + len(values) // _SAMPLES]
 
 
+def in_bands(
+    convert: Callable[[np.ndarray], np.ndarray], values: np.ndarray
+) -> np.ndarray:
+    """``convert(values)`` as uint8, made a few rows at a time."""
+    rows = 1 + _BAND // values[0].size
+    shown = np.empty((len(values), *convert(values[:1]).shape[1:]), np.uint8)
+    for top in range(0, len(values), rows):
+        shown[top : top + rows] = convert(values[top : top + rows])
+    return shown
+
+
 def mix(values: np.ndarray) -> np.ndarray:
     """(..., C) as grey or RGB. Other counts get hues around the wheel."""
     count = values.shape[-1]
     if count in (1, 3):
         return values[..., 0] if count == 1 else values
-    turns = np.arange(count)[:, None] / count - (np.arange(3) - 1) / 3
+    primaries = np.array([-1, 0, 1]) / 3  # R, G and B, in turns from green
+    turns = np.arange(count)[:, None] / count - primaries
     hues = 1 + np.cos(2 * np.pi * turns)
     return values @ (hues / hues.sum(axis=0))
 
@@ -24,34 +44,60 @@ def mix(values: np.ndarray) -> np.ndarray:
 class Tone:
     """Shows 8-bit data as it is, and stretches all else to be seen.
 
-    ``values`` is (pixels, channels). The stretch spans their range, or their
-    bulk when a few outliers would leave the rest black.
+    ``values`` is (pixels, channels). ``from_ipol`` says that IPOL's converter
+    may have widened them to 16 bits and then shrunk the image.
     """
 
-    def __init__(self, values: np.ndarray) -> None:
-        self._rounding = 0.5
-        if values.dtype == np.uint8:
-            self._low, self._high, self._rounding = 0.0, 255.0, 1e-6
-        elif values.dtype == np.uint16 and not (values % 257).any():
-            # IPOL widens 8-bit uploads in this way.
-            self._low, self._high, self._rounding = 0.0, 65535.0, 1e-6
+    def __init__(self, values: np.ndarray, from_ipol: bool = False) -> None:
+        if _were_8_bit(values, from_ipol):
+            self._low, self._high = 0.0, float(np.iinfo(values.dtype).max)
+            self._rounding = 1e-6  # the authors truncate their means
         else:
-            self._low, self._high = float(values.min()), float(values.max())
-            low, high = np.percentile(sample(values) / 4.0, (0.1, 99.9))
-            if 0 < high - low < self._high / 16 - self._low / 16:
-                self._low, self._high = 4 * float(low), 4 * float(high)
+            self._low, self._high = _shown_range(values)
+            self._rounding = 0.5
 
     def __call__(self, values: np.ndarray) -> np.ndarray:
-        """(..., C) in the image's units to uint8; 8-bit means are truncated."""
-        if values.dtype != np.uint8 or values.shape[-1] not in (1, 3):
-            x = np.nan_to_num(values.astype(float), nan=self._low)
-            x = x.clip(self._low, self._high, out=x) / 2 - self._low / 2
-            span = self._high / 2 - self._low / 2  # halves cannot overflow
-            x = x / span if span else x + 0.5
-            return (255 * mix(x) + self._rounding).astype(np.uint8)
-        return mix(values)
+        """(..., C) in the image's units as uint8 grey or RGB."""
+        if values.dtype == np.uint8 and values.shape[-1] in (1, 3):
+            return mix(values)
+        return in_bands(self._greys, values)
+
+    def _greys(self, values: np.ndarray) -> np.ndarray:
+        x = values.astype(float)
+        np.fmax(x, self._low, out=x)  # NaN too becomes the lowest value
+        np.minimum(x, self._high, out=x)
+        span = self._high / 2 - self._low / 2  # halves cannot overflow
+        x = x / 2 - self._low / 2
+        x = x / span if span else x + 0.5
+        return 255 * mix(x) + self._rounding
 
 
-def as_rgb(picture: np.ndarray) -> np.ndarray:
-    """A new (H, W, 3) array from grey or RGB."""
-    return np.stack([picture] * 3, -1) if picture.ndim == 2 else picture.copy()
+def _were_8_bit(values: np.ndarray, from_ipol: bool) -> bool:
+    """Whether the values are 8-bit, or were before IPOL widened them.
+
+    Widening leaves multiples of 257, but shrinking averages them, and they
+    last only in flat areas. Without those, the range has to tell.
+    """
+    if values.dtype != np.uint16:
+        return values.dtype == np.uint8
+    if not (values % _WIDENED).any():
+        return True
+    if not from_ipol:
+        return False
+    some = sample(values)
+    unclipped = some[(some > 0) & (some < np.iinfo(np.uint16).max)]
+    multiples = np.count_nonzero(unclipped % _WIDENED == 0)
+    if multiples > _ABOVE_CHANCE * unclipped.size:
+        return True
+    low, high = _shown_range(values)
+    return high >= _CAMERA_TOP and high - low >= _LEGIBLE
+
+
+def _shown_range(values: np.ndarray) -> tuple[float, float]:
+    """The whole range, or its bulk if that fills under a quarter of it."""
+    # In quarters, so that no difference overflows.
+    least, most = float(values.min()) / 4, float(values.max()) / 4
+    low, high = np.percentile(sample(values) / 4.0, _BULK)
+    if 0 < high - low < (most - least) / 4:
+        return 4 * float(low), 4 * float(high)
+    return 4 * least, 4 * most

@@ -8,7 +8,7 @@ from lcv.core.input_image import channels_last, prepare
 from lcv.core.parameters import Parameters
 from lcv.rendering.panels import Panels
 from lcv.rendering.plots import energy_plot
-from lcv.rendering.sheet import Cell, sheet
+from lcv.rendering.sheet import Cell, fit, sheet
 from lcv.reproduction.figures import FIGURES
 from lcv.reproduction.layouts import Plot, Tile
 from lcv.reproduction.published import NOISE
@@ -41,6 +41,10 @@ def draw(number: int, study: Study) -> np.ndarray:
         for row in figure.rows
     ]
     width = min(_PAGE // len(rows[0]), 640)
+    rows = [
+        [c and Cell(fit(c.picture, width), c.caption) for c in row]
+        for row in rows
+    ]
     title = f"Figure {number}. {figure.caption}"
     return sheet(rows, title, width, stand_in_notice(number, study))
 

@@ -19,7 +19,7 @@ from lcv.runs import record
 STAGE = ".lcv-partial"
 FAILURE = "demo_failure.txt"
 _NAMES = re.compile(
-    r"(original|difference|illumination|overview|energy|labels"
+    r"(original|difference|illumination|overlay|overview|energy|labels"
     r"|(cv_)?(segmentation|contours|phase_([1-9]|1[0-6])))\.png"
     r"|labels\.tif|energy\.csv|evolution\.gif|run\.json"
     r"|algo_info\.txt|demo_failure\.txt"

@@ -27,7 +27,7 @@ def process(
     with replacing(folder, [image, *sides, *keep]) as stage:
         run = compute(image, settings, checkpoint)
         sizes = {}
-        for name, content in outputs(run):
+        for name, content in outputs(run, for_ipol):
             sizes[name] = (stage / name).write_bytes(content)
             if checkpoint:
                 checkpoint()

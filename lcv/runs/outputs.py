@@ -10,7 +10,7 @@ from lcv.runs.panel_files import panel_files
 from lcv.runs.run import Run
 
 
-def outputs(run: Run) -> Iterator[tuple[str, bytes]]:
+def outputs(run: Run, from_ipol: bool = False) -> Iterator[tuple[str, bytes]]:
     """Every file but the record, one at a time to spare memory."""
     result = run.result
     labels = result.labels.view(np.uint8)  # -1 becomes 255
@@ -19,4 +19,4 @@ def outputs(run: Run) -> Iterator[tuple[str, bytes]]:
     else:
         yield "labels.png", encode.png(labels)
     if not run.settings.labels_only:
-        yield from panel_files(run)
+        yield from panel_files(run, from_ipol)

@@ -1,66 +1,105 @@
 # SPDX-License-Identifier: BSD-3-Clause
 """The panels, plots and sheets of a run, as file names and bytes."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import partial
+from operator import methodcaller
 
 import numpy as np
 
 from lcv.rendering import encode
+from lcv.rendering.marks import Marks
 from lcv.rendering.panels import Panels
 from lcv.rendering.plots import energy_plot
-from lcv.rendering.sheet import Cell, fit, sheet
+from lcv.rendering.sheet import Cell, fit, fitted_size, sheet
 from lcv.result import Segmentation
 from lcv.runs.run import Run
 
 _WIDTH = 300  # of a panel in the overview
-_COLUMNS = 4
+_MOST_COLUMNS = 6
+_MOST_SHRINK = 2  # a contour that is shrunk more fades away
 
 
-def panel_files(run: Run) -> Iterator[tuple[str, bytes]]:
-    """One file at a time, to spare memory."""
-    result = run.result
-    panels = Panels(result, run.image.pixels)
-    groups = [_inputs(panels), _partition(panels, "", "")]
+@dataclass(frozen=True, eq=False)
+class _Panel:
+    """``small`` is drawn apart for the overview, where there is a need."""
+
+    name: str
+    caption: str
+    picture: np.ndarray
+    small: np.ndarray | None = None
+
+
+def panel_files(
+    run: Run, from_ipol: bool = False
+) -> Iterator[tuple[str, bytes]]:
+    """One file at a time, to spare memory.
+
+    ``from_ipol`` says that the image went through IPOL's converter.
+    """
+    panels_of = partial(Panels, pixels=run.image.pixels, from_ipol=from_ipol)
+    panels = panels_of(run.result)
+    groups = [_general(panels), _partition(panels, "", "")]
     if run.comparison is not None:
-        plain = Panels(run.comparison, run.image.pixels)
-        groups.append(_partition(plain, "cv_", "Chan-Vese (β = 0): "))
+        model = "Chan-Vese (β = 0): "
+        groups.append(_partition(panels_of(run.comparison), "cv_", model))
     rows = []
     for group in groups:
         cells = []
-        for name, caption, picture in group:
-            yield f"{name}.png", encode.png(picture)
-            cells.append(Cell(fit(picture, _WIDTH), caption))
-        columns = _COLUMNS if len(result.areas) == 2 else _COLUMNS + 2
-        rows += [cells[i : i + columns] for i in range(0, len(cells), columns)]
-    yield "overview.png", encode.png(sheet(rows, _title(result), _WIDTH))
-    yield "evolution.gif", run.evolution.gif(panels.original)
-    yield "energy.csv", _energy_table(result)
+        for panel in group:
+            yield f"{panel.name}.png", encode.png(panel.picture)
+            shown = panel.picture if panel.small is None else panel.small
+            cells.append(Cell(fit(shown, _WIDTH), panel.caption))
+        starts = range(0, len(cells), _MOST_COLUMNS)
+        rows += [cells[i : i + _MOST_COLUMNS] for i in starts]
+    yield "overview.png", encode.png(sheet(rows, _title(run.result), _WIDTH))
+    animation = run.evolution.gif(panels.original, panels.marks.colour)
+    yield "evolution.gif", animation
+    yield "energy.csv", _energy_table(run.result)
 
 
-def _inputs(panels: Panels) -> Iterator[tuple[str, str, np.ndarray]]:
-    yield "original", "Original", panels.original
-    yield "difference", "Difference g*f - f", panels.difference()
-    if (light := panels.illumination()) is not None:
-        yield "illumination", "Fitted illumination", light
+def _general(panels: Panels) -> Iterator[_Panel]:
+    """The panels that the comparison does not repeat."""
+    yield _Panel("original", "Original", panels.original)
+    yield _Panel("difference", "Difference g*f - f", panels.difference())
+    if panels.result.illumination is not None:
+        light = panels.illumination()
+        yield _Panel("illumination", "Fitted illumination", light)
+    yield _Panel("overlay", "Overlay", panels.overlay())
     article = panels.result.parameters["method"] in ("paper", "fd")
     label = "Energy (LCV)" if article else "Descended energy E"
-    yield "energy", "Energy", energy_plot(_curves(panels.result), label)
+    yield _Panel("energy", "Energy", energy_plot(_curves(panels.result), label))
 
 
-def _partition(
-    panels: Panels, prefix: str, words: str
-) -> Iterator[tuple[str, str, np.ndarray]]:
-    def caption(text: str) -> str:
-        return words + text if words else text.capitalize()
+def _partition(panels: Panels, prefix: str, model: str) -> Iterator[_Panel]:
+    """The panels of one result. ``model`` opens each caption."""
+    stuck = any("checkerboard" in doubt for doubt in panels.result.warnings)
+    remark = "\n(stayed on its checkerboard start)" if stuck else ""
+    small = _small(panels.marks)
 
-    yield (
-        f"{prefix}segmentation",
-        caption("segmentation"),
-        panels.segmentation(),
-    )
-    yield f"{prefix}contours", caption("contours"), panels.contours()
-    for i in range(1, len(panels.result.areas) + 1):
-        yield f"{prefix}phase_{i}", caption(f"phase {i}"), panels.phase(i - 1)
+    def panel(
+        what: str,
+        picture: np.ndarray,
+        redraw: Callable[[Marks], np.ndarray] | None = None,
+    ) -> _Panel:
+        return _Panel(
+            name=prefix + what.replace(" ", "_"),
+            caption=(model + what if model else what.capitalize()) + remark,
+            picture=picture,
+            small=redraw(small) if redraw and small else None,
+        )
+
+    yield panel("segmentation", panels.segmentation())
+    yield panel("contours", panels.contours(), Marks.contours)
+    for i in range(len(panels.result.areas)):
+        yield panel(f"phase {i + 1}", panels.phase(i), methodcaller("phase", i))
+
+
+def _small(marks: Marks) -> Marks | None:
+    """A large picture at a size whose contours will show in the overview."""
+    size = fitted_size(marks.labels.shape, _MOST_SHRINK * _WIDTH)
+    return marks.resized(size) if size[0] < marks.labels.shape[1] else None
 
 
 def _title(result: Segmentation) -> str:

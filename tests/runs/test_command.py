@@ -20,6 +20,7 @@ TWO_PHASES = {
     *("phase_1.png", "phase_2.png", "cv_phase_1.png", "cv_phase_2.png"),
     *("cv_segmentation.png", "cv_contours.png", "energy.png", "energy.csv"),
     *("evolution.gif", "overview.png", "labels.png", "run.json"),
+    "overlay.png",
 }
 OUT = Path("results")
 

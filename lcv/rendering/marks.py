@@ -1,0 +1,165 @@
+# SPDX-License-Identifier: BSD-3-Clause
+"""A partition marked on its picture: contours, one phase, or all in colour.
+
+Pillow does the pasting, in 8 bits throughout, which keeps a large photograph
+fast and small.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from PIL import Image, ImageStat
+
+from lcv.rendering.palette import (
+    BLUE,
+    OPACITY,
+    YELLOW,
+    Colour,
+    contour_colour,
+    phase_colours,
+)
+
+# Muting squeezes the greys to a fifth, short of pure black and white.
+_DIMMED = [52 + grey // 5 for grey in range(256)]
+_FADED = [196 + grey // 5 for grey in range(256)]
+_BRIGHT = 150  # the grey that is as far from the dimmed as from the faded
+_STRIPES = np.array([150] * 3 + [205] * 3, np.uint8)  # over excluded pixels
+_SAMPLED_SIDE = 128  # pixels a side that tell the colour of the ground
+
+
+@dataclass(frozen=True, eq=False)
+class Marks:
+    """An 8-bit grey or RGB ``picture``, and its int8 ``labels``.
+
+    Label -1 is excluded. Contours are ``width`` pixels wide, in ``colour``.
+    """
+
+    picture: np.ndarray
+    labels: np.ndarray
+    phases: int
+    colour: Colour
+    width: int = 1
+
+    def contours(self) -> np.ndarray:
+        """The boundaries over the picture."""
+        canvas = Image.fromarray(self.picture).convert("RGB")
+        self._stroke(canvas, boundaries(self.labels), self.colour)
+        return np.asarray(canvas)
+
+    def phase(self, number: int) -> np.ndarray:
+        """One phase as it is, with its contour, and the rest muted.
+
+        The rest fades to white round a dark phase, and dims round a bright
+        one. The contour lies outside, so it hides none of the phase.
+        """
+        inside = self.labels == number
+        picture, mask = Image.fromarray(self.picture), Image.fromarray(inside)
+        grey = picture.convert("L")
+        dark = inside.any() and ImageStat.Stat(grey, mask).mean[0] < _BRIGHT
+        canvas = grey.point(_FADED if dark else _DIMMED).convert("RGB")
+        contour = _below_a_neighbour(inside) & (self.labels >= 0)
+        self._stroke(canvas, contour, BLUE if dark else YELLOW)
+        canvas.paste(picture, mask=mask)
+        return np.asarray(canvas)
+
+    def overlay(self) -> np.ndarray:
+        """Translucent colours over the picture; excluded pixels get none.
+
+        The picture is turned to grey, lest its colours pass for a phase's.
+        """
+        picture = Image.fromarray(self.picture)
+        grey = picture.convert("L").convert("RGB")
+        colours = _painted(self.labels, phase_colours(self.phases))
+        canvas = Image.blend(grey, colours, OPACITY)
+        if self.labels.min() < 0:
+            canvas.paste(picture, mask=Image.fromarray(self.labels < 0))
+        return np.asarray(canvas)
+
+    def cropped(self, box: tuple[slice, slice]) -> "Marks":
+        """The part within some rows and columns."""
+        return replace(self, picture=self.picture[box], labels=self.labels[box])
+
+    def resized(self, size: tuple[int, int], width: int = 1) -> "Marks":
+        """The same at another (width, height), where contours stay sharp."""
+        labels = Image.fromarray(self.labels.view(np.uint8))
+        labels = labels.resize(size, Image.Resampling.NEAREST)
+        return replace(
+            self,
+            picture=resized(self.picture, size),
+            labels=np.asarray(labels).view(np.int8),
+            width=width,
+        )
+
+    def _stroke(
+        self, canvas: Image.Image, line: np.ndarray, colour: Colour
+    ) -> None:
+        for _ in range(self.width - 1):
+            line = line.copy()
+            line[1:] |= line[:-1]
+            line[:, 1:] |= line[:, :-1]
+        canvas.paste(colour, mask=Image.fromarray(line))
+
+
+def colour_for(picture: np.ndarray) -> Colour:
+    """The colour in which contours show on a picture."""
+    down, across = (1 + n // _SAMPLED_SIDE for n in picture.shape[:2])
+    ground = Image.fromarray(picture[::down, ::across]).convert("RGB")
+    return contour_colour(np.asarray(ground).reshape(-1, 3))
+
+
+def boundaries(labels: np.ndarray) -> np.ndarray:
+    """Contours one pixel wide, for 2-D int8 labels.
+
+    They lie in the larger of the two phases, so thin strokes stay visible.
+    """
+    areas = [np.count_nonzero(labels == i) for i in range(labels.max() + 1)]
+    # The largest phase has rank 1. Excluded pixels keep rank 0, below all.
+    ranks = np.zeros(256, np.uint8)
+    ranks[np.argsort(areas, kind="stable")[::-1]] = np.arange(len(areas)) + 1
+    rank = Image.fromarray(labels.view(np.uint8)).point(ranks.tolist())
+    return _below_a_neighbour(np.asarray(rank)) & (labels >= 0)
+
+
+def _below_a_neighbour(x: np.ndarray) -> np.ndarray:
+    """Where one of the four neighbours has a greater value."""
+    below = np.zeros(x.shape, bool)
+    below[1:] |= x[1:] < x[:-1]
+    below[:-1] |= x[:-1] < x[1:]
+    below[:, 1:] |= x[:, 1:] < x[:, :-1]
+    below[:, :-1] |= x[:, :-1] < x[:, 1:]
+    return below
+
+
+def filled(labels: np.ndarray, colours: np.ndarray) -> np.ndarray:
+    """Each phase in its flat colour, from (phases,) or (phases, 3) uint8."""
+    if colours.ndim == 2:
+        return np.asarray(_painted(labels, colours))
+    greys = np.repeat(colours[:, None], 3, axis=1)
+    return np.asarray(_painted(labels, greys).getchannel(0))
+
+
+def _painted(labels: np.ndarray, colours: np.ndarray) -> Image.Image:
+    image = Image.fromarray(labels.view(np.uint8))
+    image.putpalette(colours.tobytes().ljust(3 * 256, b"\0"))
+    return image.convert("RGB")
+
+
+def hatched(picture: np.ndarray, excluded: np.ndarray) -> np.ndarray:
+    """``picture`` with diagonal stripes, which no phase can be taken for."""
+    if not excluded.any():
+        return picture
+    rows, columns = excluded.shape
+    line = np.resize(_STRIPES, rows + columns - 1)
+    stripes = np.lib.stride_tricks.sliding_window_view(line, columns)
+    canvas = Image.fromarray(picture)
+    canvas.paste(Image.fromarray(stripes), mask=Image.fromarray(excluded))
+    return np.asarray(canvas)
+
+
+def resized(picture: np.ndarray, size: tuple[int, int]) -> np.ndarray:
+    """A picture at another (width, height). Enlarged pixels stay crisp."""
+    image = Image.fromarray(picture)
+    if size[0] >= image.width:
+        return np.asarray(image.resize(size, Image.Resampling.NEAREST))
+    smooth = Image.Resampling.HAMMING
+    return np.asarray(image.resize(size, smooth, reducing_gap=2))

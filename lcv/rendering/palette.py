@@ -1,0 +1,44 @@
+# SPDX-License-Identifier: BSD-3-Clause
+"""The colours of phases and contours."""
+
+import numpy as np
+
+from lcv.core.input_image import brightness
+
+Colour = tuple[int, int, int]
+
+#: Contours are yellow, as in the article, and blue where the ground is light.
+YELLOW: Colour = (255, 255, 0)
+BLUE: Colour = (0, 90, 255)
+#: The share of a phase's colour in the overlay; the rest is the input.
+OPACITY = 0.55
+
+# Okabe and Ito's blue and orange come first. The others were picked one by
+# one, as far as can be (CIEDE2000) from those before, in normal vision and
+# without red, green or blue cones (Machado, Oliveira and Fernandes, 2009).
+_PHASES = (
+    "0072B2 E69F00 AA2255 DDFFBB 56B4E9 000044 887744 FFFF00 "
+    "441100 0000FF AAFFFF 99BB66 445500 BB6688 EE22FF DDEE66"
+)
+_PALE = 175  # yellow is lost on a brighter pixel
+_BLUISH = 60  # blue is lost on a pixel whose blue exceeds its red by more
+_TOLERATED = 1 / 3  # share of the pixels on which yellow may be lost
+
+
+def phase_colours(count: int) -> np.ndarray:
+    """(count, 3) uint8 colours that colour-blind readers can tell apart.
+
+    They run from dark to bright as the phases do, so that the input under
+    them adds to their differences instead of cancelling them.
+    """
+    colours = np.frombuffer(bytes.fromhex(_PHASES), np.uint8)
+    colours = colours.reshape(-1, 3)[:count]
+    return colours[brightness(colours.T).argsort()]
+
+
+def contour_colour(pixels: np.ndarray) -> Colour:
+    """The colour that shows best on (N, 3) pixels of a picture."""
+    red, _, blue = channels = pixels.T.astype(int)
+    yellow_lost = np.mean(brightness(channels) > _PALE)
+    blue_lost = np.mean(blue - red > _BLUISH)
+    return BLUE if yellow_lost > max(blue_lost, _TOLERATED) else YELLOW
