@@ -9,6 +9,7 @@ from lcv.api import segment
 from lcv.errors import InputError, SegmentationWarning
 from lcv.reader import read_image
 from lcv.result import Segmentation
+from lcv.suggestion import suggest
 from lcv.version import __version__
 
 __all__ = [
@@ -18,4 +19,5 @@ __all__ = [
     "__version__",
     "read_image",
     "segment",
+    "suggest",
 ]

@@ -14,7 +14,7 @@ from lcv.core.parameters import Parameters, pixel_sizes
 from lcv.errors import InputError, SegmentationWarning
 from lcv.methods import METHODS, check_support, settle
 from lcv.result import Segmentation
-from lcv.solvers.diagnostics import doubts
+from lcv.solvers.diagnostics import EnergyWatch, doubts
 from lcv.solvers.loop import iterate
 from lcv.solvers.ordering import Ordering
 from lcv.threads import callers_threads, one_blas_thread
@@ -200,8 +200,10 @@ def _run(
     board = solver.labels() if on_board else None
     history: list[Terms] = []
     ordering = Ordering(picture, solver)
+    watch = EnergyWatch(solver)
 
     def observe(n: int) -> None:
+        watch.note()
         if track_energy:
             history.append(solver.energy())
         if callback is not None:
@@ -221,7 +223,7 @@ def _run(
         status,
         terms,
         solver.illumination(),
-        doubts(picture, p, status, phases.areas, kept),
+        doubts(picture, p, status, phases, kept, watch.rise()),
         phases,
         picture,
         p,

@@ -11,6 +11,7 @@ from lcv.cli.terminal import tell
 from lcv.errors import InputError
 from lcv.runs import ipol_report
 from lcv.runs.job import explain
+from lcv.runs.wording import Form, Terminal
 from lcv.threads import one_blas_thread
 
 COMMANDS = ("reproduce", "verify", "serve")
@@ -30,11 +31,12 @@ def main(argv: Sequence[str] | None = None) -> int:
         tell("interrupted")
         return 130
     except (InputError, MemoryError, OSError) as error:
-        tell(f"error: {explain(error)}")
+        tell(f"error: {Terminal().word(explain(error))}")
         if "--ipol" not in args:
             return 2
         try:
-            ipol_report.refuse(segment.ipol_folder(args), explain(error))
+            message = Form(on_ipol=True).word(explain(error))
+            ipol_report.refuse(segment.ipol_folder(args), message)
         except InputError:
             return 2
         return 0

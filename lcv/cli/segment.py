@@ -16,6 +16,7 @@ from lcv.runs import record
 from lcv.runs.job import process
 from lcv.runs.panel_files import ending
 from lcv.runs.settings import Settings, choose, from_values
+from lcv.runs.wording import Form
 
 
 def main(argv: list[str]) -> int:
@@ -35,18 +36,22 @@ def main(argv: list[str]) -> int:
         raise InputError("--ipol and --replay take one image file, not several")
     if args.replay:
         settings = _replayed(args, given, images)
+        values = settings.options
     else:
         if not images:
             default = next(iter(SAMPLES))
             name = given.setdefault("preset", default)
             images = [sample_path(name if name in SAMPLES else default)]
-        settings = _settings(args, given)
+        values = choose(given, form=args.ipol, bounded=args.ipol)
+        settings = _settings(args, values)
     if several:
         return _batch(args, images, out, settings)
     if args.resume and record.finished(out, images[0], settings):
         print(printable(f"{images[0].name}: already done in {out}"))
         return 0
-    made = process(images[0], out, settings, args.ipol)
+    made = process(
+        images[0], out, settings, Form(values, True) if args.ipol else None
+    )
     for warning in made["warnings"]:
         tell(f"warning: {warning}")
     how = ending(made["status"], made["iterations"])
@@ -67,12 +72,15 @@ def _file_options(args: Namespace) -> dict[str, Any]:
     found: dict[str, Any] = {
         name: os.path.abspath(path) for name, path in paths.items() if path
     }
-    others = {"max_pixels": args.max_pixels, "labels_only": args.labels_only}
+    others = {
+        "max_pixels": args.max_pixels,
+        "labels_only": args.labels_only,
+        "measure": args.measure,
+    }
     return found | {name: value for name, value in others.items() if value}
 
 
-def _settings(args: Namespace, given: dict[str, str]) -> Settings:
-    values = choose(given, form=args.ipol, bounded=args.ipol)
+def _settings(args: Namespace, values: dict[str, Any]) -> Settings:
     if args.tol is not None:
         values["tol"] = ddl.number("tol", args.tol)
     if args.spacing is not None:

@@ -5,11 +5,20 @@ import html
 import json
 import math
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cache
 from typing import Any
 
 from lcv import bundled
 from lcv.errors import InputError
+from lcv.ipol.visibility import holds
+
+#: A control cannot change its range with the method, so the form has a second
+#: one for these parameters, and shows one of the two at a time.
+TWINS = {"any_phases": "phases", "auto_sigma": "sigma"}
+#: The value at which a control leaves its parameter to be estimated.
+UNSET = {"objects": "estimate", "kind": "estimate", "auto_sigma": 0}
 
 
 @dataclass(frozen=True)
@@ -17,31 +26,45 @@ class Control:
     """One entry of the DDL's ``params``."""
 
     id: str
+    label: str
     default: Any
     help: str
     visible: str
     choices: dict[str, Any] = field(default_factory=dict)
     span: tuple[float, float] | None = None
 
+    @property
+    def name(self) -> str:
+        """The parameter that it sets."""
+        return TWINS.get(self.id, self.id)
+
+    @property
+    def is_number(self) -> bool:
+        """Whether its values are numbers, on a slider or in a list."""
+        return type(self.default) in (int, float)
+
     def parse(self, text: str, bounded: bool = False) -> Any:
-        """The value of ``text``; if ``bounded``, within the slider's range."""
-        if self.choices:
-            if text not in self.choices:
-                raise InputError(
-                    f"{self.id} must be one of {', '.join(self.choices)}, "
-                    f"not {text!r}"
-                )
-            return self.choices[text]
-        if self.span is None:
-            return text
-        value = number(self.id, text)
-        low, high = self.span
-        if bounded and not low <= value <= high:
+        """The value of ``text``. A number must be one that the control
+        offers only if ``bounded``."""
+        if not self.is_number:
+            return self._choice(text) if self.choices else text
+        value = number(self.name, text)
+        if bounded and self.choices:
+            return self._choice(str(value))
+        if bounded and self.span and not self.span[0] <= value <= self.span[1]:
             raise InputError(
-                f"{self.id} must be from {low:g} to {high:g} in the online "
-                f"demo, not {text!r}"
+                f"{self.name} must be from {self.span[0]:g} to "
+                f"{self.span[1]:g} in the online demo, not {text!r}"
             )
         return value
+
+    def _choice(self, text: str) -> Any:
+        if text not in self.choices:
+            raise InputError(
+                f"{self.name} must be one of {', '.join(self.choices)}, "
+                f"not {text!r}"
+            )
+        return self.choices[text]
 
 
 def number(name: str, text: str) -> float:
@@ -60,15 +83,31 @@ def load() -> dict[str, Any]:
     return json.loads(bundled.DDL.read_text(encoding="utf-8"))
 
 
-def controls() -> dict[str, Control]:
+@cache
+def controls() -> Mapping[str, Control]:
     """The parameters that carry a value, by id."""
     entries = (entry for entry in load()["params"] if entry["type"] != "label")
     return {entry["id"]: _control(entry) for entry in entries}
 
 
+def defaults() -> dict[str, Any]:
+    """The value of each control on an untouched form, by id."""
+    return {key: control.default for key, control in controls().items()}
+
+
+def shown(state: Mapping[str, Any]) -> dict[str, Control]:
+    """The controls that a form in this state shows, by their parameter."""
+    return {c.name: c for c in controls().values() if holds(c.visible, state)}
+
+
+def _plain(markup: str) -> str:
+    return html.unescape(re.sub(r"<[^>]*>", "", markup))
+
+
 def _control(entry: dict[str, Any]) -> Control:
     kind, values = entry["type"], entry.get("values", {})
-    words = entry.get("comments") or entry.get("label", "")
+    label = _plain(entry.get("label", entry["id"]))
+    words = _plain(entry.get("comments", "")) or label
     default = entry.get("default_value")
     choices: dict[str, Any] = {}
     span = None
@@ -80,6 +119,5 @@ def _control(entry: dict[str, Any]) -> Control:
         default = values.get("default", default)
         if kind in ("range", "numeric"):
             span = values.get("min", -math.inf), values.get("max", math.inf)
-    words = html.unescape(re.sub(r"<[^>]*>", "", words))
     visible = entry.get("visible", "true")
-    return Control(entry["id"], default, words, visible, choices, span)
+    return Control(entry["id"], label, default, words, visible, choices, span)

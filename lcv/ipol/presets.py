@@ -6,6 +6,9 @@ from typing import Any
 
 from lcv.bundled import INPUTS
 
+#: The two choices of preset that carry no values: the user's, and a search.
+CUSTOM, SUGGEST = "custom", "suggest"
+
 
 def _preset(
     phases: int, lam: float, beta: float, dt: float, rescale: str = "minmax"

@@ -1,15 +1,16 @@
 # SPDX-License-Identifier: BSD-3-Clause
 """One image, from its file to its folder of results."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from pathlib import Path
 
 from lcv.errors import InputError
 from lcv.runs import ipol_report, record
 from lcv.runs.folder import replacing
 from lcv.runs.outputs import outputs
-from lcv.runs.run import compute
+from lcv.runs.run import Watcher, compute
 from lcv.runs.settings import Settings
+from lcv.runs.wording import Form, Terminal
 from lcv.threads import one_blas_thread
 
 
@@ -18,22 +19,27 @@ def process(
     image: Path,
     folder: Path,
     settings: Settings,
-    for_ipol: bool = False,
+    form: Form | None = None,
     keep: Iterable[Path] = (),
-    checkpoint: Callable[[], None] | None = None,
+    watch: Watcher | None = None,
 ) -> record.Record:
-    """Segment ``image`` into ``folder``, sparing the files in ``keep``."""
+    """Segment ``image`` into ``folder``, sparing the files in ``keep``.
+
+    A run from a ``form`` also writes ``algo_info.txt``, and has its warnings
+    in the words of that form.
+    """
     sides = [Path(path) for path in (settings.mask, settings.init) if path]
     with replacing(folder, [image, *sides, *keep]) as stage:
-        run = compute(image, settings, checkpoint)
+        run = compute(image, settings, watch)
         sizes = {}
-        for name, content in outputs(run, for_ipol):
+        for name, content in outputs(run, bool(form and form.on_ipol)):
             sizes[name] = (stage / name).write_bytes(content)
-            if checkpoint:
-                checkpoint()
-        if for_ipol:
-            (stage / "algo_info.txt").write_bytes(ipol_report.algo_info(run))
-        made = record.describe(run, sizes)
+            if watch:
+                watch(f"wrote {name}")
+        if form is not None:
+            info = ipol_report.algo_info(run, form)
+            (stage / "algo_info.txt").write_bytes(info)
+        made = record.describe(run, sizes, form or Terminal(settings.suggest))
         (stage / record.NAME).write_bytes(record.dump(made))
     return made
 
@@ -41,7 +47,7 @@ def process(
 def explain(error: Exception) -> str:
     """Any failure of a run as one line for the user."""
     if isinstance(error, MemoryError):
-        return "not enough memory; crop or shrink the image, or lower --jobs"
+        return "not enough memory; crop or shrink the image"
     text = " ".join(str(error).split())
     if isinstance(error, InputError | OSError):
         return text

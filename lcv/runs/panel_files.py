@@ -15,6 +15,7 @@ from lcv.rendering.plots import energy_plot
 from lcv.rendering.sheet import Cell, fit, fitted_size, sheet
 from lcv.result import Segmentation
 from lcv.runs.run import Run
+from lcv.solvers.diagnostics import stayed_on_start
 
 _WIDTH = 300  # of a panel in the overview
 _MOST_COLUMNS = 6
@@ -74,7 +75,7 @@ def _general(panels: Panels) -> Iterator[_Panel]:
 
 def _partition(panels: Panels, prefix: str, model: str) -> Iterator[_Panel]:
     """The panels of one result. ``model`` opens each caption."""
-    stuck = any("checkerboard" in doubt for doubt in panels.result.warnings)
+    stuck = stayed_on_start(panels.result.warnings)
     remark = "\n(stayed on its checkerboard start)" if stuck else ""
     small = _small(panels.marks)
 

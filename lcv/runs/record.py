@@ -15,17 +15,18 @@ from lcv.rendering.encode import MARK
 from lcv.result import Segmentation
 from lcv.runs.run import Run
 from lcv.runs.settings import Settings
+from lcv.runs.wording import Place
 from lcv.version import __version__
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 NAME = "run.json"
 Record = dict[str, Any]
 _LARGEST = 1 << 22  # bytes; a record has a few thousand
 
 
-def describe(run: Run, files: dict[str, int]) -> Record:
+def describe(run: Run, files: dict[str, int], place: Place) -> Record:
     """The record of ``run``, whose other ``files`` have these sizes."""
-    image, result = run.image, run.result
+    image, result, comparison = run.image, run.result, run.comparison
     libraries = {k: metadata.version(k) for k in ("numpy", "scipy", "pillow")}
     return {
         "program": MARK,
@@ -37,6 +38,7 @@ def describe(run: Run, files: dict[str, int]) -> Record:
             "dtype": str(image.pixels.dtype),
             "transparency_composited_on": image.background,
             **side_checksums(run.settings),
+            "mask_share": run.mask_share,
         },
         "settings": asdict(run.settings),
         "parameters": result.parameters,
@@ -47,9 +49,10 @@ def describe(run: Run, files: dict[str, int]) -> Record:
         },
         **_outcome(result),
         "energy": None if run.settings.labels_only else result.energy,
-        "warnings": list(run.warnings),
-        "comparison": run.comparison
-        and _outcome(run.comparison) | {"warnings": run.comparison.warnings},
+        "warnings": list(map(place.word, run.warnings)),
+        "comparison": comparison
+        and _outcome(comparison)
+        | {"warnings": list(map(place.word, comparison.warnings))},
         "files": files,
     }
 

@@ -9,13 +9,18 @@ from typing import Any
 
 import numpy as np
 
-from lcv.api import quietly
+from lcv.api import Callback, quietly
 from lcv.errors import SegmentationWarning
 from lcv.methods import METHODS
 from lcv.reader import ImageFile, load_image, read_labels
 from lcv.rendering.evolution import Evolution
 from lcv.result import Segmentation
 from lcv.runs.settings import Settings
+from lcv.solvers.diagnostics import stayed_on_start
+from lcv.suggestion import suggest
+
+#: Is told each stage and pass of a run in words, and may raise to end it.
+Watcher = Callable[[str], None]
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,27 +36,21 @@ class Run:
     #: What the user should know: choices made for them, then doubts.
     warnings: tuple[str, ...]
 
+    #: The share of the pixels that the mask keeps, if there is one.
+    mask_share: float | None = None
+
     @property
-    def notices(self) -> list[str]:
-        """The warnings, then what only the comparison has to say."""
-        others = self.comparison.warnings if self.comparison else ()
-        return [
-            *self.warnings,
-            *(
-                f"in the Chan-Vese comparison, {doubt}"
-                for doubt in others
-                if doubt not in self.warnings
-            ),
-        ]
+    def comparison_stuck(self) -> bool:
+        """Whether the comparison is still its checkerboard start."""
+        return bool(
+            self.comparison and stayed_on_start(self.comparison.warnings)
+        )
 
 
 def compute(
-    path: Path, settings: Settings, checkpoint: Callable[[], None] | None = None
+    path: Path, settings: Settings, watch: Watcher | None = None
 ) -> Run:
-    """Segment one file. Nothing is written, printed or warned.
-
-    ``checkpoint`` is called after each pass, and may raise to end the run.
-    """
+    """Segment one file. Nothing is written, printed or warned."""
     general = METHODS[settings.options["method"]].general
     image = load_image(
         path,
@@ -62,29 +61,51 @@ def compute(
     )
     notes = list(image.notes)
     options = _options(image, settings, notes)
-    evolution = Evolution(options.get("spacing"))
+    if settings.suggest:
+        callback = _callback("searching for values", watch)
+        options |= suggest(image.pixels, callback=callback, **options)
     pictures = not settings.labels_only
-    comparison = None
-
-    def watch(n: int, labels: np.ndarray) -> None:
-        if checkpoint:
-            checkpoint()
-        if pictures:
-            evolution(n, labels)
-
+    evolution = Evolution(options.get("spacing"))
     result = quietly(
         image.pixels,
         track_energy=pictures,
-        callback=watch if pictures or checkpoint else None,
+        callback=_callback(
+            "segmenting", watch, evolution if pictures else None
+        ),
         **options,
     )
     notes += result.warnings
+    comparison = None
     if pictures and settings.compare:
-        options["callback"] = checkpoint and (lambda *_: checkpoint())
+        options["callback"] = _callback("comparing with Chan-Vese", watch)
         comparison = _chan_vese(image, options, result, notes)
+    mask = options.get("mask")
+    share = None if mask is None else np.count_nonzero(mask) / mask.size
     return Run(
-        path.name, settings, image, result, comparison, evolution, tuple(notes)
+        path.name,
+        settings,
+        image,
+        result,
+        comparison,
+        evolution,
+        tuple(notes),
+        share,
     )
+
+
+def _callback(
+    stage: str, watch: Watcher | None, then: Callback | None = None
+) -> Callback | None:
+    """None if nobody listens, since a callback costs time on each pass."""
+    if watch is None:
+        return then
+
+    def callback(n: int, labels: np.ndarray) -> None:
+        watch(f"{stage}, pass {n}")
+        if then is not None:
+            then(n, labels)
+
+    return callback
 
 
 def _options(
@@ -122,11 +143,12 @@ def _chan_vese(
     result: Segmentation,
     notes: list[str],
 ) -> Segmentation | None:
-    """The same run with beta = 0, and with constant levels if it was "auto"."""
+    """The same run with beta = 0, by a method that is then Chan-Vese."""
     used = result.parameters
     plain: dict[str, Any] = options | {"beta": 0}
-    if used["method"] == "auto":
-        plain |= {"method": "descent", "lam": None, "dt": None}
+    if method := METHODS[used["method"]].chan_vese:
+        own = "lam", "dt", "sigma", "objects", "kind", "sensitivity"
+        plain |= {"method": method, **dict.fromkeys(own)}
     elif used["beta"] == 0:
         return result
     elif used["lam"] == 0:

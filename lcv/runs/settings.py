@@ -7,10 +7,12 @@ from typing import Any
 
 from lcv.core.parameters import Parameters, pixel_sizes
 from lcv.ipol import ddl
-from lcv.ipol.presets import PRESETS, keywords
+from lcv.ipol.presets import CUSTOM, PRESETS, SUGGEST, keywords
 from lcv.ipol.visibility import holds
 from lcv.methods import settle
 from lcv.reader import MAX_PIXELS
+
+_SEARCHED = ("lambda", "beta", "dt")
 
 
 @dataclass(frozen=True)
@@ -28,6 +30,9 @@ class Settings:
     mask: str | None = None
     init: str | None = None
     max_pixels: int = MAX_PIXELS
+    #: Search for whichever of lam, beta and dt the options leave out.
+    suggest: bool = False
+    measure: bool = False
 
     def __post_init__(self) -> None:
         settle(**self.options)
@@ -38,25 +43,31 @@ class Settings:
 def choose(
     given: Mapping[str, str], form: bool = False, bounded: bool = False
 ) -> dict[str, Any]:
-    """The value of each DDL parameter that applies, from some as text.
+    """The value of each parameter that applies, from some controls as text.
 
     A typed flag wins over a preset, and a preset over a default. A parameter
-    that the method hides is left to the method. A ``form`` sends its hidden
-    controls too, so those are not taken as typed.
+    that is to be estimated or searched for is left out, and so is one that
+    the method hides. A ``form`` sends its hidden controls too, so those are
+    not taken as typed. With no preset given, there is none.
     """
-    controls = ddl.controls()
-    state = {name: control.default for name, control in controls.items()}
+    if form and "phases" in given:  # enough for a caller who sends no twin
+        given = {"any_phases": given["phases"], **given}
+    state = ddl.defaults() | {"preset": CUSTOM}
     typed = {}
-    for name, control in controls.items():  # each may hide those after it
-        if name in given and (not form or holds(control.visible, state)):
-            state[name] = typed[name] = control.parse(given[name], bounded)
+    for key, control in ddl.controls().items():  # each may hide later ones
+        if key in given and (not form or holds(control.visible, state)):
+            state[key] = control.parse(given[key], bounded)
+            if state[key] != ddl.UNSET.get(key):
+                typed[control.name] = state[key]
     preset = PRESETS.get(state["preset"], {})
-    state |= {"preset": controls["preset"].default}
-    values = {
-        name: preset.get(name, control.default)
-        for name, control in controls.items()
-        if holds(control.visible, state)
-    }
+    values = {"phases": preset.get("phases", state["phases"])}
+    for name, control in ddl.shown(state | {"preset": CUSTOM}).items():
+        if name != "preset" and control.id not in ddl.UNSET:
+            values[name] = preset.get(name, control.default)
+    if state["preset"] == SUGGEST:
+        if values.keys().isdisjoint(_SEARCHED):  # the method finds its own
+            del typed["preset"]
+        values = {k: v for k, v in values.items() if k not in _SEARCHED}
     return values | typed
 
 
@@ -64,4 +75,5 @@ def from_values(values: Mapping[str, Any], **others: Any) -> Settings:
     """Settings from what :func:`choose` returned."""
     known = {field.name for field in fields(Parameters)}
     options = {k: v for k, v in keywords(dict(values)).items() if k in known}
-    return Settings(options, values["compare"], **others)
+    suggest = values.get("preset") == SUGGEST
+    return Settings(options, values["compare"], suggest=suggest, **others)

@@ -37,6 +37,17 @@ class Solver(ABC):
     def energy(self) -> Terms:
         """The terms of the quantity that the method descends."""
 
+    def misfit(self) -> float | None:
+        """The data terms of the energy, with no pass over the image.
+
+        A method whose energy can rise gives them, and :meth:`energy_of`.
+        """
+        return None
+
+    def energy_of(self, labels: np.ndarray) -> Terms:
+        """:meth:`energy` at an earlier value of :meth:`labels`."""
+        raise NotImplementedError
+
     def fingerprint(self) -> bytes | None:
         """A digest of the whole state, at least once in every cycle."""
         return None

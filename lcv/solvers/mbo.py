@@ -155,4 +155,16 @@ class MBO(Solver):
         return ModelEnergy(inside, self.parameters, binary=True)
 
     def energy(self) -> Terms:
-        return self._energy(self.labels())
+        return self.energy_of(self.labels())
+
+    def energy_of(self, labels: np.ndarray) -> Terms:
+        return self._energy(labels)
+
+    @cached_property
+    def _squares(self) -> float:
+        return np.array([x @ x for x in self._X]) @ self._features.weights
+
+    def misfit(self) -> float:
+        # sum (x - c)^2 = sum x^2 - c sum x, when c is the region's mean
+        explained = self._regions.means() * self._regions.sums
+        return self._squares - (explained @ self._features.weights).sum()

@@ -13,6 +13,7 @@ from lcv.errors import InputError
 from lcv.ipol import ddl
 from lcv.ipol.presets import PRESETS, SAMPLES, sample_path
 from lcv.runs.job import explain
+from lcv.runs.wording import Form
 from lcv.web import guard
 from lcv.web.session import MAX_UPLOAD, Session
 from lcv.web.turns import Superseded
@@ -87,4 +88,4 @@ def _failure(error: Exception) -> tuple[dict[str, str], int]:
     if isinstance(error, Superseded):
         return {"error": "a newer request replaced this one"}, 409
     code = 400 if isinstance(error, InputError) else 500
-    return {"error": explain(error)}, code
+    return {"error": Form().word(explain(error))}, code

@@ -1,7 +1,6 @@
 # SPDX-License-Identifier: BSD-3-Clause
 """What the page can ask for, through the same code as the command line."""
 
-import re
 import shlex
 from collections.abc import Mapping
 from pathlib import Path
@@ -15,6 +14,7 @@ from lcv.rendering.panels import Panels
 from lcv.runs.job import process
 from lcv.runs.run import compute
 from lcv.runs.settings import choose, from_values
+from lcv.runs.wording import Form
 from lcv.web.store import Store
 from lcv.web.turns import Turns
 
@@ -41,7 +41,6 @@ class Session:
                 load_image(folder / name, max_pixels=MAX_PIXELS)
             except InputError as error:
                 cause = str(error).replace(repr(str(folder / name)), repr(name))
-                cause = re.sub("raise --max.*", "use the command line", cause)
                 raise InputError(cause) from error
         return {"id": folder.name, "name": name}
 
@@ -56,7 +55,7 @@ class Session:
         """Just the contours, as a PNG."""
         settings = from_values(choose(form, form=True), labels_only=True)
         with self._turns.take(page) as checkpoint:
-            run = compute(self._path(image), settings, checkpoint)
+            run = compute(self._path(image), settings, lambda _: checkpoint())
         return encode.png(Panels(run.result, run.image.pixels).contours(), 0)
 
     def run(
@@ -66,7 +65,13 @@ class Session:
         path, values = self._path(image), choose(form, form=True)
         settings = from_values(values)
         with self._turns.take(page) as checkpoint, self.runs.adding() as folder:
-            process(path, folder, settings, True, checkpoint=checkpoint)
+            process(
+                path,
+                folder,
+                settings,
+                Form(values),
+                watch=lambda _: checkpoint(),
+            )
             lines = (folder / "algo_info.txt").read_text().splitlines()
         flags = [f"--{name}={_text(value)}" for name, value in values.items()]
         source = str(path) if image in SAMPLES else f"./{path.name}"

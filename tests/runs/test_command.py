@@ -176,9 +176,8 @@ def test_a_replay_repeats_the_run_and_notices_another_image(
 def test_a_record_of_format_1_still_replays(picture_file, capsys):
     stored = Path(__file__).with_name("run_format_1.json")
     assert run("--replay", stored, picture_file) == 0
-    assert (
-        record()["parameters"] == json.loads(stored.read_text())["parameters"]
-    )
+    old = json.loads(stored.read_text())["parameters"]
+    assert record()["parameters"].items() >= old.items()
     Path("later.json").write_text(json.dumps(record() | {"format_version": 99}))
     assert run("--replay=later.json", picture_file) == 2
     assert "upgrade" in capsys.readouterr().err

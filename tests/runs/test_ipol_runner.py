@@ -18,6 +18,7 @@ from PIL import Image
 import lcv
 from lcv.ipol import ddl
 from lcv.ipol.presets import PRESETS, sample_path
+from lcv.runs.settings import choose, from_values
 
 DDL, ROOT = ddl.load(), Path(__file__).parents[2]
 NOBODY = (
@@ -116,11 +117,13 @@ def shown_files(params, info):
         def __eq__(self, other):
             return str(self) == str(other)
 
+    class Info:
+        def __getattr__(self, name):
+            return Loose(info.get(name, ""))
+
     scope = {
         "params": SimpleNamespace(**params),
-        "info": SimpleNamespace(
-            **{"warning": ""} | {k: Loose(v) for k, v in info.items()}
-        ),
+        "info": Info(),
     }
     for entry in DDL["results"]:
         if not eval(entry.get("visible", "1"), scope):
@@ -144,10 +147,10 @@ def shown_files(params, info):
         {"phases": "4", "color_space": "hsv"},
         {"phases": "8", "color_space": "rgb", "rescale": "dtype"},
         {"method": "fd", "max_iter": "9"},
-        {"method": "descent", "phases": "16"},
-        {"method": "auto", "phases": "3"},
+        {"method": "descent", "any_phases": "16"},
+        {"method": "auto", "any_phases": "3", "kind": "regions"},
         {"compare": "false"},
-        {"beta": "0"},
+        {"preset": "custom", "beta": "0"},
         {"preset": "butterfly"},
     ],
     ids=str,
@@ -162,7 +165,9 @@ def test_every_shown_file_exists_and_is_archived(container, changes):
     assert shown | {"input_0.png"} <= set(stored) & set(os.listdir(work))
     assert {p.name for p in work.glob("*.png")} - {"input_0.png"} <= shown
     assert set(info) - {"program"} <= set(archive["info"])
-    assert info["phases"] == ("4" if "preset" in changes else params["phases"])
+    asked = changes.get("any_phases", params["phases"])
+    assert info["phases"] == ("4" if "butterfly" in changes.values() else asked)
+    assert "--" not in info.get("warning", "")
 
 
 @pytest.mark.parametrize(
@@ -171,14 +176,15 @@ def test_every_shown_file_exists_and_is_archived(container, changes):
         (None, {"lambda": ""}, "lambda"),
         (None, {"beta": "-1"}, "beta"),
         (None, {"dt": "nan"}, "dt"),
-        (None, {"phases": "2.5"}, "whole"),
+        (None, {"phases": "3"}, "one of 2, 4, 8"),
+        (None, {"method": "auto", "any_phases": "2.5"}, "whole"),
         (None, {"max_iter": "1e6"}, "from 1 to 200"),
         (None, {"method": "<b>é"}, "&lt;b&gt;"),
         (b"words", {}, "not an image"),
     ],
 )
 def test_a_refusal_is_polite(container, upload, changes, words):
-    work, _ = run(container, upload, **changes)
+    work, _ = run(container, upload, preset="custom", **changes)
     assert words in (work / "demo_failure.txt").read_text("ascii")
     assert sorted(os.listdir(work)) == ["demo_failure.txt", "input_0.png"]
 
@@ -188,7 +194,9 @@ def test_an_upload_widened_to_16_bits_gives_the_same_pictures(
 ):
     grey = lcv.read_image(sample_path("cells"))[:60, :60]
     Image.fromarray(grey.astype(np.uint16) * 257).save(tmp_path / "wide.png")
-    work, _ = run(container, (tmp_path / "wide.png").read_bytes())
+    work, _ = run(
+        container, (tmp_path / "wide.png").read_bytes(), preset="custom"
+    )
     assert np.array_equal(lcv.read_image(work / "original.png"), grey)
     assert np.array_equal(
         lcv.read_image(work / "labels.png"), lcv.segment(grey).labels
@@ -198,23 +206,22 @@ def test_an_upload_widened_to_16_bits_gives_the_same_pictures(
 def test_the_ddl_offers_each_preset_and_reaches_its_values():
     entries = {entry["id"]: entry for entry in DDL["params"]}
     labels = {name: text for text, name in entries["preset"]["values"].items()}
-    assert set(labels) == {"custom", *PRESETS}
-    assert DDL["archive"]["params"] == list(entries)
+    assert set(labels) == {"custom", "suggest", *PRESETS}
     for name, p in PRESETS.items():
         words = "({phases} phases, lambda {lambda}, beta {beta}, dt {dt})"
         assert labels[name].endswith(words.format(**p))
-        for key in "phases", "lambda", "beta", "dt":
+        assert p["phases"] in entries["phases"]["values"].values()
+        for key in "lambda", "beta", "dt":
             slider = entries[key]["values"]
             assert p[key] in range(
                 slider["min"], slider["max"] + 1, slider["step"]
             )
 
 
-def test_the_ddls_defaults_are_the_librarys():
-    used = lcv.segment(np.eye(9)).parameters
-    defaults = {
-        k.replace("lambda", "lam"): c.default for k, c in ddl.controls().items()
-    }
-    assert {k: used[k] for k in defaults if k in used} == {
-        k: v for k, v in defaults.items() if k not in ("preset", "compare")
-    }
+@pytest.mark.parametrize("method", ["paper", "fd", "descent", "auto"])
+def test_the_ddls_defaults_are_the_librarys(method):
+    options = from_values(choose({"method": method})).options
+    assert (
+        lcv.segment(np.eye(9), **options).parameters
+        == lcv.segment(np.eye(9), method=method).parameters
+    )

@@ -91,8 +91,8 @@ def test_a_bad_file_or_value_is_explained(page):
     page.set_input_files("#file", bad)
     page.wait_for_selector("#error:has-text('notes.png')")
     assert "not an image" in page.inner_text("#error")
-    page.fill("#param-phases", "3")
-    page.wait_for_selector("#error:has-text('2, 4 or 8')")
+    page.fill("#param-dt", "-3")
+    page.wait_for_selector("#error:has-text('must be a number from')")
 
 
 def test_a_doubt_is_shown_and_an_earlier_run_comes_back(page):

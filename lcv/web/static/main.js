@@ -140,7 +140,8 @@ for (const name of samples) {
     element("img", { src: `/samples/${name}.png`, alt: "" }), name);
   button.onclick = () => {
     setImage({ id: name, name: `${name}.png` });
-    controls.set({ ...presets[name], preset: controls.defaults.preset });
+    controls.set({ ...presets[name], preset: "custom",
+      any_phases: presets[name].phases });
     changed();
   };
   $("samples").append(button);

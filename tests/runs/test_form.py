@@ -1,0 +1,148 @@
+# SPDX-License-Identifier: BSD-3-Clause
+"""What the form offers, the preset "suggest", and the words of messages."""
+
+import itertools
+import json
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import lcv
+from lcv.cli import main
+from lcv.ipol import ddl
+from lcv.runs.settings import choose, from_values
+from lcv.runs.wording import Form, Terminal
+
+CAP = (
+    "the run reached the cap; raise max_iter, raise dt, try lcv.suggest, or "
+    "use method 'auto'"
+)
+
+
+def run(image, *flags):
+    out = image.parent / "out"
+    assert main([str(image), f"--out={out}", *flags]) == 0
+    return json.loads((out / "run.json").read_text()), out
+
+
+def sent(**changes):
+    """An untouched form with these changes, as the browser sends it."""
+    return {k: str(v).lower() for k, v in (ddl.defaults() | changes).items()}
+
+
+def test_the_form_offers_nothing_that_the_method_refuses():
+    controls = ddl.controls()
+    for method, preset in itertools.product(
+        controls["method"].choices, controls["preset"].choices
+    ):
+        state = {"method": method, "preset": preset}
+        for control in controls.values():
+            offers = control.span or control.choices
+            for value in () if control.id in state else offers:
+                form = sent(**state, **{control.id: value})
+                settings = from_values(choose(form, True, True))
+                assert settings.options["method"] == method
+
+
+def test_the_archive_lists_only_controls_that_always_count():
+    for name in ddl.load()["archive"]["params"]:
+        assert ddl.controls()[name].visible == "true"
+
+
+def test_suggest_is_the_default_of_the_form_alone():
+    assert from_values(choose(sent(), form=True)).suggest
+    assert not from_values(choose({})).suggest
+    assert not from_values(choose({}, form=True)).suggest
+
+
+@pytest.mark.parametrize(
+    "flags", ["", "--lambda=77", "--method=descent --phases=3", "--method=fd"]
+)
+def test_suggested_values_repeat_the_run_and_fit_the_sliders(
+    picture_file, flags, capsys
+):
+    made, out = run(
+        picture_file, "--preset=suggest", "--max-iter=30", *flags.split()
+    )
+    p = made["parameters"]
+    again = lcv.segment(lcv.read_image(picture_file), **p)
+    assert np.array_equal(lcv.read_image(out / "labels.png"), again.labels)
+    assert p["lam"] == 77 or "77" not in flags
+    for name, key in ("lambda", "lam"), ("beta", "beta"), ("dt", "dt"):
+        low, high = ddl.controls()[name].span
+        if (p["method"], name) == ("fd", "dt"):
+            assert p[key] == 0.5
+        else:
+            assert p[key] in range(low, high + 1)
+
+
+def test_hints_reach_the_record_and_others_refuse_them(picture_file, capsys):
+    hints = "--objects=bright", "--kind=lines", "--sensitivity=0.7"
+    made, _ = run(picture_file, "--method=auto", "--preset=suggest", *hints)
+    expected = {"objects": "bright", "kind": "lines", "sensitivity": 0.7}
+    assert made["parameters"].items() >= expected.items()
+    assert made["comparison"]["status"] == "converged"
+    assert main([str(picture_file), hints[0]]) == 2
+    assert "use --method auto" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("place", "cures"),
+    [
+        (
+            Terminal(),
+            "raise --max-iter, raise --dt, try --preset suggest, or use "
+            "--method auto",
+        ),
+        (
+            Form({"max_iter": 9, "dt": 9}, on_ipol=True),
+            "raise max_iter, raise dt, try preset 'suggest', or use method "
+            "'auto'",
+        ),
+        (
+            Form({"max_iter": 200, "dt": 100}, on_ipol=True),
+            "try preset 'suggest', or use method 'auto'",
+        ),
+        (
+            Form({"max_iter": 200, "preset": "suggest"}, on_ipol=True),
+            "raise dt under preset 'custom', or use method 'auto'",
+        ),
+        (Form({"method": "fd"}), "raise max_iter, or use method 'auto'"),
+    ],
+)
+def test_a_cure_is_given_only_where_it_can_be_followed(place, cures):
+    assert place.word(CAP) == f"the run reached the cap; {cures}"
+
+
+def test_a_form_names_no_flag():
+    message = "it has 3 pages; page=N picks one, or --each-page does all"
+    assert Form().word(message) == (
+        "it has 3 pages; the command line offers more"
+    )
+    assert Form(extra={"page": "the picker"}).word(message) == (
+        "it has 3 pages; the picker picks one"
+    )
+    assert "--page N picks one, or --each-page" in Terminal().word(message)
+
+
+@given(
+    st.lists(
+        st.sampled_from(["max_iter", "; ", "--out", ", ", "'", "page=1", "a"])
+    )
+)
+def test_a_file_name_is_never_reworded(parts):
+    message = f"cannot read {''.join(parts)!r}: the file's end is cut; copy it"
+    assert Form().word(message) == Terminal().word(message) == message
+
+
+def test_help_opens_with_examples_that_parse(capsys):
+    from lcv.cli.flags import parser
+
+    text = parser().format_help()
+    examples = text.partition("examples:\n")[2].splitlines()[:3]
+    for line in examples:
+        assert parser().parse_args(line.split("    ")[0].split()[1:]).images
+    assert text.index("--method {paper,auto,descent,fd}") < text.index("--tol")
+    assert "--kind {estimate,text,lines,blobs,regions}" in text
