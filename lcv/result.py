@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from lcv.core.energy import ModelEnergy
-from lcv.core.features import difference, features, intensities
+from lcv.core.energy import model_energy
+from lcv.core.features import difference, intensities
 from lcv.core.input_image import InputImage, channels_last
 from lcv.core.parameters import Parameters
 from lcv.solvers.loop import Status
@@ -88,12 +88,10 @@ class Segmentation:
     @one_blas_thread()
     def energy_terms(self) -> dict[str, float]:
         """The "fidelity", "local" and "perimeter" terms of :attr:`energy`."""
-        picture, p = self._picture, self._parameters
-        energy = ModelEnergy(
-            features(picture, p), p, picture.mask, self._binary
-        )
-        codes = self._phases.codes.astype(np.int8)
-        return energy(codes[self.labels] if self._binary else self.labels)
+        labels, binary = self.labels, self._binary
+        if binary:
+            labels = self._phases.codes.astype(np.int8)[labels]
+        return model_energy(self._picture, self._parameters, labels, binary)
 
     @cached_property
     @one_blas_thread()

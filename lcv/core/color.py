@@ -1,8 +1,19 @@
 # SPDX-License-Identifier: BSD-3-Clause
-"""sRGB to Lab and to HSV, on arrays of shape (3, ...)."""
+"""sRGB to Lab and to HSV, on arrays of shape (3, ...).
+
+The arithmetic is in float64, whichever ``dtype`` stores the result.
+"""
+
+from collections.abc import Callable
 
 import numpy as np
+from numpy.typing import DTypeLike
 
+from lcv.core.chunks import chunks
+
+Mapping = Callable[[np.ndarray], np.ndarray]
+
+# The constants of sRGB and of CIE Lab, with the digits of convention C2.
 _TO_XYZ = np.array(
     [
         [0.412456439089692, 0.357576077643909, 0.180437483266399],
@@ -10,55 +21,105 @@ _TO_XYZ = np.array(
         [0.019333895582329, 0.119192025881303, 0.950304078536368],
     ]
 )
-_D65 = np.array([[0.95047], [1.0], [1.08883]])
+_D65_WHITE = np.array([[0.95047], [1.0], [1.08883]])
+_LAB_KNEE, _LAB_SLOPE, _LAB_OFFSET = 0.008856, 7.787, 16 / 116
+# L = 116 f(Y) - 16, a = 500 (f(X) - f(Y)) and b = 200 (f(Y) - f(Z)), over 100.
+_TO_LAB = np.array([[0, 1.16, 0], [5, -5, 0], [0, 2, -2]])
+_L_OFFSET = 0.16
+
+_INTEGER_WHITES = (255, 65535)
+# Floats that span less than this are on the scale of 0 to 1, with overshoot.
+_FLOAT_OVERSHOOT = 4
 
 
-def unit_rgb(rgb: np.ndarray) -> np.ndarray:
-    """Scale to [0, 1] by the smallest usual white that holds the values.
+def to_lab(rgb: np.ndarray, dtype: DTypeLike = float) -> np.ndarray:
+    """Return L, a and b over 100, so that L lies in [0, 1] (convention C2)."""
+    decode = _decoder(rgb)
+    return _convert(rgb, lambda part: _lab(decode(part)), dtype)
+
+
+def to_hsv(rgb: np.ndarray, dtype: DTypeLike = float) -> np.ndarray:
+    """Return hue, saturation and value, each in [0, 1]."""
+    to_unit = _unit_scale(rgb)
+    return _convert(rgb, lambda part: _hsv(to_unit(part)), dtype)
+
+
+def _convert(rgb: np.ndarray, mapping: Mapping, dtype: DTypeLike) -> np.ndarray:
+    pixels = rgb.reshape(3, -1)
+    converted = np.empty(pixels.shape, dtype)
+    for part in chunks(pixels.shape[1]):
+        converted[:, part] = mapping(pixels[:, part])
+    return converted.reshape(rgb.shape)
+
+
+def _unit_scale(rgb: np.ndarray) -> Mapping:
+    """The map to [0, 1] by the smallest usual white that holds the values.
 
     The values decide, not the dtype, so that 8-bit data is the same colour
-    in a float or int64 array. Floats may overshoot 1 a little.
+    in a float or int64 array.
     """
-    low, high = min(float(rgb.min()), 0.0), float(rgb.max())
-    span = high / 2 - low / 2  # halves cannot overflow
-    if rgb.dtype.kind == "f" and span < 2:
-        white = max(span, 0.5)
+    # Everything is halved, so that no difference can overflow.
+    black = min(float(rgb.min()), 0.0) / 2
+    span = float(rgb.max()) / 2 - black
+    if rgb.dtype.kind == "f" and span < _FLOAT_OVERSHOOT / 2:
+        white = max(span, 1 / 2)
     else:
-        white = next(w for w in (255 / 2, 65535 / 2, span) if span <= w)
-    return (rgb.astype(float) / 2 - low / 2) / white
+        usual = (white / 2 for white in _INTEGER_WHITES)
+        white = next((white for white in usual if span <= white), span)
+    return lambda part: (part.astype(float) / 2 - black) / white
 
 
-def _linear(s: np.ndarray) -> np.ndarray:
+def _decoder(rgb: np.ndarray) -> Mapping:
+    """The map from the image's values to linear light."""
+    to_unit = _unit_scale(rgb)
+    if rgb.dtype.kind == "u" and (levels := int(rgb.max()) + 1) < rgb.size / 3:
+        return _linear_light(to_unit(np.arange(levels))).take  # a table
+    return lambda part: _linear_light(to_unit(part))
+
+
+def _linear_light(s: np.ndarray) -> np.ndarray:
+    """Undo the transfer curve of sRGB (IEC 61966-2-1)."""
     return np.where(s > 0.04045, ((s + 0.055) / 1.055) ** 2.4, s / 12.92)
 
 
-def to_lab(rgb: np.ndarray) -> np.ndarray:
-    """Return L, a and b over 100, so that L lies in [0, 1] (convention C2)."""
-    flat = rgb.reshape(3, -1)
-    if rgb.dtype == np.uint8:
-        linear = _linear(np.arange(256) / 255).take(flat)
-    else:
-        linear = _linear(unit_rgb(flat))
-    t = (_TO_XYZ / _D65) @ linear
-    dark = np.flatnonzero(t <= 0.008856)
-    toe = 7.787 * t.take(dark) + 16 / 116
-    np.cbrt(t, out=t).put(dark, toe)
-    mix = np.array([[0, 1.16, 0], [5, -5, 0], [0, 2, -2]])
-    lab = np.matmul(mix, t, out=linear)
-    lab[0] -= 0.16
-    return lab.reshape(rgb.shape)
+def _lab(linear: np.ndarray) -> np.ndarray:
+    xyz = (_TO_XYZ / _D65_WHITE) @ linear
+    curved = _cube_root(np.maximum(xyz, _LAB_KNEE))
+    dark = np.flatnonzero(xyz <= _LAB_KNEE)
+    curved.put(dark, _LAB_SLOPE * xyz.take(dark) + _LAB_OFFSET)
+    lab = _TO_LAB @ curved
+    lab[0] -= _L_OFFSET
+    return lab
 
 
-def to_hsv(rgb: np.ndarray) -> np.ndarray:
-    """Return hue, saturation and value, each in [0, 1]."""
-    r, g, b = unit = unit_rgb(rgb)
-    value = unit.max(axis=0)
-    chroma = value - unit.min(axis=0)
-    c = np.where(chroma > 0, chroma, 1)
-    sector = np.select(
-        [value == r, value == g],
-        [(g - b) / c, 2 + (b - r) / c],
-        4 + (r - g) / c,
+def _cube_root(x: np.ndarray) -> np.ndarray:
+    """``np.cbrt`` of positive numbers, to rounding, in half of its time.
+
+    NumPy's float32 exp and log are vectorised. One step of Halley's method,
+    y <- y (y^3 + 2x) / (2y^3 + x), triples their seven digits.
+    """
+    y = np.exp(np.log(x.astype(np.float32)) / np.float32(3)).astype(float)
+    cube = y * y
+    cube *= y
+    numerator = cube + x
+    denominator = np.add(numerator, cube, out=cube)
+    numerator += x
+    y *= numerator
+    y /= denominator
+    return y
+
+
+def _hsv(rgb: np.ndarray) -> np.ndarray:
+    red, green, blue = rgb
+    value = rgb.max(axis=0)
+    chroma = value - rgb.min(axis=0)
+    divisor = np.where(chroma > 0, chroma, 1)  # a grey has hue 0
+    # In sixths of a turn, red is at 0, green at 2 and blue at 4.
+    sixths = np.select(
+        [value == red, value == green],
+        [(green - blue) / divisor, 2 + (blue - red) / divisor],
+        4 + (red - green) / divisor,
     )
+    hue = sixths / 6 % 1
     saturation = chroma / np.where(value > 0, value, 1)
-    return np.stack([sector / 6 % 1, saturation, value])
+    return np.stack([hue, saturation, value])

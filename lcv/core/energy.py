@@ -1,17 +1,97 @@
 # SPDX-License-Identifier: BSD-3-Clause
-"""Equation (LCV), and (M-LCV) for more phases, term by term."""
+"""Equation (LCV), and (M-LCV) for more phases, term by term.
+
+With ``binary`` the labels are the article's codes, whose bits are the fields
+u_j, and the perimeter is the sum of their total variations. Otherwise each
+interface counts once. For two phases these agree.
+"""
 
 import itertools
 import math
-from collections.abc import Iterable
 
 import numpy as np
 
-from lcv.core.features import Features
+from lcv.core.features import Features, difference, intensities
+from lcv.core.input_image import InputImage
 from lcv.core.parameters import Parameters
 from lcv.core.regions import RegionSums
 
 Terms = dict[str, float]
+
+
+def model_energy(
+    picture: InputImage, p: Parameters, labels: np.ndarray, binary: bool
+) -> Terms:
+    """(LCV) of one partition. It holds one channel of g*f - f at a time."""
+    fidelity = local = 0.0
+    for f in intensities(picture, p):
+        fidelity += p.lam * _scatter(f, labels, p.phases, picture.mask)
+        if p.beta:
+            d = difference(f, p, picture.mask)
+            local += p.beta * _scatter(d, labels, p.phases, picture.mask)
+            del d
+    length = perimeter(labels, p, picture.mask, binary)
+    return {"fidelity": fidelity, "local": local, "perimeter": length}
+
+
+def _scatter(
+    x: np.ndarray, labels: np.ndarray, phases: int, mask: np.ndarray | None
+) -> float:
+    """The sum of squared deviations of a channel from its regions' means."""
+    regions = RegionSums(x.reshape(1, -1), labels.ravel(), phases)
+    used = x.ravel() if mask is None else x[mask]
+    return max(float(used @ used - regions.explained()[0]), 0.0)
+
+
+class EnergyTracker:
+    """(LCV) of the successive codes of a 2-D run, following their changes.
+
+    ``features`` may have a ``margin``, which the labels and the energy lack.
+    """
+
+    def __init__(
+        self, features: Features, p: Parameters, margin: int = 0
+    ) -> None:
+        self._features, self._p = features, p
+        channels, H, W = features.X.shape
+        self._inside = np.s_[margin : H - margin, margin : W - margin]
+        inside = [x[self._inside] for x in features.X]
+        self._squares = np.array([np.einsum("ij,ij", x, x) for x in inside])
+        self._labels = np.full((H, W), -1, np.int8)
+        X = features.X.reshape(channels, -1)
+        self._regions = RegionSums(X, self._labels.ravel(), p.phases)
+
+    def __call__(self, labels: np.ndarray) -> Terms:
+        old = self._labels.copy()
+        self._labels[self._inside] = labels
+        self._regions.update(old.ravel(), self._labels.ravel())
+        scatter = np.maximum(self._squares - self._regions.explained(), 0)
+        weighted = scatter * self._features.weights
+        plain = self._features.plain
+        return {
+            "fidelity": float(weighted[:plain].sum()),
+            "local": float(weighted[plain:].sum()),
+            "perimeter": perimeter(labels, self._p, None, binary=True),
+        }
+
+
+def fields(codes: np.ndarray, phases: int) -> list[np.ndarray]:
+    """The article's boolean fields: u_j is binary digit j of the codes."""
+    count = int(math.log2(phases))
+    return [codes & 2**j != 0 for j in range(count)]
+
+
+def perimeter(
+    labels: np.ndarray, p: Parameters, mask: np.ndarray | None, binary: bool
+) -> float:
+    """The perimeter term."""
+    steps = p.steps(labels.ndim)
+    if binary or p.phases == 2:
+        u = fields(labels, p.phases)
+        return sum(total_variation(u_j, steps, mask) for u_j in u)
+    regions = (labels == i for i in range(p.phases))
+    # Each interface bounds two regions.
+    return sum(total_variation(chi, steps, mask) for chi in regions) / 2
 
 
 def total_variation(
@@ -21,79 +101,30 @@ def total_variation(
 
     A neighbour beyond the border or the mask takes the pixel's own value.
     """
-    jumps = []
-    for axis in range(u.ndim):
-        first = (slice(None),) * axis + (slice(None, -1),)
-        second = (slice(None),) * axis + (slice(1, None),)
-        edge = u[first] ^ u[second]
-        if mask is not None:
-            edge &= mask[first] & mask[second]
-        jump = np.zeros(u.shape, bool)
-        jump[first] = edge
-        jump[second] ^= edge
-        jumps.append(jump)
-    # Each derivative is 0 or 1/(2h), so count the pixels of each pattern.
+    jumps = [_jumps(u, axis, mask) for axis in range(u.ndim)]
+    # Along an axis of step h the derivative's size is 1/(2h) at a jump and 0
+    # elsewhere. So it is enough to count the pixels with each set of jumps.
     total = 0.0
     for pattern in itertools.product((True, False), repeat=u.ndim):
-        if any(pattern):
-            found = np.ones(u.shape, bool)
-            for jump, on in zip(jumps, pattern, strict=True):
-                found &= jump if on else ~jump
-            slopes = (
-                on / (2 * h) for on, h in zip(pattern, steps, strict=True)
-            )
-            total += np.count_nonzero(found) * math.hypot(*slopes)
+        if not any(pattern):
+            continue
+        found = np.ones(u.shape, bool)
+        for jump, wanted in zip(jumps, pattern, strict=True):
+            found &= jump if wanted else ~jump
+        slopes = [1 / (2 * h) for h in itertools.compress(steps, pattern)]
+        total += np.count_nonzero(found) * math.hypot(*slopes)
     return float(total)
 
 
-class ModelEnergy:
-    """Evaluates (LCV) for partitions of one image.
-
-    With ``binary`` the labels are the article's codes, whose bits are the
-    fields u_j, and the perimeter is the sum of their total variations.
-    Otherwise each interface counts once. For two phases these agree.
-    """
-
-    def __init__(
-        self,
-        features: Features,
-        p: Parameters,
-        mask: np.ndarray | None = None,
-        binary: bool = False,
-    ) -> None:
-        self._features, self._p = features, p
-        self._mask, self._binary = mask, binary
-        self._X = features.X.reshape(len(features.X), -1)
-        used = self._X if mask is None else self._X[:, mask.ravel()]
-        self._squares = np.einsum("cn,cn->c", used, used)
-        self._last: tuple[np.ndarray, RegionSums] | None = None
-
-    def __call__(self, labels: np.ndarray) -> Terms:
-        flat, M = labels.flatten(), self._p.phases
-        if self._last is None:
-            regions = RegionSums(self._X, flat, M)
-        else:
-            old, regions = self._last
-            regions.update(old, flat)
-        self._last = flat, regions
-        # sum (x - c)^2 = sum x^2 - c sum x, when c is the region's mean
-        scatter = self._squares - (regions.means() * regions.sums).sum(axis=0)
-        scatter = np.maximum(scatter, 0) * self._features.weights
-        plain = self._features.plain
-        return {
-            "fidelity": float(scatter[:plain].sum()),
-            "local": float(scatter[plain:].sum()),
-            "perimeter": self._perimeter(labels),
-        }
-
-    def _perimeter(self, labels: np.ndarray) -> float:
-        M, steps = self._p.phases, self._p.steps(labels.ndim)
-        fields: Iterable[np.ndarray]
-        if self._binary or M == 2:
-            bits = range(M.bit_length() - 1)
-            fields, share = ((labels & (1 << j)) > 0 for j in bits), 1.0
-        else:
-            fields, share = (labels == i for i in range(M)), 0.5
-        return share * sum(
-            total_variation(u, steps, self._mask) for u in fields
-        )
+def _jumps(u: np.ndarray, axis: int, mask: np.ndarray | None) -> np.ndarray:
+    """Where a pixel's two neighbours along ``axis`` differ from each other."""
+    leading = (slice(None),) * axis
+    first, second = (*leading, slice(None, -1)), (*leading, slice(1, None))
+    edge = u[first] != u[second]
+    if mask is not None:
+        edge &= mask[first] & mask[second]
+    # They differ when there is an edge on exactly one side of the pixel.
+    jump = np.zeros(u.shape, bool)
+    jump[first] = edge
+    jump[second] ^= edge
+    return jump

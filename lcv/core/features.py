@@ -8,6 +8,7 @@ solver needs to know neither colour nor the local term.
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import DTypeLike
 
 from lcv.core.color import to_hsv, to_lab
 from lcv.core.gaussian import masked_gaussian
@@ -16,7 +17,7 @@ from lcv.core.parameters import Parameters
 from lcv.errors import InputError
 
 _ROUNDING = 1e-9  # a converted channel that varies less is constant
-_LARGEST = 1e6  # for values that are not rescaled
+_LARGEST = 1e6  # unscaled values beyond this could overflow float32
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,21 +33,20 @@ class Features:
     plain: int
 
 
-def intensities(picture: InputImage, p: Parameters) -> np.ndarray:
-    """Return f: (C, *shape) in float64, normally in [0, 1] (C1, C2).
-
-    Method "auto" first tames hot pixels, and stretches the channels of a
-    colour space together, so that faint chroma stays faint.
-    """
-    source, careful = picture.channels, p.method == "auto"
-    if careful:
+def intensities(
+    picture: InputImage, p: Parameters, dtype: DTypeLike = float
+) -> np.ndarray:
+    """Return f: (C, *shape), normally in [0, 1] (C1, C2)."""
+    source = picture.channels
+    if p.method == "auto":
         source = np.array([_without_spikes(x, picture.mask) for x in source])
     converted = len(source) == 3 and p.color_space != "rgb"
     if converted:
-        f = to_lab(source) if p.color_space == "lab" else to_hsv(source)
-    else:
-        f = source.astype(float)
-    if p.rescale == "minmax" and careful and len(f) == 3:
+        convert = to_lab if p.color_space == "lab" else to_hsv
+        f = convert(source, dtype)
+    else:  # wide values keep their digits until they are scaled
+        f = source.astype(dtype if np.can_cast(source.dtype, dtype) else float)
+    if p.rescale == "minmax" and p.method == "auto" and len(f) == 3:
         for x in f:
             x /= 2
             x -= x.min()
@@ -63,7 +63,7 @@ def intensities(picture: InputImage, p: Parameters) -> np.ndarray:
             f"the image has values beyond {_LARGEST:g}, too large to use as "
             "they are; use rescale='minmax'"
         )
-    return f
+    return f.astype(dtype, copy=False)
 
 
 def _without_spikes(x: np.ndarray, mask: np.ndarray | None) -> np.ndarray:
@@ -91,12 +91,16 @@ def _without_spikes(x: np.ndarray, mask: np.ndarray | None) -> np.ndarray:
 
 
 def _stretch(x: np.ndarray, rounding: float) -> None:
+    """Map ``x`` onto [0, 1] in place, or to 0 if its range is ``rounding``."""
     low, high = float(x.min()), float(x.max())
-    if high - low == np.inf:
+    if high - low > float(np.finfo(x.dtype).max):  # the range would overflow
         x /= 2
         low, high = low / 2, high / 2
-    x -= low
-    x /= high - low if high - low > rounding else np.inf
+    if high - low > rounding:
+        x -= low
+        x /= high - low
+    else:
+        x[...] = 0
 
 
 def difference(
@@ -129,11 +133,12 @@ def extend(x: np.ndarray, margin: int, out: np.ndarray) -> np.ndarray:
     if not margin:
         out[...] = x
         return out
-    m = margin
-    out[..., m:-m, m:-m] = x
-    out[..., m:-m, :m], out[..., m:-m, -m:] = x[..., :1], x[..., -1:]
-    out[..., :m, :] = out[..., m : m + 1, :]
-    out[..., -m:, :] = out[..., -m - 1 : -m, :]
+    inside = slice(margin, -margin)
+    out[..., inside, inside] = x
+    out[..., inside, :margin] = x[..., :1]
+    out[..., inside, -margin:] = x[..., -1:]
+    out[..., :margin, :] = out[..., [margin], :]
+    out[..., -margin:, :] = out[..., [-margin - 1], :]
     return out
 
 

@@ -7,10 +7,19 @@ and is faster, since BLAS does the work.
 
 import math
 from collections.abc import Sequence
+from functools import lru_cache
 
 import numpy as np
 
-_BLOCK = 32  # rows of the band that one product takes
+from lcv.core.chunks import chunks
+
+# Outputs of one product. More would multiply by more of the band's zeros.
+_BLOCK = 32
+# A strip of this many pixels is smoothed along every axis before the next
+# is begun, so that there is no temporary of the image's size.
+_STRIP = 262_144
+# Stands in for a weight of 0, far from any used pixel.
+_NO_WEIGHT = 1e-20
 
 
 def gaussian(
@@ -20,9 +29,19 @@ def gaussian(
 
     The window's radius is ``truncate`` sigmas; edge values are repeated.
     """
-    for axis, sigma in enumerate(sigmas, x.ndim - len(sigmas)):
-        x = _along(x, axis, sigma, int(truncate * sigma + 0.5))
-    return x
+    bands = [_band(sigma, truncate, x.dtype) for sigma in sigmas]
+    images = x.reshape(-1, *x.shape[-len(sigmas) :])
+    out = np.empty(images.shape, x.dtype)
+    rows = images.shape[1]
+    blocks_in_strip = math.ceil(_STRIP * rows / (_BLOCK * x.size))
+    for part in chunks(rows, _BLOCK * blocks_in_strip):
+        strip = _along(images, 1, bands[0], part)
+        for axis, band in enumerate(bands[1:], 2):
+            strip = _along(strip, axis, band, slice(0, strip.shape[axis]))
+        if strip.shape == out.shape:
+            return strip.reshape(x.shape)
+        out[:, part] = strip
+    return out.reshape(x.shape)
 
 
 def masked_gaussian(
@@ -34,33 +53,54 @@ def masked_gaussian(
     """Like :func:`gaussian`, averaging only the pixels of ``mask``."""
     if mask is None:
         return gaussian(x, sigmas, truncate)
-    x = gaussian(x * mask, sigmas, truncate)
+    total = gaussian(x * mask, sigmas, truncate)
     weight = gaussian(mask.astype(x.dtype), sigmas, truncate)
-    x /= np.maximum(weight, x.dtype.type(1e-20), out=weight)
-    return x
+    total /= np.maximum(weight, x.dtype.type(_NO_WEIGHT), out=weight)
+    return total
 
 
-def _along(x: np.ndarray, axis: int, sigma: float, r: int) -> np.ndarray:
-    n = x.shape[axis]
-    taps = np.exp(-0.5 * (np.arange(-r, r + 1) / sigma) ** 2)
-    # Row i of the band is the taps moved right by i.
-    band = np.zeros((_BLOCK, _BLOCK + 2 * r + 1), x.dtype)
-    band[:, : 2 * r + 1] = taps / taps.sum()
-    band = band.ravel()[:-_BLOCK].reshape(_BLOCK, -1)
+@lru_cache(maxsize=8)  # on a small image it takes as long as the products
+def _band(sigma: float, truncate: float, dtype: np.dtype) -> np.ndarray:
+    """The matrix whose row i holds the Gaussian's taps, moved right by i."""
+    radius = int(truncate * sigma + 0.5)
+    taps = np.exp(-0.5 * (np.arange(-radius, radius + 1) / sigma) ** 2)
+    band = np.zeros((_BLOCK, _BLOCK + 2 * radius), dtype)
+    row = np.arange(_BLOCK)[:, None]
+    band[row, row + np.arange(len(taps))] = taps / taps.sum()
+    return band
 
-    source = x.reshape(math.prod(x.shape[:axis]), n, -1)
-    out = np.empty(source.shape, x.dtype)
-    for i in range(0, n, _BLOCK):
-        j = min(i + _BLOCK, n)
-        lo, hi = max(i - r, 0), min(j + r, n)
-        a, b = lo - i + r, hi - i + r
-        rows = band[: j - i, a:b]
-        if lo != i - r or hi != j + r:  # taps beyond an end go to that end
-            rows = rows.copy()
-            rows[:, 0] += band[: j - i, :a].sum(axis=1)
-            rows[:, -1] += band[: j - i, b:].sum(axis=1)
-        if source.shape[2] == 1:
-            np.matmul(source[:, lo:hi, 0], rows.T, out=out[:, i:j, 0])
+
+def _along(
+    x: np.ndarray, axis: int, band: np.ndarray, part: slice
+) -> np.ndarray:
+    """``x`` smoothed along ``axis``, at the positions ``part`` of that axis."""
+    before, after = x.shape[:axis], x.shape[axis + 1 :]
+    length, count = x.shape[axis], part.stop - part.start
+    lines = x.reshape(math.prod(before), length, math.prod(after))
+    out = np.empty((len(lines), count, lines.shape[2]), x.dtype)
+    for block in chunks(count, _BLOCK):
+        start, stop = part.start + block.start, part.start + block.stop
+        weights, inputs = _block_weights(band, start, stop, length)
+        if lines.shape[2] == 1:  # one product for all the lines
+            np.matmul(lines[:, inputs, 0], weights.T, out=out[:, block, 0])
         else:
-            np.matmul(rows, source[:, lo:hi], out=out[:, i:j])
-    return out.reshape(x.shape)
+            np.matmul(weights, lines[:, inputs], out=out[:, block])
+    return out.reshape(*before, count, *after)
+
+
+def _block_weights(
+    band: np.ndarray, start: int, stop: int, length: int
+) -> tuple[np.ndarray, slice]:
+    """The weights for outputs ``start`` to ``stop``, and the inputs weighed."""
+    radius = (band.shape[1] - _BLOCK) // 2
+    taps = band[: stop - start, : stop - start + 2 * radius]
+    inputs = slice(max(start - radius, 0), min(stop + radius, length))
+    left = inputs.start - (start - radius)
+    right = left + inputs.stop - inputs.start
+    if right - left == taps.shape[1]:
+        return taps, inputs
+    # The taps beyond an end of the line go to the pixel at that end.
+    weights = taps[:, left:right].copy()
+    weights[:, 0] += taps[:, :left].sum(axis=1)
+    weights[:, -1] += taps[:, right:].sum(axis=1)
+    return weights, inputs

@@ -3,7 +3,11 @@
 
 import numpy as np
 
-_CHUNK = 1 << 14  # pixels at a time: the temporaries stay in cache
+from lcv.core.chunks import CHUNK, chunks
+
+# When a larger share of the pixels moves, summing afresh is faster.
+_MOST_MOVED = 1 / 4
+_ONES = np.ones(CHUNK)
 
 
 class RegionSums:
@@ -17,32 +21,45 @@ class RegionSums:
         self._numbers = np.arange(phases, dtype=labels.dtype)[:, None]
         self._recount(labels)
 
-    def _recount(self, labels: np.ndarray) -> None:
-        self.areas = np.zeros(len(self._numbers))
-        self.sums = np.zeros((len(self._numbers), len(self._X)))
-        for i in range(0, len(labels), _CHUNK):
-            part = slice(i, i + _CHUNK)
-            self._add(labels[part] == self._numbers, self._X[:, part])
+    def means(self) -> np.ndarray:
+        """The (M, C) means; 0 for an empty region."""
+        return self.sums / np.maximum(self.areas, 1)[:, None]
 
-    def _add(self, members: np.ndarray, X: np.ndarray) -> None:
-        chi = members.astype(float)
-        self.areas += chi.sum(axis=1)
-        self.sums += chi @ X.T
+    def explained(self) -> np.ndarray:
+        """For each channel, sum X^2 less the scatter about the means.
+
+        That is because sum (x - c)^2 = sum x^2 - c sum x, for a mean c.
+        """
+        return (self.means() * self.sums).sum(axis=0)
 
     def update(self, old: np.ndarray, new: np.ndarray) -> int:
         """Follow a change of labels. Return how many pixels moved."""
         differs = old != new
         count = int(np.count_nonzero(differs))
-        if count > len(new) // 4:
+        if count > _MOST_MOVED * len(new):
             self._recount(new)
-            return count
-        moved = differs.nonzero()[0]
-        for i in range(0, count, _CHUNK):
-            at = moved[i : i + _CHUNK]
-            enters = (new[at] == self._numbers).view(np.int8)
-            self._add(enters - (old[at] == self._numbers), self._X.take(at, 1))
+        else:
+            at = np.flatnonzero(differs)
+            self.move(at, old[at], new[at])
         return count
 
-    def means(self) -> np.ndarray:
-        """The (M, C) means; 0 for an empty region."""
-        return self.sums / np.maximum(self.areas, 1)[:, None]
+    def move(self, at: np.ndarray, old: np.ndarray, new: np.ndarray) -> None:
+        """Move the pixels ``at`` from the regions ``old`` to ``new``."""
+        for part in chunks(len(at)):
+            change = self._indicators(new[part]) - self._indicators(old[part])
+            self._add(change, self._X.take(at[part], axis=1))
+
+    def _recount(self, labels: np.ndarray) -> None:
+        self.areas = np.zeros(len(self._numbers))
+        self.sums = np.zeros((len(self._numbers), len(self._X)))
+        for part in chunks(len(labels)):
+            self._add(self._indicators(labels[part]), self._X[:, part])
+
+    def _indicators(self, labels: np.ndarray) -> np.ndarray:
+        """chi_i at these pixels, a row for each region."""
+        return (labels == self._numbers).view(np.int8)
+
+    def _add(self, indicators: np.ndarray, X: np.ndarray) -> None:
+        chi = indicators.astype(float)
+        self.areas += chi @ _ONES[: chi.shape[1]]  # faster than a sum
+        self.sums += chi @ X.astype(float, copy=False).T

@@ -13,7 +13,7 @@ from functools import cached_property
 
 import numpy as np
 
-from lcv.core.energy import ModelEnergy, Terms
+from lcv.core.energy import EnergyTracker, Terms
 from lcv.core.features import extend, features
 from lcv.core.input_image import InputImage
 from lcv.core.parameters import Parameters
@@ -84,8 +84,8 @@ class FiniteDifferences(Solver):
         return (self._phi >= 0).view(np.int8)
 
     @cached_property
-    def _energy(self) -> ModelEnergy:
-        return ModelEnergy(self._features, self.parameters)
+    def _energy(self) -> EnergyTracker:
+        return EnergyTracker(self._features, self.parameters)
 
     def energy(self) -> Terms:
         return self._energy(self.labels())

@@ -13,8 +13,8 @@ from functools import cached_property
 
 import numpy as np
 
-from lcv.core.energy import ModelEnergy, Terms
-from lcv.core.features import Features, extend, features, magnitudes
+from lcv.core.energy import EnergyTracker, Terms
+from lcv.core.features import extend, features, magnitudes
 from lcv.core.input_image import InputImage
 from lcv.core.parameters import Parameters
 from lcv.core.regions import RegionSums
@@ -149,10 +149,8 @@ class MBO(Solver):
         return digest.digest()
 
     @cached_property
-    def _energy(self) -> ModelEnergy:
-        full = self._features
-        inside = Features(full.X[_INSIDE], full.weights, full.plain)
-        return ModelEnergy(inside, self.parameters, binary=True)
+    def _energy(self) -> EnergyTracker:
+        return EnergyTracker(self._features, self.parameters, MARGIN)
 
     def energy(self) -> Terms:
         return self.energy_of(self.labels())
