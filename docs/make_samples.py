@@ -6,6 +6,7 @@ from skimage import data
 
 from lcv.bundled import INPUTS
 from lcv.reproduction import phantoms
+from lcv.reproduction.study import STAND_INS
 
 
 def main() -> None:
@@ -22,6 +23,9 @@ def main() -> None:
         if name != "text":
             image.thumbnail((360, 360), Image.Resampling.LANCZOS)
         image.save(INPUTS / f"{name}.png", optimize=True)
+    rocket = Image.fromarray(data.rocket())
+    rocket.thumbnail((360, 360), Image.Resampling.LANCZOS)
+    rocket.save(STAND_INS["turtle"], optimize=True)
 
 
 if __name__ == "__main__":

@@ -8,9 +8,12 @@ from lcv.rendering import encode
 from lcv.reproduction import images, report
 from lcv.reproduction.drawing import draw
 from lcv.reproduction.figures import FIGURES
+from lcv.reproduction.progress import progress
 from lcv.reproduction.published import IMAGES
 from lcv.reproduction.study import Study
 from lcv.runs.folder import write_own, writing
+
+_EFFORT = 3  # of compression: the enlarged pixels pack well
 
 
 def add_images_flag(parser: Parser) -> None:
@@ -44,22 +47,21 @@ def main(argv: list[str]) -> int:
         help="default: figures",
     )
     args = parser.parse_args(argv)
-    from tqdm import tqdm
-
     numbers = sorted(set(args.figure or FIGURES))
     needed = set(IMAGES) & set().union(*(FIGURES[n].images for n in numbers))
     study = Study(images.find(needed, args.images, tell))
     if needed - set(study.paths):
         tell("drawing marked stand-ins from the bundled samples instead")
-    table = None
+    table, widths = None, {}
     with writing(args.out):
-        for n in tqdm(numbers, unit="figure", disable=None):
-            write_own(
-                args.out / report.file_name(n), encode.png(draw(n, study))
-            )
+        for n in progress(numbers, "figure"):
+            picture = draw(n, study)
+            widths[n] = picture.shape[1]
+            content = encode.png(picture, _EFFORT)
+            write_own(args.out / report.file_name(n), content)
         if not args.figure:
             table = report.table_1(study)
             write_own(args.out / "table_1.csv", report.as_csv(table))
-        write_own(args.out / "index.html", report.index(numbers, table, study))
+        write_own(args.out / "index.html", report.index(widths, table, study))
     print(printable(f"Open {args.out / 'index.html'}"))
     return 0

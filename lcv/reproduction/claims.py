@@ -5,74 +5,81 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from lcv.api import quietly
-from lcv.reproduction import phantoms
-from lcv.reproduction.findings import Finding, theirs, unchecked
-from lcv.reproduction.published import RUNS, TABLE_1, Case, main_case
-from lcv.reproduction.study import FD_SWEEPS, Study, finite_differences
+from lcv.reproduction.findings import Check, Finding
+from lcv.reproduction.published import TABLE_1, main_case
+from lcv.reproduction.study import (
+    FD_IMAGES,
+    FD_STEP,
+    FD_SWEEPS,
+    Study,
+    finite_differences,
+)
 
-
-def _history(study: Study, case: Case) -> np.ndarray:
-    return np.asarray(study[case].history)
-
-
-def _settled(history: np.ndarray, share: float) -> int:
-    """The first pass from which the energy stays this near its last value."""
-    away = np.abs(history - history[-1]) > share * history[-1]
-    return int(np.flatnonzero(away).max(initial=-1)) + 1
-
-
-def fewer_iterations(study: Study) -> Iterator[Finding]:
-    """By two measures: until nothing moves, and until little is left."""
-    for image in "vessel", "map":
-        cases = main_case(image), finite_differences(main_case(image))
-        for goal, share in ("at rest", 1e-12), ("within 1%", 0.01):
-            claim = f"MBO is {goal} before FD: {image}"
-            if image not in study.paths:
-                yield unchecked(claim, "fewer passes")
-                continue
-            mbo, fd = (_settled(_history(study, c), share) for c in cases)
-            found = f"{mbo} against {fd}{'+' * (fd >= FD_SWEEPS - 1)}"
-            yield theirs(claim, "fewer passes", found, mbo < fd)
-
-
-def bias_field(_: Study) -> Iterator[Finding]:
-    """On contour lines under a known shading, at the map's settings."""
-    image, truth = phantoms.terrain()
-    scores = []
-    for beta in 10000, 0:
-        lines = quietly(image, lam=100, beta=beta).labels == 0
-        scores.append(
-            2 * lines[truth == 0].sum() / (lines.sum() + (truth == 0).sum())
-        )
-    found = "Dice {:.2f} against {:.2f}".format(*scores)
-    yield theirs(
-        "LCV beats CV under a bias field",
-        "better",
-        found,
-        scores[0] > scores[1],
-    )
-
-
-def monotone(study: Study) -> Iterator[Finding]:
-    """Over the nine runs of Table 1."""
-    claim = "The energy never rises", "in all runs"
-    if any(case.image not in study.paths for case in TABLE_1):
-        yield unchecked(*claim)
-        return
-    histories = [_history(study, case) for case in TABLE_1]
-    rising = sum((np.diff(h) > 1e-9 * h[1:]).any() for h in histories)
-    excess = max(h[-1] / h.min() - 1 for h in histories)
-    found = f"rises in {rising} of {len(histories)}, ends {excess:.0%} up"
-    yield theirs(*claim, found, not rising)
+_ROUNDING = 1e-9  # a smaller relative change of the energy is none
+#: What every comparison with finite differences rests on.
+FD_SETTINGS = (
+    f"FD's settings are not published; ours are dt {FD_STEP} and "
+    f"{FD_SWEEPS} sweeps."
+)
 
 
 def convergence(study: Study) -> Iterator[Finding]:
-    """Over the 50 runs."""
-    claim = "The scheme converges", "in all runs"
-    if any(case.image not in study.paths for case in RUNS):
-        yield unchecked(*claim)
+    """The article reports it for the runs of Table 1, and for no others."""
+    check = Check(
+        "article", "The runs of Table 1 converge", "Section 6.1.2", "9 of 9"
+    )
+    if not study.has(TABLE_1):
+        yield check.skipped()
         return
-    statuses = [study[case].status for case in RUNS]
-    found = f"{statuses.count('cycle')} of {len(RUNS)} cycle"
-    yield theirs(*claim, found, set(statuses) == {"converged"})
+    count = sum(study[case].status == "converged" for case in TABLE_1)
+    yield check.stated(f"{count} of {len(TABLE_1)}", count == len(TABLE_1))
+
+
+def monotone(study: Study) -> Iterator[Finding]:
+    """Figure 11 plots the runs of Table 1."""
+    check = Check(
+        "article",
+        "The energy never rises",
+        source="Section 6.1.2",
+        expected="monotone",
+        basis="Energy (LCV), in the nine runs of Figure 11. It falls steeply "
+        "first.",
+    )
+    if not study.has(TABLE_1):
+        yield check.skipped()
+        return
+    energies = [study.energies(case) for case in TABLE_1]
+    rising = sum((np.diff(E) > _ROUNDING * E[1:]).any() for E in energies)
+    yield check.stated(f"rises in {rising} of {len(energies)}", not rising)
+
+
+def fewer_iterations(study: Study) -> Iterator[Finding]:
+    """The article's "stable configuration", reached sooner than by FD."""
+    for image in FD_IMAGES:
+        check = Check(
+            "article",
+            f"MBO is at rest before FD: {image}",
+            source="Section 6.2",
+            expected="fewer passes",
+            basis=f"At rest: energy (LCV) changes no more. {FD_SETTINGS}",
+        )
+        if image not in study.paths:
+            yield check.skipped()
+            continue
+        mbo, fd = passes_to_settle(study, image, _ROUNDING)
+        yield check.stated(against(mbo, fd), mbo < fd)
+
+
+def passes_to_settle(study: Study, image: str, share: float) -> list[int]:
+    """For MBO and FD, the pass from which the energy stays near its last."""
+    passes = []
+    for case in main_case(image), finite_differences(main_case(image)):
+        E = study.energies(case)
+        away = np.flatnonzero(np.abs(E - E[-1]) > share * E[-1])
+        passes.append(int(away.max(initial=-1)) + 1)
+    return passes
+
+
+def against(mbo: int, fd: int) -> str:
+    """Two counts of passes; a plus says that FD still moved at its cap."""
+    return f"{mbo} against {fd}" + ("+" if fd >= FD_SWEEPS - 1 else "")

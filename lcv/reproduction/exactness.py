@@ -12,40 +12,56 @@ from lcv.core.parameters import Parameters
 from lcv.ipol.presets import sample_path
 from lcv.reader import read_image
 from lcv.reproduction import phantoms
-from lcv.reproduction.findings import Finding, ours, unchecked
-from lcv.reproduction.published import RUNS, TABLE_1, partition_checksum
+from lcv.reproduction.findings import Check, Finding
+from lcv.reproduction.published import (
+    MAX_PASSES,
+    RUNS,
+    TABLE_1,
+    partition_checksum,
+)
 from lcv.reproduction.study import Study
 from lcv.result import Segmentation
 from lcv.solvers.literal import literal_mbo
 
+_TRIAL_PASSES = 25  # enough for an error to spread, and quick in literal code
+
 
 def table_1(study: Study) -> Iterator[Finding]:
-    """The nine iteration counts."""
-    for case, count in TABLE_1.items():
+    """The nine iteration counts, which leave out the last, idle pass."""
+    for case, published in TABLE_1.items():
         claim = f"Table 1: {case.image}, dt {case.dt}"
-        if case.image not in study.paths:
-            yield unchecked(claim, str(count))
-            continue
-        found = study[case].iterations - 1
-        yield ours(claim, str(count), str(found), found == count)
+        check = Check("article", claim, "Table 1", str(published))
+        if case.image in study.paths:
+            count = study[case].iterations - 1
+            yield check.required(str(count), count == published)
+        else:
+            yield check.skipped()
 
 
 def partitions(study: Study) -> Iterator[Finding]:
-    """The 50 partitions and their pass counts."""
+    """The partitions and pass counts of the figures' runs."""
     cases = [case for case in RUNS if case.image in study.paths]
-    same = counts = 0
+    equal = {"Partitions": 0, "Pass counts": 0}
     for case in cases:
-        result, published = study[case], RUNS[case]
-        same += partition_checksum(result.labels) == published.partition
-        passes = result.iterations if result.status == "converged" else 200
-        counts += passes == published.passes
-    n, rest = len(cases), len(RUNS) - len(cases)
-    for what, right in ("Partitions", same), ("Pass counts", counts):
-        claim = f"{what} equal the authors'"
-        if n:
-            yield ours(claim, f"{n} runs", f"{right} of {n}", right == n)
-        if rest:
-            yield unchecked(claim, f"{rest} runs")
+        result, theirs = study[case], RUNS[case]
+        converged = result.status == "converged"
+        passes = result.iterations if converged else MAX_PASSES
+        checksum = partition_checksum(result.labels)
+        equal["Partitions"] += checksum == theirs.partition
+        equal["Pass counts"] += passes == theirs.passes
+    for what, count in equal.items():
+        check = Check(
+            "article",
+            f"{what} equal the authors'",
+            source="program",
+            expected="its output",
+            basis=f"The {len(RUNS)} MBO runs of Figures 2 to 17 and 19 to 22.",
+        )
+        if cases:
+            ours = f"{count} of {len(cases)}"
+            yield check.required(ours, count == len(cases))
+        if len(cases) < len(RUNS):
+            yield check.skipped()
 
 
 def literal(image: np.ndarray, like: Segmentation) -> tuple[np.ndarray, int]:
@@ -76,13 +92,15 @@ def engine(_: Study) -> Iterator[Finding]:
     ]
     same = 0
     for image, phases in trials:
-        result = quietly(image, phases=phases, max_iter=25)
+        result = quietly(image, phases=phases, max_iter=_TRIAL_PASSES)
         codes, _passes = literal(image, result)
         same += partition_checksum(codes) == partition_checksum(result.labels)
-    n = len(trials)
-    yield ours(
+    check = Check(
+        "theory",
         "Engine equals the literal code",
-        f"{n} runs",
-        f"{same} of {n}",
-        same == n,
+        source="Algorithms 1 and 2",
+        expected="all",
+        basis="Our transcription of Algorithms 1 and 2, on the phantoms "
+        "'terrain' and 'mri' and the sample 'coffee', with 2, 4 and 8 phases.",
     )
+    yield check.required(f"{same} of {len(trials)}", same == len(trials))

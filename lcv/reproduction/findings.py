@@ -1,34 +1,60 @@
 # SPDX-License-Identifier: BSD-3-Clause
-"""One row of what ``verify`` reports."""
+"""One row of what ``verify`` reports, in one of three groups."""
 
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
+from typing import Literal
+
+#: What the article or its program gives; theory; our own observations.
+Group = Literal["article", "theory", "observation"]
 
 FAILED = "FAILED"
 NOT_CHECKED = "not checked"
 
 
 @dataclass(frozen=True)
-class Finding:
-    """A claim, the value that the article or theory gives, and ours."""
+class Check:
+    """Something to find out.
 
+    ``source`` is the place that gives the ``expected`` value, and ``basis``
+    names the energy, phantom or criterion with which ours is measured.
+    """
+
+    group: Group
     claim: str
-    published: str
+    source: str = ""
+    expected: str = ""
+    basis: str = ""
+
+    def required(self, ours: str, right: object) -> "Finding":
+        """A test of this package, which must pass."""
+        return Finding(self, ours, "passed" if right else FAILED)
+
+    def stated(self, ours: str, true: object) -> "Finding":
+        """A statement of the article. If it does not hold, nothing fails."""
+        return Finding(self, ours, "holds" if true else "does not hold")
+
+    def observed(self, ours: str) -> "Finding":
+        """A measurement of ours, which passes no verdict."""
+        return Finding(self, ours, "observed")
+
+    def skipped(self) -> "Finding":
+        """It needs an image that could not be had."""
+        return Finding(self, "needs the images", NOT_CHECKED)
+
+
+@dataclass(frozen=True)
+class Finding:
+    """What came of a check."""
+
+    check: Check
     ours: str
     verdict: str
 
-
-def ours(claim: str, published: str, found: str, right: object) -> Finding:
-    """Something that this package must reproduce."""
-    return Finding(claim, published, found, "passed" if right else FAILED)
-
-
-def theirs(claim: str, published: str, found: str, true: object) -> Finding:
-    """A claim of the article, which fails nothing if it does not hold."""
-    return Finding(
-        claim, published, found, "holds" if true else "does not hold"
-    )
-
-
-def unchecked(claim: str, published: str) -> Finding:
-    """Something that needs an image that could not be had."""
-    return Finding(claim, published, "needs the images", NOT_CHECKED)
+    def as_json(self) -> dict[str, str]:
+        """The row. Only what the authors gave counts as ``published``."""
+        check = self.check
+        return asdict(check) | {
+            "published": check.expected if check.group == "article" else "",
+            "ours": self.ours,
+            "verdict": self.verdict,
+        }

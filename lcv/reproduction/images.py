@@ -11,13 +11,15 @@ from pathlib import Path
 
 from lcv.errors import InputError
 from lcv.reader import file_checksum
+from lcv.reproduction.progress import progress
 from lcv.reproduction.published import IMAGES
 from lcv.runs.folder import write_whole
 
 COMMIT = "14db82762fe54a85e4c9a0aa255f212b7d91a750"
 URL = f"https://raw.githubusercontent.com/kbui1993/Official_LCV_Code/{COMMIT}"
 TIMEOUT = 15.0  # seconds for one image
-_LARGEST = 1 << 24
+_LARGEST = 1 << 24  # bytes; far more than any of the images
+_BLOCK = 1 << 16  # bytes read between two looks at the clock
 
 
 def find(
@@ -28,29 +30,50 @@ def find(
     They come from ``folder`` or $LCV_IMAGES, else from the user's cache,
     which is filled from $LCV_IMAGES_URL or the authors' repository.
     """
-    names = [name for name in IMAGES if name in set(names)]
+    wanted = set(names)
+    names = [name for name in IMAGES if name in wanted]
     if folder is None and os.environ.get("LCV_IMAGES"):
         folder = Path(os.environ["LCV_IMAGES"])
-    if folder is not None and not folder.is_dir():
+    if folder is None:
+        return _from_cache(names, tell)
+    return _from_folder(names, folder, tell)
+
+
+def _from_folder(
+    names: list[str], folder: Path, tell: Callable[[str], None]
+) -> dict[str, Path]:
+    cure = (
+        "name one that holds the article's images, such as vessel2.png, or a "
+        "clone of the authors' repository"
+    )
+    if not folder.is_dir():
+        raise InputError(f"there is no folder {str(folder)!r}; {cure}")
+    held = {name: path for name in IMAGES if (path := _look(folder, name))}
+    if not held:
         raise InputError(
-            f"there is no folder {str(folder)!r}; name one that holds the "
-            "article's images, or a clone of the authors' repository"
+            f"the folder {str(folder)!r} has none of the article's images, "
+            f"by name and checksum; {cure}"
         )
-    source = folder or _cache()
-    found = {name: path for name in names if (path := _look(source, name))}
-    missing = [name for name in names if name not in found]
-    if missing and folder is not None:
+    if missing := [name for name in names if name not in held]:
         files = ", ".join(Path(IMAGES[name]["path"]).name for name in missing)
         tell(f"missing from {folder}, or not the article's own file: {files}")
-    elif missing:
-        try:
-            for name in missing:
-                found[name] = _download(name, source)
-        except (OSError, ValueError, http.client.HTTPException) as error:
-            tell(
-                f"could not download the article's images ({error}); if you "
-                "have them, pass --images DIR"
-            )
+    return {name: held[name] for name in names if name in held}
+
+
+def _from_cache(
+    names: list[str], tell: Callable[[str], None]
+) -> dict[str, Path]:
+    cache = _cache()
+    found = {name: path for name in names if (path := _look(cache, name))}
+    missing = [name for name in names if name not in found]
+    try:
+        for name in progress(missing, "download"):
+            found[name] = _download(name, cache)
+    except (OSError, ValueError, http.client.HTTPException) as error:
+        tell(
+            f"could not download the article's images ({error}); if you have "
+            "them, pass --images DIR"
+        )
     return found
 
 
@@ -76,7 +99,7 @@ def _download(name: str, cache: Path) -> Path:
     base = os.environ.get("LCV_IMAGES_URL") or URL
     deadline = time.monotonic() + TIMEOUT
     with urllib.request.urlopen(f"{base}/{inner}", timeout=TIMEOUT) as reply:
-        while len(content) < _LARGEST and (block := reply.read1(1 << 16)):
+        while len(content) < _LARGEST and (block := reply.read1(_BLOCK)):
             if time.monotonic() > deadline:
                 raise TimeoutError("timed out")
             content += block

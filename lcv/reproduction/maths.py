@@ -9,9 +9,15 @@ from lcv.api import quietly
 from lcv.core.energy import total_variation
 from lcv.core.gaussian import gaussian
 from lcv.reproduction import phantoms
-from lcv.reproduction.findings import Finding, ours
+from lcv.reproduction.findings import Check, Finding
 from lcv.reproduction.published import partition_checksum
 from lcv.solvers.mbo import force
+
+_MARGIN = 3  # pixels by which the scheme extends each side (convention C4)
+_SIGMA = 5  # of the article's Gaussian, whose radius is twice that
+_RATE_ERROR = 0.05  # allowed, as a front moves by whole pixels
+_STAIRCASE = 0.08  # by how much steps of a pixel may overstate a curve
+_SLOPE_STEP, _SLOPE_ERROR = 1e-5, 1e-6  # of a central difference in float64
 
 
 def _disc(radius: float, size: int) -> np.ndarray:
@@ -27,8 +33,18 @@ def curvature_flow() -> Finding:
     of area in that time. The implicit step is a heat flow for an exponentially
     distributed time, and a front moves by E[sqrt s] / E[1 / sqrt s] = t / 2.
     """
-    n, dt, passes = 201, 3000, 8
-    disc, areas = _disc(80, n), []
+    n, radius, dt, passes = 201, 80, 3000, 8
+    t = dt / (4 * np.pi**2) * ((n + 2 * _MARGIN) / n) ** 2
+    expected = np.pi * t
+    check = Check(
+        "theory",
+        "A disc shrinks by curvature (pixels a pass)",
+        source="Mean curvature flow",
+        expected=f"{expected:.0f}",
+        basis=f"Mean curvature flow, within {_RATE_ERROR:.0%}, on a disc of "
+        f"radius {radius} with dt {dt}.",
+    )
+    disc, areas = _disc(radius, n), []
     quietly(
         disc,
         lam=0,
@@ -39,64 +55,79 @@ def curvature_flow() -> Finding:
         callback=lambda _, labels: areas.append(np.count_nonzero(labels)),
     )
     rate = (areas[0] - areas[-1]) / passes
-    expected = np.pi * dt / (4 * np.pi**2) * ((n + 6) / n) ** 2
-    claim = "A disc shrinks by curvature (pixels a pass)"
-    return ours(
-        claim, f"{expected:.0f}", f"{rate:.0f}", abs(rate / expected - 1) < 0.05
-    )
+    return check.required(f"{rate:.0f}", abs(rate / expected - 1) < _RATE_ERROR)
 
 
 def chan_vese() -> Finding:
     """With beta = 0 and a faint perimeter, each pixel has the nearest mean."""
-    image = phantoms.terrain()[0][:100, :120]
-    result = quietly(image, lam=1e9, beta=0, dt=1e-4)
-    # The means are those of the grid with its margin.
-    wide, labels = (np.pad(x, 3, "edge") for x in (image, result.labels))
-    middle = (
-        wide[labels == 0].mean() + wide[labels == labels.max()].mean()
-    ) / 2
-    wrong = np.count_nonzero(result.labels != (image > middle))
-    return ours(
-        "beta = 0 is Chan-Vese (pixels off)", "0", str(wrong), wrong == 0
+    check = Check(
+        "theory",
+        "beta = 0 is Chan-Vese (pixels off)",
+        source="Equation (CV)",
+        expected="0",
+        basis="Each pixel takes the nearer mean, on a corner of the phantom "
+        "'terrain'.",
     )
+    image = phantoms.terrain()[0][:100, :120]
+    labels = quietly(image, lam=1e9, beta=0, dt=1e-4).labels
+    # The means are those of the grid with its margin.
+    f, phase = (np.pad(x, _MARGIN, "edge") for x in (image, labels))
+    dark, bright = f[phase == 0].mean(), f[phase == phase.max()].mean()
+    wrong = np.count_nonzero(labels != (image > (dark + bright) / 2))
+    return check.required(str(wrong), wrong == 0)
 
 
 def remark_1() -> Finding:
     """LCV is Chan-Vese on the channels f and sqrt(beta/lambda) (g*f - f)."""
-    # A flat rim makes the two agree in the margin too.
-    f = np.pad(phantoms.terrain()[0][:80, :100] / 255, 14, constant_values=0.6)
-    lam, beta = 100, 4000
-    stack = np.dstack([f, np.sqrt(beta / lam) * (gaussian(f, (5, 5)) - f)])
-    local = quietly(f, lam=lam, beta=beta, rescale="dtype").labels
-    plain = quietly(
-        stack, lam=lam, beta=0, rescale="dtype", channel_axis=-1
-    ).labels
-    same = (
-        partition_checksum(local) == partition_checksum(plain) and local.any()
+    check = Check(
+        "theory",
+        "Remark 1: two-channel Chan-Vese",
+        source="Remark 1",
+        expected="same",
+        basis="The partition of a corner of the phantom 'terrain'.",
     )
-    found = "same" if same else "different"
-    return ours("Remark 1: two-channel Chan-Vese", "same", found, same)
+    corner = phantoms.terrain()[0][:80, :100] / 255
+    # A flat rim beyond the Gaussian's reach makes the margins agree too.
+    f = np.pad(corner, 2 * _SIGMA + _MARGIN + 1, constant_values=0.6)
+    lam, beta = 100, 4000
+    difference = gaussian(f, (_SIGMA, _SIGMA)) - f
+    stack = np.dstack([f, np.sqrt(beta / lam) * difference])
+    local = quietly(f, lam=lam, beta=beta, rescale="dtype")
+    plain = quietly(stack, lam=lam, beta=0, rescale="dtype", channel_axis=-1)
+    same = partition_checksum(local.labels) == partition_checksum(plain.labels)
+    ours = "same" if same else "different"
+    return check.required(ours, same and local.labels.any())
 
 
 def perimeter() -> Finding:
     """Central differences on a 0/1 field overstate a curve by a few percent."""
-    radius = 60
-    found = total_variation(_disc(radius, 141), (1, 1))
+    n, radius = 141, 60
     expected = 2 * np.pi * radius
-    right = 1 <= found / expected < 1.08
-    return ours(
-        "A disc's perimeter (within 8%)",
-        f"{expected:.0f}",
-        f"{found:.0f}",
-        right,
+    check = Check(
+        "theory",
+        f"A disc's perimeter (within {_STAIRCASE:.0%})",
+        source="2 pi r",
+        expected=f"{expected:.0f}",
+        basis="The perimeter term of energy (LCV) against 2 pi r, for "
+        f"r = {radius}.",
     )
+    length = total_variation(_disc(radius, n), (1, 1))
+    right = 1 <= length / expected < 1 + _STAIRCASE
+    return check.required(f"{length:.0f}", right)
 
 
 def derivative() -> Finding:
     """The force on a field is the slope of the data energy in that field."""
-    random = np.random.RandomState(0)
-    X, weights = random.rand(4, 50), np.array([3.0, 3.0, 40.0, 40.0])
-    u = random.rand(50)
+    check = Check(
+        "theory",
+        "The force is the energy's derivative (error)",
+        source="Equation (EL)",
+        expected="0",
+        basis="The fidelity and local terms of energy (LCV), on random pixels.",
+    )
+    random, pixels = np.random.RandomState(0), 50
+    weights = np.array([3.0, 3.0, 40.0, 40.0])  # lambda and beta, two channels
+    X, u = random.rand(len(weights), pixels), random.rand(pixels)
 
     def means(u: np.ndarray) -> np.ndarray:
         return np.array([X @ chi / chi.sum() for chi in (1 - u, u)])
@@ -105,11 +136,12 @@ def derivative() -> Finding:
         costs = weights @ (X - means(u)[..., None]) ** 2
         return float((1 - u) @ costs[0] + u @ costs[1])
 
+    steps = _SLOPE_STEP * np.eye(pixels)
+    rises = np.array([energy(u + h) - energy(u - h) for h in steps])
+    slopes = rises / (2 * _SLOPE_STEP)
     a, b = force(means(u), weights, 0)
-    slopes = [(energy(u + h) - energy(u - h)) / 2e-5 for h in 1e-5 * np.eye(50)]
     error = np.abs(a @ X + b - slopes).max() / np.abs(slopes).max()
-    claim = "The force is the energy's derivative (error)"
-    return ours(claim, "0", f"{error:.0e}", error < 1e-6)
+    return check.required(f"{error:.0e}", error < _SLOPE_ERROR)
 
 
 def all_maths(_: object) -> Iterator[Finding]:

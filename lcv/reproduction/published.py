@@ -17,7 +17,10 @@ from lcv.ipol.presets import ARTICLE, keywords
 _DATA = json.loads(Path(__file__).with_suffix(".json").read_text())
 #: For each image, its ``path`` in the authors' repository and its ``sha256``.
 IMAGES: dict[str, dict[str, str]] = _DATA["images"]
+#: The standard deviation of the noise that Section 6.1 adds.
 NOISE = {"vessel": 0.01, "manuscript": 0.05, "map": 0.05}
+#: The cap of Section 6.
+MAX_PASSES = 200
 
 
 @dataclass(frozen=True)
@@ -40,7 +43,7 @@ class Case:
 
 @dataclass(frozen=True)
 class Outcome:
-    """``passes`` is 200 for a run that never converged."""
+    """``passes`` is the cap for a run that never converged."""
 
     passes: int
     partition: str
@@ -48,9 +51,10 @@ class Outcome:
 
 
 RUNS = {Case(**run["case"]): Outcome(**run["outcome"]) for run in _DATA["runs"]}
+#: The iteration counts that Table 1 prints, in its order.
 TABLE_1 = {
     case: RUNS[case].table_1
-    for case in sorted(RUNS, key=lambda c: (list(ARTICLE).index(c.image), c.dt))
+    for case in sorted(RUNS, key=lambda c: (list(IMAGES).index(c.image), c.dt))
     if RUNS[case].table_1
 }
 
@@ -65,7 +69,8 @@ def main_case(image: str) -> Case:
 def partition_checksum(labels: np.ndarray) -> str:
     """A digest that does not depend on how the phases are numbered."""
     flat = labels.ravel()
-    firsts = [(flat == i).argmax() for i in range(int(flat.max()) + 1)]
-    firsts = [at if flat[at] == i else len(flat) for i, at in enumerate(firsts)]
-    numbers = np.argsort(np.argsort(firsts)).astype(np.uint8)
+    phases, first_pixels = np.unique(flat, return_index=True)
+    # Number the phases in the order in which they first appear.
+    numbers = np.zeros(int(phases.max()) + 1, np.uint8)
+    numbers[phases[first_pixels.argsort()]] = np.arange(len(phases))
     return hashlib.sha256(numbers[flat].tobytes()).hexdigest()

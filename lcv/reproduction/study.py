@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: BSD-3-Clause
 """Compute the article's runs, each only once."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -13,23 +13,28 @@ from lcv.reader import read_image
 from lcv.reproduction.published import NOISE, TABLE_1, Case
 from lcv.result import Segmentation
 
-#: The sample that is drawn when one of the article's images cannot be had.
+# By SpaceX, in the public domain: see inputs/README.md.
+_ROCKET = Path(__file__).with_name("rocket.png")
+#: What is drawn when one of the article's images cannot be had.
 STAND_INS = {
-    "vessel": "retina",
-    "manuscript": "page",
-    "map": "terrain",
-    "brain": "mri",
-    "microscopy1": "cells",
-    "microscopy2": "text",
-    "turtle": "coffee",
-    "bird": "cat",
-    "chopper": "coffee",
-    "church": "coffee",
-    "butterfly": "cat",
+    "vessel": sample_path("retina"),
+    "manuscript": sample_path("page"),
+    "map": sample_path("terrain"),
+    "brain": sample_path("mri"),
+    "microscopy1": sample_path("cells"),
+    "microscopy2": sample_path("text"),
+    "turtle": _ROCKET,  # on which the three colour spaces disagree
+    "bird": sample_path("cat"),
+    "chopper": _ROCKET,
+    "church": sample_path("coffee"),
+    "butterfly": sample_path("cat"),
 }
+#: The images on which the article compares with finite differences.
+FD_IMAGES = ("vessel", "map")
 # The article gives no settings for finite differences. Of the steps 0.1, 0.5,
 # 2, 10, 50 and 500, this one lowers their energy in the fewest sweeps.
 FD_STEP, FD_SWEEPS = 10, 60
+_NOISE_SEED = 9999  # the authors'
 
 
 def finite_differences(case: Case) -> Case:
@@ -44,15 +49,22 @@ class Study:
         self.paths = paths
         self._results: dict[Case, Segmentation] = {}
 
+    def has(self, cases: Iterable[Case]) -> bool:
+        """Whether all these runs are on the article's own images."""
+        return all(case.image in self.paths for case in cases)
+
+    def energies(self, case: Case) -> np.ndarray:
+        """Equation (LCV) at each pass, for a run that a figure plots."""
+        return np.asarray(self[case].history)
+
     def image(self, case: Case) -> np.ndarray:
         """The input of a run, with the article's noise if it is noisy."""
-        path = self.paths.get(case.image) or sample_path(STAND_INS[case.image])
+        path = self.paths.get(case.image) or STAND_INS[case.image]
         image = read_image(path)
         if not case.noisy:
             return image
-        noise = np.random.RandomState(9999).normal(
-            0, NOISE[case.image], image.shape
-        )
+        random = np.random.RandomState(_NOISE_SEED)
+        noise = random.normal(0, NOISE[case.image], image.shape)
         return np.clip(image / 255 + noise, 0, 1)
 
     def options(self, case: Case) -> dict[str, Any]:

@@ -13,23 +13,49 @@ from lcv.solvers import mbo
 def verify(tmp_path, *flags):
     code = main(["verify", f"--json={tmp_path / 'table.json'}", *flags])
     rows = json.loads((tmp_path / "table.json").read_text())
-    return code, {row["claim"]: row["verdict"] for row in rows}
+    return code, {row["claim"]: row for row in rows}
+
+
+def verdicts(rows, group):
+    return [row["verdict"] for row in rows.values() if row["group"] == group]
 
 
 def test_without_images_the_maths_passes_and_the_rest_is_not_checked(tmp_path):
-    code, verdicts = verify(tmp_path)
+    code, rows = verify(tmp_path)
     assert code == 0
-    assert list(verdicts.values()).count("passed") == 6
-    assert verdicts["Table 1: map, dt 100"] == "not checked"
-    assert verdicts["Partitions equal the authors'"] == "not checked"
+    assert verdicts(rows, "theory") == ["passed"] * 6
+    assert set(verdicts(rows, "article")) == {"not checked"}
+    for row in rows.values():
+        assert {"claim", "published", "ours", "verdict"} <= set(row)
 
 
-def test_a_claim_that_does_not_hold_is_no_failure(reference, tmp_path):
-    code, verdicts = verify(tmp_path, f"--images={reference / 'paper/images'}")
+def test_the_article_answers_only_for_what_it_says(reference, tmp_path, capsys):
+    code, rows = verify(tmp_path, f"--images={reference / 'paper/images'}")
     assert code == 0
-    assert "not checked" not in verdicts.values()
-    assert verdicts["The energy never rises"] == "does not hold"
-    assert verdicts["The scheme converges"] == "does not hold"
+    doubted = [k for k, row in rows.items() if "not" in row["verdict"]]
+    assert doubted == ["The energy never rises"]
+    assert "Energy (LCV)" in rows["The energy never rises"]["basis"]
+    assert rows["The runs of Table 1 converge"]["ours"] == "9 of 9"
+    assert rows["Runs of the figures that enter a cycle"]["ours"] == "5 of 50"
+    assert set(verdicts(rows, "observation")) == {"observed"}
+    for row in rows.values():
+        assert bool(row["published"]) == (row["group"] == "article")
+        assert row["source"] or row["group"] == "observation"
+    theirs, rest = capsys.readouterr().out.split("2. The maths")
+    for ours in "1%", "253", "377", "cycle":
+        assert ours in rest
+        assert ours not in theirs
+    assert "Legend" in rest
+
+
+@pytest.mark.parametrize("command", [["verify"], ["reproduce", "--figure=2"]])
+def test_a_folder_with_none_of_the_images_is_an_error(
+    command, tmp_path, capsys, monkeypatch
+):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "vessel2.png").write_bytes(b"another file of that name")
+    assert main([*command, f"--images={tmp_path}"]) == 2
+    assert "none of the article's images" in capsys.readouterr().err
 
 
 @pytest.mark.parametrize("fault", ["force", "radians"])
@@ -43,6 +69,6 @@ def test_a_broken_solver_fails(tmp_path, monkeypatch, fault):
         monkeypatch.setattr(
             periodic, "_half_symbol", lambda n, dt: symbol(n, 39 * dt)
         )
-    code, verdicts = verify(tmp_path)
+    code, rows = verify(tmp_path)
     assert code == 1
-    assert verdicts["Engine equals the literal code"] == "FAILED"
+    assert rows["Engine equals the literal code"]["verdict"] == "FAILED"

@@ -1,0 +1,83 @@
+# SPDX-License-Identifier: BSD-3-Clause
+"""What the figures show, held against the article's text."""
+
+import html
+from itertools import combinations
+
+import numpy as np
+import pytest
+
+from lcv.rendering.marks import resized
+from lcv.rendering.palette import BLUE
+from lcv.reproduction import report
+from lcv.reproduction.drawing import RED, cells
+from lcv.reproduction.figures import FIGURES
+from lcv.reproduction.published import main_case
+from lcv.reproduction.study import Study
+
+
+def lettered(number, study):
+    rows = cells(FIGURES[number], study)
+    return {cell.caption[1]: cell for row in rows for cell in row if cell}
+
+
+def test_figure_1_is_a_full_grid_in_the_articles_order(study):
+    rows = cells(FIGURES[1], study)
+    captions = [cell.caption for cell in rows[0]]
+    assert captions == ["(a) Vessel", "(b) Map", "(c) Manuscript"]
+    heights = [len(cell.picture) for row in rows for cell in row]
+    assert len(heights) == 6
+    assert np.ptp(heights) <= 1
+
+
+def test_the_zoom_shows_what_the_red_box_holds(study):
+    panels = lettered(12, study)
+    whole, zoom = panels["a"].picture, panels["d"].picture
+    image = study.image(main_case("vessel"))
+    rows, columns = np.nonzero((whole == RED).all(axis=2))
+    box = columns.min(), columns.max() + 1, rows.min(), rows.max() + 1
+    scale = len(whole) / len(image)
+    assert [round(x / scale) for x in box] == [40, 71, 100, 131]
+    expected = resized(image[100:131, 40:71], zoom.shape[1::-1])
+    assert np.corrcoef(zoom.ravel(), expected.ravel())[0, 1] > 0.999
+
+
+def test_contours_show_on_the_white_manuscript(study):
+    zoom = lettered(9, study)["i"].picture
+    assert (zoom == BLUE).all(axis=2).mean() > 0.02
+
+
+def test_figure_22_bears_out_the_sentence_on_wings_and_flowers(study):
+    panels = lettered(22, study)
+    original = panels["a"].picture
+    red, _, blue = np.moveaxis(original.astype(int), 2, 0)
+    wings = (red > 180) & (red - blue > 110)
+    flowers = (red > 190) & (blue > 180)
+
+    def shown(letter):
+        kept = (panels[letter].picture == original).all(axis=2)
+        return [round(kept[part].mean()) for part in (wings, flowers)]
+
+    for letter, caption, parts in [
+        ("d", "CV, phase 2", [1, 1]),
+        ("i", "LCV, phase 2", [1, 0]),
+        ("j", "LCV, phase 3", [0, 1]),
+    ]:
+        assert panels[letter].caption == f"({letter}) {caption}"
+        assert shown(letter) == parts
+
+
+def test_the_colour_spaces_of_figure_18_disagree():
+    study = Study({})
+    results = [study[row[-1].case].labels for row in FIGURES[18].rows]
+    for one, other in combinations(results, 2):
+        assert 0.1 < np.mean(one != other) < 0.9
+
+
+@pytest.mark.parametrize("real", [True, False])
+def test_the_page_gives_each_caption_once(study, real):
+    widths = dict.fromkeys(FIGURES, 100)
+    page = report.index(widths, None, study if real else Study({})).decode()
+    for figure in FIGURES.values():
+        assert page.count(html.escape(figure.caption)) == 1
+    assert page.count("ordered to match the article") == real
