@@ -5,6 +5,7 @@ An independent implementation of Bui and Ciomaga, "MBO Scheme for Local
 Chan-Vese Segmentation" (IPOL). Start with :func:`segment`.
 """
 
+from lcv import launch  # noqa: F401 (it must load before NumPy does)
 from lcv.api import segment
 from lcv.errors import InputError, SegmentationWarning
 from lcv.reader import read_image

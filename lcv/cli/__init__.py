@@ -6,6 +6,7 @@ import io
 import sys
 from collections.abc import Sequence
 
+from lcv import launch
 from lcv.cli import segment
 from lcv.cli.terminal import tell
 from lcv.errors import InputError
@@ -24,12 +25,13 @@ def main(argv: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
+        launch.loaded()
         if args and args[0] in COMMANDS:
             return importlib.import_module(f"lcv.cli.{args[0]}").main(args[1:])
         return segment.main(args)
     except KeyboardInterrupt:
         tell("interrupted")
-        return 130
+        return launch.INTERRUPTED
     except (InputError, MemoryError, OSError) as error:
         tell(f"error: {Terminal().word(explain(error))}")
         if "--ipol" not in args:

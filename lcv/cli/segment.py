@@ -7,23 +7,24 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from lcv.cli import flags
+from lcv.cli import flags, progress, report
 from lcv.cli.terminal import Parser, printable, tell
 from lcv.errors import InputError
 from lcv.ipol import ddl
 from lcv.ipol.presets import SAMPLES, sample_path
-from lcv.runs import record
+from lcv.runs import replay, stored
 from lcv.runs.job import process
-from lcv.runs.panel_files import ending
+from lcv.runs.record import Record
 from lcv.runs.settings import Settings, choose, from_values
 from lcv.runs.wording import Form
+
+_FIXED_BY_A_RECORD = ("tol", "spacing", "page", "channel")
 
 
 def main(argv: list[str]) -> int:
     """Return 0, or 1 if some images of a batch failed."""
     args = flags.parser().parse_intermixed_args(argv)
-    if "" in (*args.images, args.mask, args.init):
-        raise InputError("a file name is empty; check the command")
+    _check_together(args)
     given = {
         key.removeprefix(flags.PARAM): text
         for key, text in vars(args).items()
@@ -31,31 +32,18 @@ def main(argv: list[str]) -> int:
     }
     images = [Path(name) for name in args.images]
     out = args.out or Path("." if args.ipol else "results")
-    several = len(images) > 1 or any(map(os.path.isdir, images))
-    if several and (args.ipol or args.replay):
-        raise InputError("--ipol and --replay take one image file, not several")
     if args.replay:
-        settings = _replayed(args, given, images)
-        values = settings.options
-    else:
-        if not images:
-            default = next(iter(SAMPLES))
-            name = given.setdefault("preset", default)
-            images = [sample_path(name if name in SAMPLES else default)]
-        values = choose(given, form=args.ipol, bounded=args.ipol)
-        settings = _settings(args, values)
-    if several:
-        return _batch(args, images, out, settings)
-    if args.resume and record.finished(out, images[0], settings):
-        print(printable(f"{images[0].name}: already done in {out}"))
+        _replay(args, given, images, out)
         return 0
-    made = process(
-        images[0], out, settings, Form(values, True) if args.ipol else None
-    )
-    for warning in made["warnings"]:
-        tell(f"warning: {warning}")
-    how = ending(made["status"], made["iterations"])
-    print(printable(f"{images[0].name}: {how}; results are in {out}"))
+    if not images:
+        default = next(iter(SAMPLES))
+        name = given.setdefault("preset", default)
+        images = [sample_path(name if name in SAMPLES else default)]
+    values = choose(given, form=args.ipol, bounded=args.ipol)
+    settings = _settings(args, values)
+    if _are_several(images, settings):
+        return _batch(args, images, out, settings)
+    _one(args, images[0], out, settings, values)
     return 0
 
 
@@ -66,18 +54,25 @@ def ipol_folder(argv: list[str]) -> Path:
     return Path(parser.parse_known_args(argv)[0].out or ".")
 
 
+def _check_together(args: Namespace) -> None:
+    if "" in (*args.images, args.mask, args.init):
+        raise InputError("a file name is empty; check the command")
+
+
+def _are_several(images: list[Path], settings: Settings) -> bool:
+    return len(images) > 1 or (os.path.isdir(images[0]) and not settings.stack)
+
+
 def _file_options(args: Namespace) -> dict[str, Any]:
     """The given flags that a replay may change too, as when files move."""
-    paths = {"mask": args.mask, "init": args.init}
-    found: dict[str, Any] = {
-        name: os.path.abspath(path) for name, path in paths.items() if path
-    }
-    others = {
+    found = {
+        "mask": args.mask and os.path.abspath(args.mask),
+        "init": args.init and os.path.abspath(args.init),
         "max_pixels": args.max_pixels,
         "labels_only": args.labels_only,
         "measure": args.measure,
     }
-    return found | {name: value for name, value in others.items() if value}
+    return {name: value for name, value in found.items() if value}
 
 
 def _settings(args: Namespace, values: dict[str, Any]) -> Settings:
@@ -86,46 +81,68 @@ def _settings(args: Namespace, values: dict[str, Any]) -> Settings:
     if args.spacing is not None:
         sizes = args.spacing.split(",")
         values["spacing"] = [ddl.number("spacing", size) for size in sizes]
-    return from_values(
-        values, page=args.page, channel=args.channel, **_file_options(args)
-    )
+    part = {"page": args.page, "channel": args.channel}
+    return from_values(values, **part, **_file_options(args))
 
 
-def _replayed(
-    args: Namespace, given: dict[str, str], images: list[Path]
-) -> Settings:
-    fixed = ("tol", "spacing", "page", "channel")
-    clashes = [*given, *(k for k in fixed if getattr(args, k) is not None)]
-    if clashes:
+def _one(
+    args: Namespace,
+    image: Path,
+    out: Path,
+    settings: Settings,
+    values: dict[str, Any],
+) -> Record | None:
+    """Run one image and return its record, unless it was done already."""
+    if args.resume and replay.finished(out, image, settings):
+        print(printable(f"{image.name}: already done in {out}"))
+        return None
+    form = Form(values, on_ipol=True) if args.ipol else None
+    with progress.stages(image.name) as watch:
+        made = process(image, out, settings, form, watch=watch)
+    report.one_run(made, out)
+    return made
+
+
+def _replay(
+    args: Namespace, given: dict[str, str], images: list[Path], out: Path
+) -> None:
+    fixed = [k for k in _FIXED_BY_A_RECORD if getattr(args, k) is not None]
+    if clashes := [*given, *fixed]:
         raise InputError(
             f"--replay takes every parameter from its file; drop --{clashes[0]}"
         )
     if not images:
         raise InputError("--replay needs the image: --replay run.json IMAGE")
-    old, settings = record.load(args.replay)
+    old, settings = stored.load(args.replay)
     settings = replace(settings, **_file_options(args))
-    for name in record.differences(old, images[0], settings):
-        tell(
-            f"warning: the checksum of the {name} differs from the recorded "
-            "one, so this is not the same run"
-        )
-    return settings
+    if _are_several(images, settings):
+        raise InputError("--replay repeats one run; name one image file")
+    other_files = list(replay.other_files(old, images[0], settings))
+    for warning in (*other_files, *replay.other_method(old)):
+        tell(f"warning: {warning}")
+    made = _one(args, images[0], out, settings, settings.options)
+    if made and not other_files:
+        for warning in replay.other_outcome(old, made):
+            tell(f"warning: {warning}")
 
 
 def _batch(
     args: Namespace, paths: list[Path], out: Path, settings: Settings
 ) -> int:
-    from lcv.runs.batch import gather, run_batch
+    from lcv.runs.batch import run_batch
+    from lcv.runs.gathering import gather, members
 
-    outcomes = run_batch(gather(paths), out, settings, args.jobs, args.resume)
-    failed = [outcome for outcome in outcomes if outcome.record is None]
-    for outcome in failed:
-        tell(f"failed: {outcome.image}: {outcome.error}")
-    warned = sum(bool(o.record and o.record["warnings"]) for o in outcomes)
-    skipped = sum(outcome.skipped for outcome in outcomes)
-    print(
-        f"{len(outcomes) - len(failed) - skipped} done, {skipped} skipped, "
-        f"{len(failed)} failed, {warned} with warnings; "
-        f"see {printable(str(out / 'summary.csv'))}"
-    )
-    return 1 if failed else 0
+    if args.ipol:
+        raise InputError("--ipol takes one image file, not several")
+    images, passed = gather(paths, out)
+    report.passed_over(passed)
+    if not images:
+        raise InputError(
+            f"there is no image directly inside {str(paths[0])!r}; name the "
+            "files, or the folder that holds them"
+        )
+    runs = list(members(images, out, settings))
+    with progress.counting(len(runs), "image") as advance:
+        outcomes = run_batch(runs, out, args.jobs, args.resume, advance)
+    report.batch(outcomes, len(passed), out)
+    return 1 if any(outcome.record is None for outcome in outcomes) else 0

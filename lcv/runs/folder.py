@@ -1,8 +1,9 @@
 # SPDX-License-Identifier: BSD-3-Clause
 """Replace the results in a folder, and touch nothing else in it.
 
-New files are staged first. ``run.json`` is removed before any other file
-changes and is put back last, so a folder that has one is whole.
+The folder is locked, and new files are staged first. ``run.json`` is removed
+before any other file changes and is put back last, so a folder that has one
+is whole.
 """
 
 import os
@@ -14,7 +15,8 @@ from pathlib import Path
 
 from lcv.errors import InputError
 from lcv.rendering.encode import MARK
-from lcv.runs import record
+from lcv.runs import record, stored
+from lcv.runs.lock import locked
 
 STAGE = ".lcv-partial"
 FAILURE = "demo_failure.txt"
@@ -90,18 +92,36 @@ def _in_the_way(path: Path, problem: str) -> InputError:
 @contextmanager
 def replacing(folder: Path, inputs: Iterable[Path]) -> Iterator[Path]:
     """Give a stage, whose files replace the folder's results at the end."""
-    stage, new = folder / STAGE, not os.path.lexists(folder)
+    new = not os.path.lexists(folder)
     try:
-        with writing(folder):
-            shutil.rmtree(stage, ignore_errors=True)  # left by a kill
-            stage.mkdir()
+        with writing(folder), _staging(folder) as stage:
             yield stage
             _swap(folder, stage, list(inputs))
     finally:
-        shutil.rmtree(stage, ignore_errors=True)
         if new:
             with suppress(OSError):
                 folder.rmdir()  # only if the run failed and left it empty
+
+
+@contextmanager
+def _staging(folder: Path) -> Iterator[Path]:
+    stage = folder / STAGE
+    with locked(folder):
+        try:
+            shutil.rmtree(stage, ignore_errors=True)  # left by a kill
+            stage.mkdir()
+            yield stage
+        finally:
+            shutil.rmtree(stage, ignore_errors=True)
+
+
+def sweep(folder: Path) -> None:
+    """Remove what a killed run left, unless another run is at work there."""
+    if (folder / STAGE).is_dir():
+        with suppress(InputError, OSError):
+            with _staging(folder):
+                pass
+            folder.rmdir()  # only if nothing else is in it
 
 
 def _swap(folder: Path, stage: Path, inputs: list[Path]) -> None:
@@ -125,7 +145,7 @@ def _ours(folder: Path) -> set[str]:
     names = set(filter(is_result_name, os.listdir(folder)))
     marked = {name for name in names if is_marked(folder / name)}
     try:
-        listed = set(record.load(folder / record.NAME)[0]["files"])
+        listed = set(stored.load(folder / record.NAME)[0]["files"])
     except InputError:
         listed = set()
         if marked & {"labels.png", "labels.tif"}:

@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: BSD-3-Clause
 """What one run is asked to do, from flags, a form or a preset."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sized
 from dataclasses import dataclass, fields
 from typing import Any
 
@@ -33,11 +33,16 @@ class Settings:
     #: Search for whichever of lam, beta and dt the options leave out.
     suggest: bool = False
     measure: bool = False
+    #: One time point of a file that has depth too.
+    frame: int | None = None
+    #: The input is a folder of slices.
+    stack: bool = False
 
     def __post_init__(self) -> None:
         settle(**self.options)
         if (spacing := self.options.get("spacing")) is not None:
-            pixel_sizes(spacing, 2 if len(spacing) == 2 else 3)
+            flat = isinstance(spacing, Sized) and len(spacing) == 2
+            pixel_sizes(spacing, 2 if flat else 3)
 
 
 def choose(

@@ -20,6 +20,7 @@ class Outcome:
 
     image: Path
     folder: Path
+    page: int | None = None
     record: Record | None = None
     error: str = ""
     skipped: bool = False
@@ -60,6 +61,8 @@ def _text(text: str) -> str:
 
 def _row(outcome: Outcome) -> dict[str, Any]:
     row: dict[str, Any] = {"image": _text(str(outcome.image))}
+    if outcome.page is not None:
+        row["page"] = outcome.page
     if (record := outcome.record) is None:
         return row | {"status": "failed", "error": _text(outcome.error)}
     row["folder"] = _text(outcome.folder.name)
@@ -70,4 +73,7 @@ def _row(outcome: Outcome) -> dict[str, Any]:
             row |= {f"mean_{i}_channel_{k}": x for k, x in enumerate(mean)}
         else:
             row[f"mean_{i}"] = mean
+    if objects := record.get("objects"):
+        row["objects"] = sum(objects["counts"])
+        row |= {f"objects_{i}": n for i, n in enumerate(objects["counts"], 1)}
     return row | {"warnings": _text(" | ".join(record["warnings"]))}

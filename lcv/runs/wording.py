@@ -18,14 +18,15 @@ from lcv.ipol.presets import CUSTOM, SUGGEST
 _QUOTED = r"""(?<![\w=])(?:'[^']*'|"[^"]*")"""  # a file's name, or user's text
 _KEYWORDS = (
     "lambda|lam|beta|dt|sigma|tol|sensitivity|objects|kind|method|rescale"
-    "|phases|page|channel|spacing|mask|init|stack"
+    "|phases|page|frame|channel|spacing|mask|init|stack"
 )
 _LONG_KEYWORDS = "max_iter|max_pixels|color_space|channel_axis"
 _OPTION = re.compile(
     r"\bmethod (?P<methods>'\w+'(?: or '\w+')*)"
     rf"|{_QUOTED}"
     r"|\blcv\.(?P<function>\w+)"
-    r"|(?<![\w-])--(?P<flag>[a-z][a-z_-]*)(?: [A-Z]+\b)?"
+    r"|(?:the command's )?(?<![\w-])--(?P<flag>[a-z][a-z_-]*)"
+    r"(?: (?P<word>[A-Z]+)\b)?"
     rf"|\b(?P<set>{_KEYWORDS}|{_LONG_KEYWORDS})=(?P<value>'\w*'|[\w.-]*\w)"
     rf"|\b(?P<long>{_LONG_KEYWORDS})\b"
     rf"|(?:(?<=raise )|(?<=lower )|(?<=change ))(?P<short>{_KEYWORDS})\b"
@@ -99,9 +100,7 @@ def _option(match: re.Match[str]) -> Option | None:
     if match["function"]:
         return Option(match[0])
     if match["flag"]:
-        return Option(
-            match["flag"].replace("-", "_"), match[0].partition(" ")[2]
-        )
+        return Option(match["flag"].replace("-", "_"), match["word"] or "")
     if name := match["set"] or match["long"] or match["short"]:
         before = match.string[: match.start()].split()
         name = "lambda" if name == "lam" else name

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from PIL import Image
 
 from lcv.cli import main
-from lcv.runs.batch import folder_names
+from lcv.runs.gathering import folder_names
 from lcv.runs.workers import in_parallel
 from lcv.threads import cores
 

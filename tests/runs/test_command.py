@@ -23,11 +23,7 @@ TWO_PHASES = {
     "overlay.png",
 }
 OUT = Path("results")
-
-
-@pytest.fixture(autouse=True)
-def in_an_empty_folder(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
+pytestmark = pytest.mark.usefixtures("in_an_empty_folder")
 
 
 def run(*args):
