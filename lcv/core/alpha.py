@@ -4,6 +4,13 @@
 import numpy as np
 
 LUMA = np.array([0.299, 0.587, 0.114])
+_BAND_VALUES = 2**18  # In floats, a band of this size stays in the cache.
+
+
+def bands(array: np.ndarray) -> list[slice]:
+    """Cut the first axis into bands, so that no float copy need be whole."""
+    rows = max(1, _BAND_VALUES * len(array) // max(1, array.size))
+    return [slice(top, top + rows) for top in range(0, len(array), rows)]
 
 
 def flatten_alpha(
@@ -31,21 +38,50 @@ def flatten_alpha(
         return colours, None
 
     opaque = float(opaque or _opaque_value(alpha))
-    exact: type = np.float32 if pixels.dtype == np.uint8 else np.float64
-    weight: np.ndarray = np.clip(alpha.astype(exact) / opaque, 0, 1)
-    seen = (weight > 0) & np.isfinite(colours).all(axis=-1, keepdims=True)
-    result: np.ndarray = colours.astype(exact)
-    black = float(result.min(where=seen, initial=0))
-    white = float(result.max(where=seen, initial=opaque))
+    name, level = _contrasting_background(pixels, opaque)
+    flat = np.empty(colours.shape, pixels.dtype)
+    for band in bands(pixels):
+        flat[band] = _composite(pixels[band], opaque, level)
+    return flat, name
 
+
+def _as_floats(
+    pixels: np.ndarray, opaque: float
+) -> tuple[np.ndarray, np.ndarray]:
+    """The colours, and the alpha as a weight from 0 to 1."""
+    exact = np.float32 if pixels.dtype == np.uint8 else np.float64
+    alpha: np.ndarray = pixels[..., -1:].astype(exact)
+    weight = np.clip(alpha / opaque, 0, 1)
+    return pixels[..., :-1].astype(exact), weight
+
+
+def _contrasting_background(
+    pixels: np.ndarray, opaque: float
+) -> tuple[str, float]:
+    """Black for content that is bright on average, else white; its level."""
+    black, white = 0.0, opaque
+    totals, area = np.zeros(pixels.shape[-1] - 1), 0.0
+    for band in bands(pixels):
+        colours, weight = _as_floats(pixels[band], opaque)
+        seen = weight[..., 0] > 0
+        if pixels.dtype.kind == "f":
+            seen &= np.isfinite(colours).all(axis=-1)
+        colours, weight = colours[seen], weight[seen][:, 0].astype(float)
+        black = float(colours.min(initial=black))
+        white = float(colours.max(initial=white))
+        with np.errstate(invalid="ignore", over="ignore"):
+            totals += weight @ colours
+        area += weight.sum()
+    with np.errstate(invalid="ignore", over="ignore"):
+        total = totals @ LUMA if len(totals) == 3 else totals.mean()
+        bright = total > area * (black + white) / 2
+    return ("black", black) if bright else ("white", white)
+
+
+def _composite(pixels: np.ndarray, opaque: float, level: float) -> np.ndarray:
+    result, weight = _as_floats(pixels, opaque)
     with np.errstate(invalid="ignore", over="ignore"):
         result *= weight
-        axes = tuple(range(pixels.ndim - 1))
-        totals = result.sum(axis=axes, where=seen, dtype=np.float64)
-        total = totals @ LUMA if len(totals) == 3 else totals.mean()
-        area = weight.sum(where=seen, dtype=np.float64)
-        bright = total > area * (black + white) / 2
-        name, level = ("black", black) if bright else ("white", white)
         result += (1 - weight) * level
     # A NaN or an infinity under full transparency is no part of the picture.
     np.copyto(result, level, where=weight == 0)
@@ -57,8 +93,8 @@ def flatten_alpha(
         top = np.nextafter(float(np.iinfo(pixels.dtype).max), 0)
         np.minimum(result, top, out=result)
     flat = result.astype(pixels.dtype)
-    np.copyto(flat, colours, where=weight == 1)
-    return flat, name
+    np.copyto(flat, pixels[..., :-1], where=weight == 1)
+    return flat
 
 
 def _opaque_value(alpha: np.ndarray) -> float:

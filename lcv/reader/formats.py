@@ -1,142 +1,186 @@
 # SPDX-License-Identifier: BSD-3-Clause
-"""Open a file, tell its format from its content, and word every failure."""
+"""Tell a file's format from its content, and word every failure."""
 
-import hashlib
 import importlib
 import os
 import re
-import stat
+import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import BinaryIO
+from importlib.util import find_spec
+from typing import Any, BinaryIO, NamedTuple
 
 from lcv.errors import InputError
+from lcv.reader.files import FilePath, open_file
 from lcv.reader.quiet import quiet_warnings
-from lcv.reader.raster import Raster
+from lcv.reader.raster import DamagedError, Raster
 from lcv.reader.request import Request
-
-FilePath = str | os.PathLike[str]
 
 SUFFIXES = frozenset(
     {".png", ".apng", ".jpg", ".jpeg", ".jpe", ".jfif", ".tif", ".tiff"}
     | {".bmp", ".gif", ".webp", ".pbm", ".pgm", ".ppm", ".pnm", ".npy"}
+    | {".nii", ".nii.gz", ".dcm", ".dicom"}
 )
+GZIP = b"\x1f\x8b"
+_HEAD_BYTES = 4096  # Holds any signature, even behind gzip's tables.
+_DETAIL_LENGTH = 120  # Characters of a library's message that are quoted.
 
-# Name, signature, and the decoder's module, which is imported on first use.
+
+class Format(NamedTuple):
+    """A format that is read."""
+
+    name: str
+    signature: bytes
+    decoder: str  # Its module, which is imported on first use.
+    medical_library: str | None = None
+
+
+# A bare DICOM data set opens with a tag of group 2 or 8, and a type or length.
+_BARE_DICOM = rb"[\x02\x08]\0[\0-\x18]\0(UL|OB|CS|UI|DA|.\0\0\0)"
+DICOM = Format("DICOM", rb".{128}DICM|" + _BARE_DICOM, "dicom", "pydicom")
+NIFTI = Format("NIfTI", rb".{344}n\+1\0|....n\+2\0", "nifti", "nibabel")
 FORMATS = (
-    ("PNG", rb"\x89PNG", "png"),
-    ("JPEG", rb"\xff\xd8\xff", "pillow"),
-    ("TIFF", rb"II[*+]\0|MM\0[*+]", "tiff"),
-    ("GIF", rb"GIF8[79]a", "pillow"),
-    ("BMP", rb"BM.{13}\0\0\0", "pillow"),
-    ("WebP", rb"RIFF....WEBP", "pillow"),
-    ("PNM", rb"P[1-6][\s#]", "pnm"),
-    ("NumPy", rb"\x93NUMPY", "npy"),
+    Format("PNG", rb"\x89PNG", "png"),
+    Format("JPEG", rb"\xff\xd8\xff", "pillow"),
+    Format("GIF", rb"GIF8[79]a", "pillow"),
+    Format("BMP", rb"BM.{13}\0\0\0", "pillow"),
+    Format("WebP", rb"RIFF....WEBP", "pillow"),
+    Format("PNM", rb"P[1-6][\s#]", "pnm"),
+    Format("NumPy", rb"\x93NUMPY", "npy"),
+    DICOM,  # Before TIFF, since its free preamble may imitate one.
+    Format("TIFF", rb"II[*+]\0|MM\0[*+]", "tiff"),
+    NIFTI,
 )
 
 # Files that people take for readable images, recognised only to say why not.
 CONVERT = "convert it to PNG or TIFF"
+TO_NIFTI = "save it as one .nii or .nii.gz file"
+TO_OME = "export it as OME-TIFF"
 NOT_READ = (
     (rb"%PDF", "a PDF document", CONVERT),
-    (rb"....ftyp", "a HEIC, AVIF or video file", CONVERT),
+    (rb"....ftyp|RIFF....AVI ", "a HEIC, AVIF or video file", CONVERT),
     (rb"\0\0\0\x0cjP|\xffO\xffQ", "a JPEG 2000 file", CONVERT),
     (rb"\0\0\0\x0cJXL|\xff\x0a", "a JPEG XL file", CONVERT),
     (rb"8BPS", "a Photoshop file", CONVERT),
-    (rb".{128}DICM", "a DICOM file", CONVERT),
-    (rb".{344}n[+i]1\0", "a NIfTI file", "convert it to TIFF or .npy"),
+    (rb"v/1\x01|#\?RADIANCE", "an OpenEXR or Radiance file", CONVERT),
+    (rb"SIMPLE  =", "a FITS file", "convert it to TIFF or .npy"),
+    (rb"\x89HDF", "an HDF5 file", "save the array as TIFF or .npy"),
+    (rb"ZISRAW|\xda\xce\xbe\x0a", "a CZI or ND2 file", TO_OME),
+    (rb"NRRD|ObjectType *=", "an NRRD or MetaImage file", TO_NIFTI),
+    (rb"\x5c\x01\0\0|\0\0\x01\x5c", "the header of an .img file", TO_NIFTI),
     (rb"PK\x03\x04", "a zip or .npz archive", "unpack it first"),
-    (rb"\x1f\x8b", "a gzip archive", "unpack it first"),
+    (GZIP, "a gzip archive", "unpack it first"),
     (rb"\s*<.*(?i:html)", "a web page", "download the image itself"),
     (rb".*<svg", "an SVG drawing", CONVERT),
 )
 
 
-@contextmanager
-def open_file(path: FilePath) -> Iterator[BinaryIO]:
-    """Open a file; failures in the block become one line that names it."""
-    if not isinstance(path, str | os.PathLike):
-        raise InputError(
-            f"expected the path of an image file, not {type(path).__name__}"
-        )
-    name = os.fsdecode(path)
-    try:
-        if "\0" in name:
-            raise FileNotFoundError
-        status = os.stat(path)
-        if stat.S_ISDIR(status.st_mode):
-            raise InputError("it is a folder; name an image file inside it")
-        if not stat.S_ISREG(status.st_mode):
-            raise InputError("it is a pipe or device; save it to a file first")
-        with open(path, "rb") as file:
-            yield file
-        return
-    except InputError as error:
-        problem, cause = str(error), error.__cause__
-    except FileNotFoundError:
-        problem, cause = "there is no such file; check the path", None
-    except OSError as error:
-        problem = f"{error.strerror}; check the path and its permissions"
-        cause = error
-    except MemoryError:
-        problem, cause = "it does not fit in memory; crop or shrink it", None
-    raise InputError(f"cannot read {name!r}: {problem}") from cause
-
-
 def decode(file: BinaryIO, request: Request) -> Raster:
     """Decode the part of an open file that the request asks for."""
-    name, module = _identify(file.read(512))
-    decoder = importlib.import_module(f"lcv.reader.{module}")
-    file.seek(0)
+    with decoding(file) as decoder:
+        raster = decoder.decode(file, request)
+    raster.notes += request.frame_notes(raster.part)
+    return raster
+
+
+@contextmanager
+def decoding(file: BinaryIO) -> Iterator[Any]:
+    """Give a file's decoder; whatever fails in the block becomes one line."""
+    kind = identify(file)
+    if not _is_installed(kind):
+        raise InputError(
+            f"a {kind.name} file needs the medical extra: pip install "
+            '".[medical]" in a clone (or pip install nibabel pydicom)'
+        )
+    decoder = importlib.import_module(f"lcv.reader.{kind.decoder}")
     try:
         with quiet_warnings():
-            return decoder.decode(file, request)
+            yield decoder
     except (InputError, MemoryError):
         raise
     except Exception as error:  # Damage makes libraries raise anything.
-        words = "".join(c if c.isprintable() else " " for c in str(error))
-        detail = " ".join(words.split())[:120] or type(error).__name__
+        # A medical library's message may quote the patient's details.
+        private = kind.medical_library and not isinstance(error, DamagedError)
+        detail = "" if private else _one_line(str(error))
         raise InputError(
-            f"this {name} file is truncated, damaged or of an unusual kind "
-            f"({detail}); copy or export it again"
-        ) from error
+            f"this {kind.name} file is truncated, damaged or of an unusual "
+            f"kind ({detail or type(error).__name__}); copy or export it again"
+        ) from (None if private else error)
+
+
+def identify(file: BinaryIO) -> Format:
+    """The format of an open file, which is left at its start."""
+    file.seek(0)
+    head = file.read(_HEAD_BYTES)
+    file.seek(0)
+    if not head:
+        raise InputError("the file is empty; copy or export it again")
+    if head.startswith(GZIP) and _opens_with(NIFTI.signature, _unzip(head)):
+        return NIFTI
+    for kind in FORMATS:
+        if _opens_with(kind.signature, head):
+            return kind
+    for signature, what, cure in NOT_READ:
+        if _opens_with(signature, head):
+            raise InputError(f"it is {what}, which is not read; {cure}")
+    known = ", ".join(kind.name for kind in FORMATS)
+    raise InputError(
+        f"it is not an image in a known format; save it as one of {known}"
+    )
+
+
+def why_unreadable(path: FilePath) -> str | None:
+    """Why a file is no image that can be read, or None if it seems to be.
+
+    Only its header is looked at, so damage further on goes unnoticed.
+    """
+    try:
+        with open_file(path) as file:
+            identify(file)
+    except InputError as error:
+        named = f"cannot read {os.fsdecode(path)!r}: "
+        return str(error).removeprefix(named)
+    if _is_dicom_document(path):
+        return "it is a DICOM file with no picture, such as an index or report"
+    return None
 
 
 def looks_like_image(path: FilePath) -> bool:
     """Whether the name or the content of a file promises an image."""
-    if os.path.splitext(path)[1].lower() in SUFFIXES:
-        return True
+    if os.fsdecode(path).lower().endswith(tuple(SUFFIXES)):
+        return not _is_dicom_document(path)
+    return why_unreadable(path) is None
+
+
+def _is_dicom_document(path: FilePath) -> bool:
     try:
         with open_file(path) as file:
-            return bool(_identify(file.read(512)))
+            if identify(file) != DICOM:
+                return False
+            with decoding(file) as dicom:
+                return dicom.is_document(file)
     except InputError:
-        return False
+        return False  # Reading it will say what is wrong.
 
 
-def checksum(file: BinaryIO) -> str:
-    """The SHA-256 of an open file."""
-    digest = hashlib.sha256()
-    file.seek(0)
-    while block := file.read(1 << 20):
-        digest.update(block)
-    return digest.hexdigest()
+def _is_installed(kind: Format) -> bool:
+    return not kind.medical_library or bool(find_spec(kind.medical_library))
 
 
-def file_checksum(path: FilePath) -> str:
-    """The SHA-256 of the file at ``path``."""
-    with open_file(path) as file:
-        return checksum(file)
+def _opens_with(signature: bytes, head: bytes) -> bool:
+    return re.match(signature, head, re.DOTALL) is not None
 
 
-def _identify(head: bytes) -> tuple[str, str]:
-    if not head:
-        raise InputError("the file is empty; copy or export it again")
-    for name, signature, module in FORMATS:
-        if re.match(signature, head, re.DOTALL):
-            return name, module
-    for signature, kind, cure in NOT_READ:
-        if re.match(signature, head, re.DOTALL):
-            raise InputError(f"it is {kind}, which is not read; {cure}")
-    known = ", ".join(name for name, _, _ in FORMATS)
-    raise InputError(
-        f"it is not an image in a known format; save it as one of {known}"
-    )
+def _unzip(head: bytes) -> bytes:
+    """The first bytes inside a gzip file."""
+    with_gzip_header = 16 + zlib.MAX_WBITS
+    try:
+        # Just a NIfTI-1 header, so that damage further on does not hide it.
+        return zlib.decompressobj(with_gzip_header).decompress(head, 348)
+    except zlib.error:
+        return b""
+
+
+def _one_line(text: str) -> str:
+    words = "".join(c if c.isprintable() else " " for c in text).split()
+    return " ".join(words)[:_DETAIL_LENGTH]

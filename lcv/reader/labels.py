@@ -1,69 +1,109 @@
 # SPDX-License-Identifier: BSD-3-Clause
-"""A file as a mask or a label image: one value per pixel."""
+"""A file as a mask or a label image: one stored value per pixel."""
 
+import os
 import warnings
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from lcv.core.alpha import LUMA
-from lcv.errors import SegmentationWarning
-from lcv.reader.formats import FilePath, decode, open_file
-from lcv.reader.image import own_array
-from lcv.reader.raster import merge_grey
+from lcv.errors import InputError, SegmentationWarning
+from lcv.reader.files import FilePath, open_file
+from lcv.reader.folders import decode_folder
+from lcv.reader.formats import decode
+from lcv.reader.geometry import onto_grid
+from lcv.reader.image import ImageFile
+from lcv.reader.paint import to_labels
+from lcv.reader.raster import Raster, own_array
 from lcv.reader.request import MAX_PIXELS, Request
 
 
-def read_labels(path: FilePath, *, max_pixels: int = MAX_PIXELS) -> np.ndarray:
-    """Read a mask or labels, as an array of shape (H, W) or (Z, H, W).
+@dataclass(frozen=True, eq=False)
+class LabelFile:
+    """An (H, W) or (Z, H, W) array, and the choices made in reading it."""
 
-    Grey values are returned as they are. In a colour file black is 0, and
-    the other colours are numbered from 1, darkest first. Transparent pixels
-    are 0; if black is the only paint on a transparent layer, it is 1.
+    values: np.ndarray = field(repr=False)
+    notes: tuple[str, ...]
+
+
+def load_labels(
+    path: FilePath,
+    *,
+    like: ImageFile | None = None,
+    max_pixels: int = MAX_PIXELS,
+) -> LabelFile:
+    """Read a mask or labels from a file or a folder of slices.
+
+    The values are those stored, or the indices of a palette, however they
+    are displayed. Colours are numbered by brightness, from a background of 0.
+
+    If ``like`` is one page or time point of its file, the same is taken from
+    a mask that has as many. If both files say where they lie in the patient,
+    the mask is laid on the grid of ``like``.
     """
-    request = Request(max_pixels=max_pixels)
-    with open_file(path) as file:
-        raster = decode(file, request)
-        samples = raster.samples
-        if samples.dtype == bool:
-            samples = samples.astype(np.uint8)
-        labels = _number_paint(samples) if raster.alpha else _number(samples)
-    for note in raster.notes:
-        warnings.warn(note, SegmentationWarning, stacklevel=2)
-    return own_array(labels)
-
-
-def _number_paint(samples: np.ndarray) -> np.ndarray:
-    colours, alpha = samples[..., :-1], samples[..., -1]
-    if not alpha.any():
-        # Either an untouched layer, or a picture whose alpha was never set.
-        labels = _number(colours)
-        return labels if labels.min() < labels.max() else np.zeros_like(labels)
-    # Relative to the strongest stroke, so that a translucent brush counts
-    # and the faint rim of a soft one does not.
-    painted = alpha > alpha.max() / 2
-    if painted.all():
-        return _number(colours)
-    labels = _number(np.where(painted[..., None], colours, 0))
-    return labels if labels.any() else painted.astype(np.uint8)
-
-
-def _number(colours: np.ndarray) -> np.ndarray:
-    colours = merge_grey(colours)
-    if colours.shape[-1] == 1:
-        return colours[..., 0]
-    rows = colours.reshape(-1, colours.shape[-1])
-    # One integer per colour, built a channel at a time: sorting whole rows
-    # is many times slower.
-    codes = np.zeros(len(rows), np.int64)
-    for channel in rows.T:
-        values, ranks = np.unique(channel, return_inverse=True)
-        _, first, codes = np.unique(
-            codes * len(values) + ranks, return_index=True, return_inverse=True
+    request = Request(max_pixels=max_pixels, stored=True)
+    if like is not None and like.part.pages > 1:
+        first_page = _decode(path, replace(request, page=0))
+        request = _matching(request, first_page, like)
+    raster = _decode(path, request)
+    values, notes = to_labels(raster)
+    if like is not None and _can_be_placed(raster, like):
+        assert raster.affine is not None and like.affine is not None
+        try:
+            values, placing = onto_grid(
+                values, raster.affine, like.shape, like.affine
+            )
+        except InputError as error:
+            name = os.fsdecode(path)
+            raise InputError(f"cannot use {name!r}: {error}") from None
+        notes += placing
+    elif like is not None and like.affine is not None and raster.geometry:
+        notes.append(
+            "it does not say where it lies, so its voxels are taken in the "
+            "order of the image's"
         )
-    palette = rows[first]
-    light = palette @ LUMA if palette.shape[1] == 3 else palette.sum(axis=1)
-    order = np.argsort(light, kind="stable")
-    order = order[palette[order].any(axis=1)]
-    numbers = np.zeros(len(palette), np.min_scalar_type(len(order)))
-    numbers[order] = np.arange(1, len(order) + 1)
-    return numbers[codes].reshape(colours.shape[:-1])
+    return LabelFile(own_array(values), tuple(raster.notes + notes))
+
+
+def read_labels(
+    path: FilePath,
+    *,
+    like: ImageFile | None = None,
+    max_pixels: int = MAX_PIXELS,
+) -> np.ndarray:
+    """The values of `load_labels`; its notes are raised as warnings."""
+    labels = load_labels(path, like=like, max_pixels=max_pixels)
+    for note in labels.notes:
+        warnings.warn(note, SegmentationWarning, stacklevel=2)
+    return labels.values
+
+
+def _decode(path: FilePath, request: Request) -> Raster:
+    if isinstance(path, str | os.PathLike) and os.path.isdir(path):
+        return decode_folder(path, request)
+    with open_file(path) as file:
+        return decode(file, request)
+
+
+def _matching(request: Request, mask: Raster, image: ImageFile) -> Request:
+    """The request for the part of a mask that goes with an image's."""
+    has, wanted = mask.part, image.part
+    if (has.frames, has.depth) == (wanted.frames, wanted.depth):
+        request = replace(request, frame=wanted.frame)
+    if wanted.z is None or _can_be_placed(mask, image):
+        return request
+    if has.pages == wanted.pages:
+        page = wanted.frame * wanted.depth + wanted.z
+        return replace(request, frame=None, page=page)
+    if has.pages == wanted.depth:  # One volume for all the time points.
+        return replace(request, page=wanted.z)
+    return request
+
+
+def _can_be_placed(mask: Raster, image: ImageFile) -> bool:
+    """Whether both files say where they lie."""
+    if mask.affine is None or image.affine is None:
+        return False
+    # Scripts save a mask with the identity when they have no affine at hand.
+    is_stand_in = np.array_equal(mask.affine, np.eye(4))
+    return not is_stand_in or np.array_equal(image.affine[:3, :3], np.eye(3))

@@ -27,9 +27,9 @@ def decode(file: BinaryIO, request: Request) -> Raster:
             "shape (H, W) or (Z, H, W), with a last axis of 3 or 4 for colour"
         )
     depth = space[0] if len(space) == 3 else 1
-    one_slice = request.page is not None or depth == 1
+    part = request.choose_part(depth=max(depth, 1))
+    one_slice = part.z is not None and depth > 0
     request.check_size(space[-2:] if one_slice else space)
-    page = request.choose_page(depth)
 
     start = file.tell()
     if file.seek(0, os.SEEK_END) < start + math.prod(shape) * dtype.itemsize:
@@ -38,7 +38,10 @@ def decode(file: BinaryIO, request: Request) -> Raster:
     mapped = np.memmap(file, dtype, "r", start, shape, "F" if fortran else "C")
     samples = mapped if has_channels else mapped[..., None]
     if len(space) == 3 and one_slice:
-        samples = samples[page]
+        samples = samples[part.z]
     return Raster(
-        np.array(samples, order="C"), rgb=channels > 1, alpha=channels == 4
+        np.array(samples, order="C"),
+        rgb=channels > 1,
+        alpha=channels == 4,
+        part=part,
     )

@@ -2,6 +2,7 @@
 """JPEG, GIF, BMP, WebP and animated PNG: 8-bit formats, read by Pillow."""
 
 import importlib
+import math
 import struct
 from typing import Any, BinaryIO
 
@@ -9,6 +10,7 @@ import numpy as np
 from PIL import Image
 
 from lcv.errors import InputError
+from lcv.reader.palette import from_palette
 from lcv.reader.raster import Raster, cmyk_to_rgb, merge_grey
 from lcv.reader.request import Request
 
@@ -20,6 +22,10 @@ PLUGINS = {
     b"\x89P": "Png",
 }
 ORIENTATION = 0x0112
+GREY_MODES = ("1", "L", "LA", "La")
+_OS2_HEADER_BYTES = 12  # Its BMP header gives the size in shorter fields.
+_VP8_SIDES = 2**14  # WebP gives a side in 14 bits,
+_VP8X_SIDES = 2**24  # or in 24 if the file is extended.
 
 
 def decode(file: BinaryIO, request: Request) -> Raster:
@@ -31,27 +37,32 @@ def decode(file: BinaryIO, request: Request) -> Raster:
     if plugin == "WebP":
         request.check_size(_webp_shape(head))
     elif plugin == "Gif":
-        request.check_size(
-            [n or 1 for n in struct.unpack("<6x2H", head[:10])][::-1]
-        )
+        width, height = struct.unpack("<6x2H", head[:10])
+        request.check_size((height or 1, width or 1))
     try:
         with open_plugin(plugin, file) as image:
             request.check_size(image.size[::-1])
-            frames = getattr(image, "n_frames", 1)
-            for frame in range(1, request.choose_page(frames) + 1):
+            part = request.choose_part(getattr(image, "n_frames", 1))
+            for frame in range(1, part.frame + 1):
                 image.seek(frame)
                 request.check_size(image.size[::-1])  # A GIF can grow.
             if plugin == "Bmp" and image.mode in ("1", "L"):
                 raster = _grey_bitmap(image, file, head)
             else:
-                raster = _to_raster(image)
+                raster = to_raster(image, request.stored)
+            raster.dpi = _dpi(image)
             raster.turn_upright(exif_orientation(image.info.get("exif", b"")))
     except Image.DecompressionBombError as error:
         raise InputError(
             "it is larger than Pillow accepts in this format, whatever "
             "--max-pixels says; shrink it, or convert it to PNG or TIFF"
         ) from error
-    raster.notes += request.frame_notes(frames)
+    raster.part = part
+    if request.stored and plugin == "Jpeg":
+        raster.notes.append(
+            "JPEG adds faint values around each edge, and they count as "
+            "labels; save it as PNG"
+        )
     return raster
 
 
@@ -73,20 +84,47 @@ def exif_orientation(block: bytes) -> object:
         return None
 
 
-def _to_raster(image: Any) -> Raster:
+def to_raster(image: Any, stored: bool = False) -> Raster:
+    """The samples of a Pillow image in any mode."""
     if image.mode == "CMYK":
         return Raster(cmyk_to_rgb(np.asarray(image), 255), rgb=True)
-    indexed = image.mode == "P" or image.format == "GIF"
+    if image.mode in ("P", "PA"):
+        return _palette_raster(image, stored)
+    if image.mode == "F" or image.mode.startswith("I"):  # Deep grey.
+        return Raster(np.atleast_3d(np.asarray(image)))
+    if image.mode == "1" and not image.has_transparency_data:
+        return Raster(np.atleast_3d(np.asarray(image)))
     alpha = image.has_transparency_data
-    mode = "L" if image.mode in ("1", "L", "LA") and not indexed else "RGB"
-    mode += "A" * alpha
-    samples = np.atleast_3d(
-        np.asarray(image if image.mode == mode else image.convert(mode))
-    )
-    if indexed:
+    mode = "L" if image.mode in GREY_MODES else "RGB"
+    mode += "A" if alpha else ""
+    converted = image if image.mode == mode else image.convert(mode)
+    samples = np.atleast_3d(np.asarray(converted))
+    if image.format == "GIF" and mode.startswith("RGB"):
+        # Pillow draws the later frames of a grey animation in colour.
         colours = merge_grey(samples[..., :3])
         samples = np.concatenate([colours, samples[..., 3:]], axis=-1)
     return Raster(samples, rgb=samples.shape[-1] > 2, alpha=alpha)
+
+
+def _palette_raster(image: Any, stored: bool) -> Raster:
+    indices = np.atleast_3d(np.asarray(image))[..., 0]
+    # As in viewers, an index beyond the palette is black.
+    palette = np.zeros((256, 3), np.uint8)
+    listed = np.reshape(image.getpalette("RGB") or [], (-1, 3))
+    palette[: len(listed)] = listed
+    alpha = None
+    if image.has_transparency_data:
+        alpha = np.asarray(image.convert("RGBA").getchannel("A"))
+    return from_palette(indices, palette, alpha, stored)
+
+
+def _dpi(image: Any) -> tuple[float, float] | None:
+    """The resolution (Y, X), if the file gives a sound one."""
+    try:
+        x, y = map(float, image.info["dpi"])
+    except (KeyError, TypeError, ValueError, ZeroDivisionError):
+        return None
+    return (y, x) if 0 < x < math.inf and 0 < y < math.inf else None
 
 
 def _grey_bitmap(image: Any, file: BinaryIO, head: bytes) -> Raster:
@@ -97,8 +135,9 @@ def _grey_bitmap(image: Any, file: BinaryIO, head: bytes) -> Raster:
     """
     codec, _, offset, arguments = image.tile[0]
     if codec != "raw":
-        return _to_raster(image)
-    bits = head[24 if head[14] == 12 else 28]  # OS/2 has a shorter header.
+        return to_raster(image)
+    header_bytes = head[14]
+    bits = head[24] if header_bytes == _OS2_HEADER_BYTES else head[28]
     rawmode = "P" if bits == 8 else f"P;{bits}"
     file.seek(offset)
     indices = Image.frombytes(
@@ -110,11 +149,14 @@ def _grey_bitmap(image: Any, file: BinaryIO, head: bytes) -> Raster:
 
 def _webp_shape(head: bytes) -> tuple[int, int]:
     """(H, W) from the first chunk: extended, lossless or lossy."""
-    if head[12:16] == b"VP8X":
-        size = int.from_bytes(head[24:30], "little")
-        return (size >> 24) + 1, (size & 0xFFFFFF) + 1
-    if head[12:16] == b"VP8L":
-        size = int.from_bytes(head[21:25], "little")
-        return (size >> 14 & 0x3FFF) + 1, (size & 0x3FFF) + 1
+    name = head[12:16]
+    if name == b"VP8X":
+        sides = int.from_bytes(head[24:30], "little")
+        height, width = divmod(sides, _VP8X_SIDES)
+        return height + 1, width + 1
+    if name == b"VP8L":
+        sides = int.from_bytes(head[21:25], "little")
+        height, width = divmod(sides, _VP8_SIDES)
+        return height % _VP8_SIDES + 1, width + 1
     width, height = struct.unpack("<2H", head[26:30])
-    return height & 0x3FFF, width & 0x3FFF
+    return height % _VP8_SIDES, width % _VP8_SIDES

@@ -6,6 +6,7 @@ the pixel data. So the chunks are read here, and only the undoing of the row
 filters, which needs compiled code to be quick, is left to Pillow.
 """
 
+import math
 import struct
 import zlib
 from typing import BinaryIO
@@ -14,12 +15,9 @@ import numpy as np
 from PIL import Image
 
 from lcv.errors import InputError
-from lcv.reader.raster import (
-    DamagedError,
-    Raster,
-    expand_palette,
-    widen_to_bytes,
-)
+from lcv.reader import pillow
+from lcv.reader.palette import from_palette
+from lcv.reader.raster import DamagedError, Raster, widen_to_bytes
 from lcv.reader.request import Request
 
 GREY, RGB, PALETTE, GREY_ALPHA, RGBA = 0, 2, 3, 4, 6
@@ -34,18 +32,23 @@ ADAM7 = (
     (1, 0, 2, 2),
     (0, 1, 1, 2),
 )
+ONE_PASS = ((0, 0, 1, 1),)
+SIGNATURE_BYTES = 8
+# After the signature: the length and name of the first chunk, then the width,
+# height, bits a sample, colour type, two fixed bytes and the interlace flag.
+HEADER = struct.Struct(">12x4sIIBBxx?")
+PER_METRE = 1  # The unit of a pHYs chunk that gives more than a ratio.
+METRES_PER_INCH = 0.0254
 
 
 def decode(file: BinaryIO, request: Request) -> Raster:
     """Read a still PNG, or one frame of an animated one."""
-    header = file.read(29)
-    if len(header) < 29 or header[12:16] != b"IHDR":
+    header = file.read(HEADER.size).ljust(HEADER.size, b"\0")
+    name, width, height, bits, kind, interlaced = HEADER.unpack(header)
+    if name != b"IHDR":
         raise DamagedError("the header is missing")
-    width, height, bits, kind, interlaced = struct.unpack(
-        ">IIBBxx?", header[16:]
-    )
     request.check_size((height, width))
-    file.seek(8)
+    file.seek(SIGNATURE_BYTES)
     chunks = _read_chunks(file.read())
     if kind not in CHANNELS or bits not in (1, 2, 4, 8, 16):
         raise DamagedError(f"colour type {kind} at {bits} bits")
@@ -56,25 +59,23 @@ def decode(file: BinaryIO, request: Request) -> Raster:
         names = list(chunks)
         apart = b"fcTL" not in names[: names.index(b"IDAT")]
         frames = int.from_bytes(chunks[b"acTL"][:4], "big") + apart
-    if request.choose_page(frames) > 0:
+    part = request.choose_part(frames)
+    if part.frame > 0:
         if bits == 16:
             raise InputError(
                 "only frame 0 of a 16-bit animation can be read in full; "
                 "save the frame as a file of its own"
             )
-        from lcv.reader import pillow
-
         file.seek(0)
         return pillow.decode(file, request)
 
     samples = _read_samples(
-        chunks[b"IDAT"], (width, height), CHANNELS[kind], bits, interlaced
+        chunks.pop(b"IDAT"), (width, height), CHANNELS[kind], bits, interlaced
     )
-    raster = _interpret(samples, kind, bits, chunks)
-    raster.notes += request.frame_notes(frames)
+    raster = _interpret(samples, kind, bits, chunks, request.stored)
+    raster.part = part
+    raster.dpi = _dpi(chunks.get(b"pHYs", b""))
     if b"eXIf" in chunks:
-        from lcv.reader import pillow
-
         raster.turn_upright(pillow.exif_orientation(chunks[b"eXIf"]))
     return raster
 
@@ -84,7 +85,9 @@ def _read_chunks(data: bytes) -> dict[bytes, bytes]:
     view, start = memoryview(data), 0
     parts: dict[bytes, list[memoryview]] = {}
     while b"IEND" not in parts:
-        end = start + 8 + int.from_bytes(view[start : start + 4], "big")
+        # Four bytes each of length and name, the content, and four of CRC.
+        length = int.from_bytes(view[start : start + 4], "big")
+        end = start + 8 + length
         if end + 4 > len(view):
             raise DamagedError("the data ends early")
         stored = int.from_bytes(view[end : end + 4], "big")
@@ -108,9 +111,10 @@ def _read_samples(
     """Decompress and unfilter the pixel data into (H, W, C) samples."""
     width, height = size
     expected = 0
-    for x, y, dx, dy in ADAM7 if interlaced else ((0, 0, 1, 1),):
+    for x, y, dx, dy in ADAM7 if interlaced else ONE_PASS:
         if columns := len(range(x, width, dx)):
-            row = 1 + -(-columns * channels * bits // 8)
+            # A byte that names its filter opens each row.
+            row = 1 + math.ceil(columns * channels * bits / 8)
             expected += row * len(range(y, height, dy))
     rows = zlib.decompressobj().decompress(data, expected + 1)
     if len(rows) < expected:
@@ -141,27 +145,44 @@ def _read_samples(
 
 
 def _interpret(
-    samples: np.ndarray, kind: int, bits: int, chunks: dict[bytes, bytes]
+    samples: np.ndarray,
+    kind: int,
+    bits: int,
+    chunks: dict[bytes, bytes],
+    stored: bool,
 ) -> Raster:
     """Apply the palette and the tRNS chunk."""
+    full = 2**bits - 1
     if kind in (GREY_ALPHA, RGBA):
-        return Raster(samples, rgb=kind == RGBA, alpha=True, opaque=2**bits - 1)
-    transparency, alpha = chunks.get(b"tRNS"), None
+        return Raster(samples, rgb=kind == RGBA, alpha=True, opaque=full)
+    transparency = chunks.get(b"tRNS")
+    alpha = None
     if kind == PALETTE:
+        indices = samples[..., 0]
         palette = np.frombuffer(chunks.get(b"PLTE", b""), np.uint8)
-        if transparency:
-            alpha = np.frombuffer(transparency.ljust(256, b"\xff"), np.uint8)
-            alpha = alpha[samples]
-        samples = expand_palette(samples[..., 0], palette.reshape(-1, 3))
-    else:
-        if transparency:
-            key = np.frombuffer(transparency, ">u2") & (2**bits - 1)
-            alpha = (samples != key).any(axis=-1, keepdims=True)
-        if bits < 8:
-            samples = widen_to_bytes(samples, bits)
-        if alpha is not None and bits > 1:
-            alpha = alpha.astype(samples.dtype) * (2 ** max(bits, 8) - 1)
-    rgb = samples.shape[-1] == 3
+        if transparency:  # Entries that the chunk leaves out are opaque.
+            opacity = transparency.ljust(256, b"\xff")
+            alpha = np.frombuffer(opacity, np.uint8)[indices]
+        return from_palette(indices, palette.reshape(-1, 3), alpha, stored)
+    if transparency:  # The chunk names the one colour that is transparent.
+        clear = np.frombuffer(transparency, ">u2") & full
+        alpha = (samples != clear).any(axis=-1, keepdims=True)
+    if bits < 8 and not stored:
+        samples = widen_to_bytes(samples, bits)
     if alpha is None:
-        return Raster(samples, rgb=rgb)
-    return Raster(np.concatenate([samples, alpha], -1), rgb=rgb, alpha=True)
+        return Raster(samples, rgb=kind == RGB)
+    if samples.dtype != bool:
+        alpha = alpha.astype(samples.dtype) * max(full, 255)
+    samples = np.concatenate([samples, alpha], axis=-1)
+    return Raster(samples, rgb=kind == RGB, alpha=True)
+
+
+def _dpi(chunk: bytes) -> tuple[float, float] | None:
+    """The resolution (Y, X) in a pHYs chunk."""
+    try:
+        x, y, unit = struct.unpack(">IIB", chunk)
+    except struct.error:
+        return None
+    if unit != PER_METRE or min(x, y) == 0:
+        return None
+    return y * METRES_PER_INCH, x * METRES_PER_INCH

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: BSD-3-Clause
 """PBM, PGM and PPM, which Pillow would rescale or cut to 8 bits."""
 
+import math
 import re
 from typing import BinaryIO
 
@@ -9,25 +10,32 @@ import numpy as np
 from lcv.reader.raster import DamagedError, Raster
 from lcv.reader.request import Request
 
+# The digit after the P, for the plain form and for the binary one.
+BITMAP, COLOUR = (1, 4), (3, 6)
+PLAIN = (1, 2, 3)
+_LONGEST_NUMBER = 20  # Digits; no size needs more.
+
 
 def decode(file: BinaryIO, request: Request) -> Raster:
     """Read the samples as they are stored, whatever the declared maximum."""
     kind = int(file.read(2)[1:])
-    bitmap, plain, channels = kind in (1, 4), kind < 4, 1 if kind % 3 else 3
+    bitmap = kind in BITMAP
+    channels = 3 if kind in COLOUR else 1
     width, height = _header_number(file), _header_number(file)
     top = 1 if bitmap else _header_number(file)
     if not 0 < top < 65536:
         raise DamagedError(f"the maximum value is given as {top}")
     request.check_size((height, width))
-    request.choose_page(1)
+    request.choose_part()
 
     dtype = np.dtype("u1" if top < 256 else ">u2")
     count = height * width * channels
     notes = []
-    if plain:
+    if kind in PLAIN:
         values = _plain_values(file.read(), bitmap)
     else:
-        row = -(-width // 8) if bitmap else width * channels * dtype.itemsize
+        bits = 1 if bitmap else 8 * dtype.itemsize
+        row = math.ceil(width * channels * bits / 8)
         data, rest = _binary_data(file, height * row)
         values = np.frombuffer(data, dtype)
         if bitmap:
@@ -44,6 +52,7 @@ def decode(file: BinaryIO, request: Request) -> Raster:
         raise DamagedError(f"it has {values.size} values instead of {count}")
     if values.max() > top:
         raise DamagedError(f"a value exceeds the declared maximum of {top}")
+    # In a bitmap 1 is black, and programs write a mask's True as white.
     samples = values == 0 if bitmap else values.astype(dtype)
     return Raster(
         samples.reshape(height, width, channels), rgb=channels == 3, notes=notes
@@ -53,7 +62,7 @@ def decode(file: BinaryIO, request: Request) -> Raster:
 def _header_number(file: BinaryIO) -> int:
     """Read a number and the one blank or comment that ends it."""
     digits = b""
-    while len(digits) < 20:
+    while len(digits) < _LONGEST_NUMBER:
         byte = file.read(1)
         if byte == b"#":
             while (byte := file.read(1)) not in b"\r\n":
@@ -70,7 +79,9 @@ def _header_number(file: BinaryIO) -> int:
 def _binary_data(file: BinaryIO, size: int) -> tuple[bytes, bytes]:
     """The samples, and the start of whatever follows them."""
     file.seek(-1, 1)
-    ending, data, rest = file.read(1), file.read(size), file.read(16)
+    ending = file.read(1)
+    data = file.read(size)
+    rest = file.read(16)
     if len(data) < size:
         raise DamagedError("the data ends early")
     if ending + data[:1] == b"\r\n" and rest:  # A header ended on Windows.

@@ -14,18 +14,18 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import Any
 
-_LIBRARIES = re.compile(r"(PIL|tifffile|imagecodecs)(\.|$)")
+_LIBRARIES = re.compile(r"(PIL|tifffile|imagecodecs|nibabel|pydicom)(\.|$)")
 _LIBTIFF_HANDLER = ctypes.CFUNCTYPE(
     None, ctypes.c_void_p, ctypes.c_char_p, ctypes.c_void_p
 )
-# tifffile has one logger and libtiff one error handler for all threads.
-_TIFF_LOCK = threading.RLock()
+# A library has one logger, and libtiff one error handler, for all threads.
+_LOCK = threading.RLock()
 _thread = threading.local()
 
 
 @contextmanager
 def quiet_warnings() -> Iterator[None]:
-    """Ignore the warnings of Pillow, tifffile and imagecodecs."""
+    """Ignore the warnings of the decoding libraries."""
     # warnings.catch_warnings swaps the whole list of filters, and two
     # threads that overlap in it leave the wrong list behind.
     filters: Any = warnings.filters
@@ -39,8 +39,8 @@ def quiet_warnings() -> Iterator[None]:
 
 
 @contextmanager
-def tifffile_errors() -> Iterator[list[str]]:
-    """Hold back what tifffile logs in this thread, and collect its errors."""
+def logged_errors(logger_name: str) -> Iterator[list[str]]:
+    """Hold back what a library logs in this thread, and collect its errors."""
     errors: list[str] = []
     reader = threading.get_ident()
 
@@ -51,8 +51,8 @@ def tifffile_errors() -> Iterator[list[str]]:
             errors.append(record.getMessage())
         return False
 
-    logger = logging.getLogger("tifffile")
-    with _TIFF_LOCK:
+    logger = logging.getLogger(logger_name)
+    with _LOCK:
         logger.addFilter(hold_back)
         try:
             yield errors
@@ -85,7 +85,7 @@ def libtiff_errors() -> Iterator[list[str]]:
         return
     set_handler.argtypes = [ctypes.c_void_p]
     set_handler.restype = ctypes.c_void_p
-    with _TIFF_LOCK:
+    with _LOCK:
         _thread.errors = errors
         previous = set_handler(_on_libtiff_error)
         try:

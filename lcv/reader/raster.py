@@ -1,11 +1,20 @@
 # SPDX-License-Identifier: BSD-3-Clause
 """What every decoder returns, and the conversions that decoders share."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from lcv.core.alpha import bands
+from lcv.core.calibration import Calibration
 from lcv.errors import InputError
+from lcv.reader.geometry import Geometry
+from lcv.reader.request import Part
+
+# The EXIF orientations that call for each step, in the order of the steps.
+_TRANSPOSED = (5, 6, 7, 8)
+_MIRRORED = (2, 3, 6, 7)
+_UPSIDE_DOWN = (3, 4, 7, 8)
 
 
 class DamagedError(Exception):
@@ -20,20 +29,47 @@ class Raster:
     rgb: bool = False
     alpha: bool = False  # The last channel is alpha, not premultiplied.
     opaque: int | None = None  # Full alpha, where the format defines it.
-    spacing: tuple[float, ...] | None = None
+    missing: np.ndarray | None = None  # True at no-data; C or 1 channels.
+    calibration: Calibration | None = None
+    dpi: tuple[float, float] | None = None  # (Y, X)
+    geometry: Geometry | None = None
+    part: Part = field(default_factory=Part)
     notes: list[str] = field(default_factory=list)
+
+    @property
+    def affine(self) -> np.ndarray | None:
+        """That of the geometry, if the file says where it lies."""
+        return self.geometry.affine if self.geometry else None
 
     def turn_upright(self, orientation: object) -> None:
         """Apply an EXIF or TIFF orientation; 1 and unknown values do not."""
-        if orientation in (5, 6, 7, 8):
-            self.samples = self.samples.swapaxes(-3, -2)
-            if self.spacing:
-                *depth, height, width = self.spacing
-                self.spacing = (*depth, width, height)
-        if orientation in (2, 3, 6, 7):
-            self.samples = np.flip(self.samples, -2)
-        if orientation in (3, 4, 7, 8):
-            self.samples = np.flip(self.samples, -3)
+        self.samples = _upright(self.samples, orientation)
+        if self.missing is not None:
+            self.missing = _upright(self.missing, orientation)
+        if orientation not in _TRANSPOSED:
+            return
+        if self.dpi:
+            self.dpi = (self.dpi[1], self.dpi[0])
+        if self.calibration:
+            *depth, height, width = self.calibration.spacing
+            spacing = (*depth, width, height)
+            self.calibration = replace(self.calibration, spacing=spacing)
+
+
+def _upright(array: np.ndarray, orientation: object) -> np.ndarray:
+    rows, columns = -3, -2
+    if orientation in _TRANSPOSED:
+        array = array.swapaxes(rows, columns)
+    if orientation in _MIRRORED:
+        array = np.flip(array, columns)
+    if orientation in _UPSIDE_DOWN:
+        array = np.flip(array, rows)
+    return array
+
+
+def own_array(array: np.ndarray) -> np.ndarray:
+    """The array as a writable, C-contiguous one in native byte order."""
+    return np.require(array, array.dtype.newbyteorder("="), ["C", "A", "W"])
 
 
 def check_dtype(dtype: np.dtype) -> None:
@@ -55,13 +91,6 @@ def check_dtype(dtype: np.dtype) -> None:
         )
 
 
-def expand_palette(indices: np.ndarray, palette: np.ndarray) -> np.ndarray:
-    """Look indices up in an (N, 3) palette: one channel if all are grey."""
-    if indices.min() < 0 or indices.max() >= len(palette):
-        raise DamagedError("a pixel lies outside the palette")
-    return merge_grey(palette[indices])
-
-
 def merge_grey(colours: np.ndarray) -> np.ndarray:
     """Keep one channel of (..., C) colours whose channels are all equal."""
     first = colours[..., :1]
@@ -78,8 +107,9 @@ def widen_to_bytes(samples: np.ndarray, bits: int) -> np.ndarray:
 
 def cmyk_to_rgb(inks: np.ndarray, full: float) -> np.ndarray:
     """The light that four inks, each from 0 to `full`, leave on white."""
-    left = full - inks.astype("f4" if full == 255 else "f8")
-    light = left[..., :3] * left[..., 3:] / full
-    if inks.dtype.kind != "f":
-        light = np.rint(light)
-    return light.astype(inks.dtype)
+    light = np.empty((*inks.shape[:-1], 3), inks.dtype)
+    for band in bands(inks):
+        passed = full - inks[band].astype("f4" if full == 255 else "f8")
+        rgb = passed[..., :3] * passed[..., 3:] / full
+        light[band] = rgb if inks.dtype.kind == "f" else np.rint(rgb)
+    return light

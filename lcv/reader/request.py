@@ -9,19 +9,43 @@ from numbers import Integral, Real
 from lcv.errors import InputError
 
 MAX_PIXELS = 100_000_000
+_RGBA_VALUES = 4
+
+
+@dataclass(frozen=True)
+class Part:
+    """What is read of a file of ``frames`` frames, each of ``depth`` slices."""
+
+    frames: int = 1
+    depth: int = 1
+    frame: int = 0
+    z: int | None = 0  # None for the whole volume.
+    may_be_volume: bool = False  # The frames could be taken as slices.
+
+    @property
+    def pages(self) -> int:
+        """The slices of all the frames."""
+        return self.frames * self.depth
 
 
 @dataclass(frozen=True)
 class Request:
-    """The options of `load_image`."""
+    """The options of `load_image`.
+
+    ``stored`` asks for a mask's values: as the file stores them, with no
+    palette, inversion or stretch.
+    """
 
     page: int | None = None
     channel: int | None = None
     stack: bool = True
     max_pixels: int = MAX_PIXELS
+    frame: int | None = None
+    stored: bool = False
 
     def __post_init__(self) -> None:
-        for name, value in (("page", self.page), ("channel", self.channel)):
+        for name in ("page", "channel", "frame"):
+            value = getattr(self, name)
             whole = isinstance(value, Integral) and not isinstance(value, bool)
             if value is not None and not (whole and value >= 0):
                 raise InputError(
@@ -52,26 +76,44 @@ class Request:
 
     def check_values(self, count: int) -> None:
         """Refuse what takes more room than the largest RGBA image allowed."""
-        if count > 4 * max(self.max_pixels, MAX_PIXELS):
+        if count > _RGBA_VALUES * max(self.max_pixels, MAX_PIXELS):
             raise InputError(
                 f"decoding it needs room for {count:,} values; save fewer "
                 "channels or a smaller part, or raise --max-pixels "
                 "(max_pixels in Python)"
             )
 
-    def choose_page(self, count: int) -> int:
-        """The index of the page wanted, in a file that has `count`."""
-        return _choose("page", self.page, count)
+    def choose_part(self, frames: int = 1, depth: int = 1) -> Part:
+        """The frame and the slice wanted."""
+        if self.frame is None and self.page is not None:
+            page = _choose("page", self.page, frames * depth)
+            frame, z = divmod(page, depth)
+            return Part(frames, depth, frame, z)
+        frame = _choose("frame", self.frame, frames)
+        if self.page is None and depth > 1:
+            return Part(frames, depth, frame, z=None)
+        return Part(frames, depth, frame, _choose("page", self.page, depth))
 
     def choose_channel(self, count: int) -> int:
         """The index of the channel wanted, in a file that has `count`."""
         return _choose("channel", self.channel, count)
 
-    def frame_notes(self, count: int) -> list[str]:
+    def frame_notes(self, part: Part) -> list[str]:
         """The notice owed to a caller who did not choose among frames."""
-        if count == 1 or self.page is not None:
+        if part.frames == 1 or (self.page, self.frame) != (None, None):
             return []
-        return [f"frame 0 of {count} is used; --page N chooses another"]
+        if self.stored:
+            return [f"frame 0 of {part.frames} is used"]
+        what, flag = (
+            ("volume", "frame") if part.depth > 1 else ("frame", "page")
+        )
+        note = (
+            f"{what} 0 of {part.frames} is used; --{flag} N chooses another, "
+            "and --each-page runs them all"
+        )
+        if part.may_be_volume:
+            note += "; --method descent or auto takes them as one volume"
+        return [note]
 
 
 def _choose(name: str, index: int | None, count: int) -> int:

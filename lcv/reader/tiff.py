@@ -1,86 +1,131 @@
 # SPDX-License-Identifier: BSD-3-Clause
-"""TIFF: choose the pages to read, and say what their axes mean."""
+"""TIFF: find the pages to read, and gather what the file says of them."""
 
-import math
-from collections.abc import Callable
-from dataclasses import dataclass
 from typing import Any, BinaryIO
+from xml.etree import ElementTree
 
 import numpy as np
 import tifffile
 
 from lcv.errors import InputError
-from lcv.reader.quiet import tifffile_errors
+from lcv.reader.quiet import logged_errors
 from lcv.reader.raster import DamagedError, Raster
-from lcv.reader.request import Request
-from lcv.reader.tiff_colour import check_colour, interpret, is_grey
+from lcv.reader.request import Part, Request
+from lcv.reader.tiff_axes import Stack, select, standard_axes
+from lcv.reader.tiff_colour import check_colour, interpret
+from lcv.reader.tiff_no_data import find_no_data
 from lcv.reader.tiff_pages import read_page
-from lcv.reader.tiff_spacing import read_spacing
+from lcv.reader.tiff_spacing import read_calibration, read_dpi
 
 ORIENTATION = 274
-
-
-@dataclass
-class Stack:
-    """An array with named axes, whose leading axes run over equal pages.
-
-    The letters are tifffile's: Y and X; S for the samples of a pixel; C for
-    channels; Z for depth; I and Q for unknown. Any other counts frames.
-    """
-
-    key: Any  # The page whose tags describe them all.
-    axes: str
-    shape: tuple[int, ...]
-    read: Callable[[int], np.ndarray]
 
 
 def decode(file: BinaryIO, request: Request) -> Raster:
     """Read a picture or a volume from the first series of a file."""
     # Companion files stay unread: the checksum covers this file alone.
     with (
-        tifffile_errors() as errors,
+        logged_errors("tifffile") as errors,
         tifffile.TiffFile(file, name="image.tif", _multifile=False) as tiff,
     ):
         _check_complete(tiff)
-        series = tiff.series
-        notes = []
-        if _has_axes(series):
-            stack = _series_stack(tiff, series[0], request)
-            if len(series) > 1:
-                notes.append(
-                    f"series 0 of {len(series)} is used; save another as a "
-                    "file of its own to segment it"
-                )
+        notes = _series_notes(tiff)
+        if _has_axes(tiff.series):
+            stack = _series_stack(tiff, tiff.series[0], request)
+            raster = _read_stack(tiff, stack, request)
         else:
-            pages = _pictures(tiff)
-            if tiff.is_ome and len(pages) > 1:
-                notes.append(
-                    "the OME metadata does not describe this file alone, so "
-                    "its pages may be channels or time points; --page N "
-                    "chooses one"
-                )
-            if not all(_alike(page, pages[0]) for page in pages):
-                notes += request.frame_notes(len(pages))
-                pages = [pages[request.choose_page(len(pages))]]
-                request = Request(max_pixels=request.max_pixels)
-            stack = Stack(
-                pages[0],
-                "I" + pages[0].axes,
-                (len(pages), *pages[0].shape),
-                lambda index: read_page(pages[index], request),
-            )
-        check_colour(stack.key)
-        samples, choices = _select(stack, request)
-        raster = interpret(samples, stack.key)
-        raster.spacing = read_spacing(tiff, stack.key, raster.samples.ndim - 1)
-        raster.turn_upright(stack.key.tags.valueof(ORIENTATION))
+            raster = _read_plain_pages(tiff, request)
     if errors:
         notes.append(
             "some of the TIFF metadata is damaged and is ignored; check that "
             "the picture looks right"
         )
-    raster.notes += notes + choices
+    raster.notes += notes
     return raster
+
+
+def _read_plain_pages(tiff: Any, request: Request) -> Raster:
+    """Read pages that no metadata arranges."""
+    pages = _pictures(tiff)
+    if all(_alike(page, pages[0]) for page in pages):
+        return _read_stack(tiff, _page_stack(pages, request), request)
+    part = request.choose_part(len(pages))
+    whole = Request(max_pixels=request.max_pixels, stored=request.stored)
+    raster = _read_stack(tiff, _page_stack([pages[part.frame]], whole), whole)
+    raster.part = part
+    return raster
+
+
+def _page_stack(pages: list[Any], request: Request) -> Stack:
+    key = pages[0]
+    return Stack(
+        key,
+        "I" + key.axes,
+        (len(pages), *key.shape),
+        lambda index: read_page(pages[index], request),
+    )
+
+
+def _read_stack(tiff: Any, stack: Stack, request: Request) -> Raster:
+    key = stack.key
+    check_colour(key)
+    samples, part = select(stack, request)
+    raster = interpret(samples, key, request.stored)
+    raster.part = part
+    raster.missing = find_no_data(samples, raster, key, request)
+    raster.calibration = read_calibration(tiff, key, volume=part.z is None)
+    raster.dpi = read_dpi(key)
+    raster.turn_upright(key.tags.valueof(ORIENTATION))
+    if "Z" not in stack.axes and not request.stored:
+        raster.notes += _volume_notes(part)
+    return raster
+
+
+def _volume_notes(part: Part) -> list[str]:
+    """The notice for a volume made of pages that nothing calls slices."""
+    if part.z is not None:
+        return []
+    return [
+        f"its {part.depth} pages are taken as the slices of one volume; if "
+        "they are separate pictures, --each-page runs each, and --page N "
+        "chooses one"
+    ]
+
+
+def _series_notes(tiff: Any) -> list[str]:
+    """Notices on what the file holds, or points to, and is left unread."""
+    notes = []
+    arranged = _has_axes(tiff.series)
+    if _is_one_of_a_set(tiff):
+        notes.append(
+            "it is one file of a multi-file OME set, and the others are not "
+            "read; --stack DIR joins single slices, or export the set as one "
+            "file"
+        )
+    if arranged and len(tiff.series) > 1:
+        notes.append(
+            f"series 0 of {len(tiff.series)} is used; save another as a "
+            "file of its own to segment it"
+        )
+    if not arranged and tiff.is_ome and len(_pictures(tiff)) > 1:
+        notes.append(
+            "the OME metadata does not describe this file alone, so its "
+            "pages may be channels or time points; --page N chooses one"
+        )
+    return notes
+
+
+def _is_one_of_a_set(tiff: Any) -> bool:
+    """Whether OME metadata places pixels, or itself, in another file."""
+    try:
+        root = ElementTree.fromstring(tiff.ome_metadata or "")
+    except (SyntaxError, ValueError):
+        return False
+    if root.find("{*}BinaryOnly") is not None:
+        return True
+    files = {(x.text or "").strip() for x in root.iterfind(".//{*}UUID")}
+    if own := root.get("UUID"):
+        files.add(own)
+    return len(files) > 1
 
 
 def _check_complete(tiff: Any) -> None:
@@ -142,74 +187,5 @@ def _series_stack(tiff: Any, series: Any, request: Request) -> Stack:
             raise DamagedError(f"page {index} is missing")
         return read_page(page, request)
 
-    return Stack(key, series.axes, tuple(series.shape), read)
-
-
-def _select(stack: Stack, request: Request) -> tuple[np.ndarray, list[str]]:
-    """Read what the request asks for, as ([Z,] H, W, C, S), with notes."""
-    named = list(zip(stack.axes, stack.shape, strict=True))
-    named = [(axis, n) for axis, n in named if n != 1 or axis in "YX"]
-    axes, shape = "".join(a for a, _ in named), [n for _, n in named]
-    others = [i for i, axis in enumerate(axes) if axis not in "ZYXCS"]
-    frames = math.prod(shape[i] for i in others)
-    notes = request.frame_notes(frames)
-
-    unnamed = len(others) == 1 and axes[others[0]] in "IQ"
-    if unnamed and not set(axes) & set("ZCS") and is_grey(stack.key):
-        if request.stack:
-            axes = axes.replace(axes[others[0]], "Z")
-            others, frames, notes = [], 1, []
-        elif notes:
-            notes = [
-                f"page 0 of {frames} is used; --page N chooses another, and "
-                "--method descent segments the whole stack"
-            ]
-
-    sizes = dict(zip(axes, shape, strict=True))
-    depth = sizes.get("Z", 1)
-    volume = depth > 1 and request.page is None
-    if volume and notes:
-        notes = [
-            f"volume 0 of {frames} is used; --page N chooses one slice, "
-            "counting through all the volumes"
-        ]
-    kept = "ZYXCS" if volume else "YXCS"
-    wanted = [sizes.get(axis, 1) for axis in kept]
-    request.check_size(wanted[:-2], wanted[-2] * wanted[-1])
-
-    frame, z = divmod(request.choose_page(frames * depth), depth)
-    index: list[Any] = [slice(None)] * len(axes)
-    for i in reversed(others):
-        frame, index[i] = divmod(frame, shape[i])
-    if "Z" in axes and not volume:
-        index[axes.index("Z")] = z
-
-    samples = _gather(stack, shape, index, request)
-    left = [axis for axis in axes if axis in kept]
-    order = [left.index(axis) for axis in kept if axis in left]
-    return samples.transpose(order).reshape(wanted), notes
-
-
-def _gather(
-    stack: Stack, shape: list[int], index: list[Any], request: Request
-) -> np.ndarray:
-    """Compute array[index], decoding only the pages that it touches."""
-    request.check_values(stack.key.size)
-    splits = range(len(shape) + 1)
-    split = next(
-        (i for i in splits if math.prod(shape[i:]) == stack.key.size), None
-    )
-    if split is None:
-        raise DamagedError("the declared axes do not match the pages")
-    chosen = [
-        range(n) if isinstance(i, slice) else [i]
-        for i, n in zip(index, shape, strict=True)
-    ]
-    result = np.empty([len(c) for c in chosen], stack.key.dtype)
-    inner = tuple(slice(c[0], c[-1] + 1) for c in chosen[split:])
-    for place in np.ndindex(result.shape[:split]):
-        number = 0
-        for axis, position in enumerate(place):
-            number = number * shape[axis] + chosen[axis][position]
-        result[place] = stack.read(number).reshape(shape[split:])[inner]
-    return result[tuple(i if isinstance(i, slice) else 0 for i in index)]
+    axes = standard_axes(series.axes, key)
+    return Stack(key, axes, tuple(series.shape), read)

@@ -1,17 +1,18 @@
 # SPDX-License-Identifier: BSD-3-Clause
-"""Turn the stored samples of a TIFF into what a viewer shows."""
+"""Turn the stored samples of a TIFF into grey, colour or channels."""
 
 from typing import Any
 
 import numpy as np
 
+from lcv.core.alpha import bands
 from lcv.errors import InputError
+from lcv.reader.palette import from_palette, is_ramp
 from lcv.reader.raster import (
     DamagedError,
     Raster,
     check_dtype,
     cmyk_to_rgb,
-    expand_palette,
     widen_to_bytes,
 )
 
@@ -26,13 +27,16 @@ COLOURS = {
 }
 PREMULTIPLIED, STRAIGHT = 1, 2
 PHOTOMETRIC_TAG, INK_SET_TAG = 262, 332
+INTERLEAVED = 1  # A planar configuration.
+CMYK_INKS = 1  # An ink set.
 JPEG = (6, 7, 33007, 34892)
 
 
 def is_grey(page: Any) -> bool:
     """Whether a page has one sample a pixel and no colour."""
     if page.photometric == PALETTE and page.colormap is not None:
-        return bool((page.colormap == page.colormap[0]).all())
+        palette = _palette(page)
+        return is_ramp(palette) or bool((palette == palette[:, :1]).all())
     return page.samplesperpixel == 1
 
 
@@ -46,11 +50,14 @@ def check_colour(page: Any) -> None:
     check_dtype(page.dtype)
     kind = page.photometric
     # Only the JPEG decoder turns YCbCr into RGB.
-    from_jpeg = page.compression in JPEG and page.planarconfig == 1
+    from_jpeg = page.compression in JPEG and page.planarconfig == INTERLEAVED
     if (
         kind not in COLOURS
         or (kind == YCBCR and not from_jpeg)
-        or (kind == CMYK and page.tags.valueof(INK_SET_TAG, 1) != 1)
+        or (
+            kind == CMYK
+            and page.tags.valueof(INK_SET_TAG, CMYK_INKS) != CMYK_INKS
+        )
     ):
         raise InputError(
             f"its colour model ({getattr(kind, 'name', kind)}) is not read; "
@@ -71,30 +78,22 @@ def _known_depth(dtype: np.dtype | None, bits: object) -> bool:
     return dtype.kind in "bu" and bits < 16
 
 
-def interpret(samples: np.ndarray, page: Any) -> Raster:
+def interpret(samples: np.ndarray, page: Any, stored: bool) -> Raster:
     """Interpret ([Z,] H, W, C, S) samples: C channels of S samples each."""
-    kind, bits = page.photometric, page.bitspersample
-    if kind == MIN_IS_WHITE and PHOTOMETRIC_TAG not in page.tags and bits > 1:
-        kind = MIN_IS_BLACK  # tifffile's default suits only a fax.
-    channels = samples.shape[-2]
-    if kind == PALETTE and channels > 1:
-        kind = MIN_IS_BLACK  # The table only tints a measured channel.
+    bits = page.bitspersample
+    kind = _colour_model(page, samples.shape[-2], stored)
     full = _full_scale(samples.dtype, bits)
-    if 1 < bits < 8 and kind != PALETTE and samples.dtype.kind == "u":
+    narrow = 1 < bits < 8 and samples.dtype.kind == "u"
+    if narrow and kind != PALETTE and not stored:
         samples, full = widen_to_bytes(samples, bits), 255
     colours, extras = np.split(samples, [COLOURS[kind]], axis=-1)
 
-    # Some programs write RGBA without saying what the fourth sample is.
-    bare_rgba = kind == RGB and extras.shape[-1] == 1
-    meanings = list(page.extrasamples or [STRAIGHT] * bare_rgba)
-    alphas = [
-        i for i, m in enumerate(meanings) if m in (PREMULTIPLIED, STRAIGHT)
-    ]
     alpha = None
-    if alphas and channels == 1 and alphas[0] < extras.shape[-1]:
-        alpha = extras[..., 0, alphas[0], None]
-        extras = np.delete(extras, alphas[0], axis=-1)
-        if meanings[alphas[0]] == PREMULTIPLIED and kind != PALETTE:
+    if found := _find_alpha(page, kind, extras):
+        place, meaning = found
+        alpha = extras[..., 0, place, None]
+        extras = np.delete(extras, place, axis=-1)
+        if meaning == PREMULTIPLIED and kind != PALETTE:
             colours = _unmultiply(colours, alpha[..., None], full)
 
     notes = []
@@ -108,11 +107,11 @@ def interpret(samples: np.ndarray, page: Any) -> Raster:
     elif kind == CMYK:
         colours = cmyk_to_rgb(colours, full)
     elif kind == PALETTE:
-        indices = colours[..., 0]
-        indices = indices.view(np.uint8) if indices.dtype == bool else indices
-        colours = expand_palette(indices, _palette(page))
+        looked_up = _look_up(colours[..., 0, 0], page, stored)
+        colours, notes = looked_up.samples[..., None, :], looked_up.notes
         if alpha is not None:
-            share, full = alpha / full, np.iinfo(colours.dtype).max
+            share = alpha / full
+            full = np.iinfo(colours.dtype).max
             alpha = np.rint(share * full).astype(colours.dtype)
 
     rgb = colours.shape[-2:] == (1, 3)
@@ -127,15 +126,51 @@ def interpret(samples: np.ndarray, page: Any) -> Raster:
     return Raster(colours, rgb=rgb, alpha=True, opaque=opaque, notes=notes)
 
 
+def _colour_model(page: Any, channels: int, stored: bool) -> int:
+    """The photometric interpretation to apply."""
+    kind = page.photometric
+    if kind == PALETTE and channels > 1:
+        return MIN_IS_BLACK  # The table only tints a measured channel.
+    # Without the tag tifffile assumes min-is-white, which suits only a fax.
+    assumed = PHOTOMETRIC_TAG not in page.tags and page.bitspersample > 1
+    if kind == MIN_IS_WHITE and (stored or assumed):
+        return MIN_IS_BLACK
+    return kind
+
+
+def _find_alpha(
+    page: Any, kind: int, extras: np.ndarray
+) -> tuple[int, int] | None:
+    """The place of alpha among the extra samples, and how it is applied."""
+    channels, count = extras.shape[-2:]
+    meanings = page.extrasamples
+    if not meanings and kind == RGB and count == 1:
+        # Some programs write RGBA without saying what the fourth sample is.
+        meanings = [STRAIGHT]
+    for place, meaning in enumerate(meanings[:count]):
+        if channels == 1 and meaning in (PREMULTIPLIED, STRAIGHT):
+            return place, meaning
+    return None
+
+
+def _look_up(indices: np.ndarray, page: Any, stored: bool) -> Raster:
+    if indices.dtype == bool:
+        indices = indices.astype(np.uint8)
+    tiff = page.parent
+    measured = tiff.is_imagej or tiff.is_ome or tiff.is_lsm or tiff.is_stk
+    return from_palette(indices, _palette(page), None, stored, measured)
+
+
 def _full_scale(dtype: np.dtype, bits: int) -> int:
     if dtype.kind == "f":
         return 1
-    return 2 ** (bits - (dtype.kind == "i")) - 1
+    value_bits = bits - 1 if dtype.kind == "i" else bits
+    return 2**value_bits - 1
 
 
 def _invert(grey: np.ndarray, full: int) -> np.ndarray:
     if grey.dtype.kind in "bi":
-        return ~grey
+        return ~grey  # Exchanges the two ends of the type's range.
     if grey.dtype.kind == "u":
         return grey.dtype.type(full) - grey
     finite = grey[np.isfinite(grey)]
@@ -146,11 +181,14 @@ def _invert(grey: np.ndarray, full: int) -> np.ndarray:
 def _unmultiply(
     colours: np.ndarray, alpha: np.ndarray, full: int
 ) -> np.ndarray:
-    straight = colours.astype(np.float64)
-    np.divide(straight, alpha / full, out=straight, where=alpha > 0)
-    if colours.dtype.kind != "f":
-        straight = np.rint(np.minimum(straight, full))
-    return straight.astype(colours.dtype)
+    result = np.empty(colours.shape, colours.dtype)
+    for band in bands(colours):
+        straight, weight = colours[band].astype(np.float64), alpha[band] / full
+        np.divide(straight, weight, out=straight, where=weight > 0)
+        if colours.dtype.kind != "f":
+            straight = np.rint(np.minimum(straight, full))
+        result[band] = straight
+    return result
 
 
 def _palette(page: Any) -> np.ndarray:

@@ -16,15 +16,24 @@ from typing import Any
 
 import numpy as np
 import tifffile
+from PIL import Image
 
 from lcv.errors import InputError
+from lcv.reader.pillow import open_plugin
 from lcv.reader.quiet import libtiff_errors
 from lcv.reader.raster import DamagedError
 from lcv.reader.request import Request
+from lcv.reader.tiff_colour import MIN_IS_BLACK, YCBCR
 
 PLAIN, LZW, JPEG, PACKBITS, LZMA = 1, 5, 7, 32773, 34925
-FAX, DEFLATE = (2, 3, 4), (8, 32946)
-T4_OPTIONS = 292
+FAX_RLE, FAX_GROUP_3, FAX_GROUP_4 = FAX = (2, 3, 4)
+DEFLATE = (8, 32946)
+# Predictors: none, differences of samples, and differences of a float's bytes.
+UNPREDICTED, HORIZONTAL, FLOATING = PREDICTORS = (1, 2, 3)
+LOW_BIT_FIRST = 2  # A fill order.
+TAG = tifffile.TIFF.TAGS  # The code of a tag, by its name.
+HEADER_BYTES = 8
+LONG = 4  # The type of a tag that holds 32 bits.
 REVERSED_BITS = bytes(int(f"{byte:08b}"[::-1], 2) for byte in range(256))
 
 
@@ -36,7 +45,7 @@ def read_page(page: Any, request: Request) -> np.ndarray:
     simple = (
         key.compression in (PLAIN, LZMA, *DEFLATE)
         and key.bitspersample == 8 * key.dtype.itemsize
-        and key.predictor in (1, 2)
+        and key.predictor in (UNPREDICTED, HORIZONTAL)
     )
     if simple or (key.compression not in FAX and _has_imagecodecs()):
         if key.compression not in tifffile.TIFF.DECOMPRESSORS:
@@ -94,7 +103,7 @@ def _check_fallback(key: Any) -> None:
         feature = "JPEG compression with extra bits or samples"
     elif not whole and key.dtype.kind not in "bu":
         feature = f"{bits}-bit samples"
-    elif key.predictor not in ((1, 2, 3) if whole else (1,)):
+    elif key.predictor not in (PREDICTORS if whole else (UNPREDICTED,)):
         feature = f"predictor {int(key.predictor)}"
     elif key.imagedepth > 1:
         feature = "three-dimensional pages"
@@ -111,8 +120,8 @@ def _assemble(page: Any) -> np.ndarray:
     planes, _, height, width, samples = key.shaped
     rows = key.tilelength if key.is_tiled else min(key.rowsperstrip, height)
     columns = key.tilewidth if key.is_tiled else width
-    grid = (planes, -(-height // rows), -(-width // columns))
-    result = np.zeros((planes, height, width, samples), key.dtype)
+    grid = (planes, math.ceil(height / rows), math.ceil(width / columns))
+    result = np.full((planes, height, width, samples), key.nodata, key.dtype)
     for number, (plane, i, j) in enumerate(np.ndindex(grid)):
         if not page.databytecounts[number]:
             continue
@@ -135,9 +144,9 @@ def _assemble(page: Any) -> np.ndarray:
 def _decompress(data: bytes, key: Any, shape: tuple[int, ...]) -> np.ndarray:
     """The bytes of a strip or tile, one row of the array for each of its."""
     rows, columns, samples = shape
-    row_bytes = -(-columns * samples * key.bitspersample // 8)
+    row_bytes = math.ceil(columns * samples * key.bitspersample / 8)
     size = rows * row_bytes
-    if key.fillorder == 2:
+    if key.fillorder == LOW_BIT_FIRST:
         data = data.translate(REVERSED_BITS)
     if key.compression in DEFLATE:
         data = zlib.decompressobj().decompress(data, size + 1)
@@ -154,28 +163,26 @@ def _run_libtiff(
     data: bytes, key: Any, width: int, height: int, bits: int
 ) -> bytes:
     """Decompress data by presenting it as the one strip of a grey TIFF."""
-    from PIL import Image
-
-    from lcv.reader.pillow import open_plugin
-
     tags = {
-        256: width,
-        257: height,
-        258: bits,
-        259: key.compression,
-        262: 1,  # Min-is-black, so that Pillow inverts nothing.
-        273: 8,  # The strip follows the header.
-        278: height,
-        279: len(data),
+        "ImageWidth": width,
+        "ImageLength": height,
+        "BitsPerSample": bits,
+        "Compression": key.compression,
+        "PhotometricInterpretation": MIN_IS_BLACK,  # Pillow inverts nothing.
+        "StripOffsets": HEADER_BYTES,
+        "RowsPerStrip": height,
+        "StripByteCounts": len(data),
     }
-    if key.compression == 3:
-        tags[T4_OPTIONS] = key.tags.valueof(T4_OPTIONS, 0)
-    data += bytes(len(data) % 2)
-    parts = [b"II*\0", struct.pack("<I", 8 + len(data)), data]
-    parts.append(struct.pack("<H", len(tags)))
-    parts += [struct.pack("<HHII", tag, 4, 1, n) for tag, n in tags.items()]
-    parts.append(bytes(4))
-    with open_plugin("Tiff", io.BytesIO(b"".join(parts))) as image:
+    if key.compression == FAX_GROUP_3:
+        tags["T4Options"] = key.tags.valueof("T4Options", 0)
+    data += bytes(len(data) % 2)  # The tags must start at an even offset.
+    header = b"II*\0" + struct.pack("<I", HEADER_BYTES + len(data))
+    directory = struct.pack("<H", len(tags))
+    for name, value in tags.items():
+        directory += struct.pack("<HHII", TAG[name], LONG, 1, value)
+    no_next_page = bytes(4)
+    file = io.BytesIO(header + data + directory + no_next_page)
+    with open_plugin("Tiff", file) as image:
         # Given its canvas, Pillow does not apply its own size limit.
         image.im = Image.new(image.mode, image.size).im
         return image.tobytes()
@@ -191,10 +198,10 @@ def _to_samples(
         digits = np.unpackbits(data, axis=1, count=columns * samples * bits)
         values = np.zeros(shape, f"u{dtype.itemsize}")
         for digit in np.moveaxis(digits.reshape(*shape, bits), -1, 0):
-            values <<= 1
-            values |= digit
+            values *= 2
+            values += digit
         return values.astype(dtype)
-    if key.predictor == 3:
+    if key.predictor == FLOATING:
         # Differences of bytes, the most significant of each row first.
         data = data.reshape(rows, -1, samples).cumsum(axis=1, dtype=np.uint8)
         data = data.reshape(rows, dtype.itemsize, -1).swapaxes(1, 2).copy()
@@ -202,22 +209,21 @@ def _to_samples(
     unsigned = np.dtype(f"u{dtype.itemsize}")
     words = data.view(unsigned.newbyteorder(key.parent.byteorder))
     words = words.reshape(shape).astype(unsigned)
-    if key.predictor == 2:
+    if key.predictor == HORIZONTAL:
         words = words.cumsum(axis=1, dtype=unsigned)
     return words.view(dtype.newbyteorder("="))
 
 
 def _decode_jpeg(data: bytes, key: Any, largest: tuple[int, int]) -> np.ndarray:
-    from lcv.reader.pillow import open_plugin
-
     if key.jpegtables:  # Shared tables replace the start-of-image marker.
         data = key.jpegtables[:-2] + data[2:]
     with open_plugin("Jpeg", io.BytesIO(data)) as image:
-        if image.width * image.height > 4 * (math.prod(largest) + 4096):
+        # A JPEG may be padded to whole blocks, but not to many times its size.
+        if image.width * image.height > 4 * (math.prod(largest) + 64 * 64):
             raise DamagedError("a strip or tile has the wrong size")
         # The TIFF tags give the colour model; Pillow would guess it, and
         # would invert inks as a JPEG file of its own requires.
-        stored = "YCbCr" if key.photometric == 6 else image.mode
+        stored = "YCbCr" if key.photometric == YCBCR else image.mode
         if "jfif" in image.info and image.mode == "RGB":
             stored = "YCbCr"
         tile = image.tile[0]

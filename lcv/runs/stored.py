@@ -9,7 +9,7 @@ from typing import Any
 
 from lcv.core.parameters import Parameters
 from lcv.errors import InputError
-from lcv.reader.formats import open_file
+from lcv.reader.files import open_file
 from lcv.runs.record import FORMAT_VERSION, Record
 from lcv.runs.settings import Settings
 

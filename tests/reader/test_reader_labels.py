@@ -24,7 +24,7 @@ def test_grey_values_are_kept(tmp_path):
     ("row", "expected"),
     [
         ([GREEN, BLACK, RED, (0, 0, 1), RED], [3, 0, 2, 1, 2]),
-        ([GREEN, RED], [2, 1]),
+        ([GREEN, RED], [1, 0]),
         ([(7, 7, 7), BLACK, WHITE], [7, 0, 255]),
         ([(*BLACK, 255), (*BLACK, 0), (*WHITE, 0)], [1, 0, 0]),
         ([(*RED, 90), (*GREEN, 90), (*RED, 9), (*WHITE, 0)], [1, 2, 0, 0]),
@@ -39,11 +39,11 @@ def test_colours_and_transparent_layers(tmp_path, row, expected):
     assert read_labels(path).tolist() == [expected]
 
 
-def test_palette_is_numbered_by_colour_not_index(tmp_path):
+def test_a_palette_gives_its_indices_not_its_colours(tmp_path):
     palette = bytes([*RED, *BLACK, *GREEN])
     path = tmp_path / "mask.png"
     path.write_bytes(png_bytes(np.array([[0, 1, 2]]), 2, 3, PLTE=palette))
-    assert read_labels(path).tolist() == [[1, 0, 2]]
+    assert read_labels(path).tolist() == [[0, 1, 2]]
 
 
 def test_more_colours_than_a_byte_can_number(tmp_path):

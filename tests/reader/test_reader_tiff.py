@@ -170,7 +170,9 @@ def test_plain_grey_pages_are_a_volume_or_frames(tmp_path, writer):
         save(path, *volume, compression="tiff_lzw")
     image = load_image(path)
     assert_same(image.pixels, volume)
-    assert (image.channel_axis, image.spacing, image.notes) == (None, None, ())
+    assert (image.channel_axis, image.spacing) == (None, None)
+    (note,) = image.notes
+    assert "5 pages are taken as the slices" in note and "--each-page" in note
     image = load_image(path, stack=False)
     assert_same(image.pixels, volume[0])
     assert "--page N" in image.notes[0] and "--method descent" in image.notes[0]

@@ -1,0 +1,84 @@
+# SPDX-License-Identifier: BSD-3-Clause
+"""Where the voxels of a scan lie in the patient, and masks on other grids."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from lcv.errors import InputError
+
+# In voxels. Headers round positions, but a real shift is far larger.
+_SAME_PLACE = 0.1
+
+
+@dataclass(frozen=True, eq=False)
+class Geometry:
+    """The place of each voxel.
+
+    ``affine`` takes (column, row, slice, 1) to millimetres to the right,
+    front and top of the patient. It is None for a NIfTI file that does not
+    say. ``header`` is a NIfTI header that holds only the input's geometry.
+    """
+
+    affine: np.ndarray | None
+    header: Any = field(default=None, repr=False)
+
+
+def shifted(affine: np.ndarray, slices: int) -> np.ndarray:
+    """The affine of what remains when the first slices are left out."""
+    moved = affine.copy()
+    moved[:3, 3] += slices * affine[:3, 2]
+    return moved
+
+
+def onto_grid(
+    values: np.ndarray,
+    affine: np.ndarray,
+    shape: tuple[int, ...],
+    target: np.ndarray,
+) -> tuple[np.ndarray, list[str]]:
+    """Lay a mask on the grid of an image, with notes on what that took.
+
+    The mask's axes may be exchanged, reversed or cropped. Its voxels must
+    coincide with the image's, for nothing is interpolated.
+    """
+    # From here on axes are (column, row, slice), as in the affines.
+    source = np.atleast_3d(values.T)
+    sizes = (*shape[::-1], 1)[:3]
+    to_source = np.linalg.solve(affine, target)[:3]
+    to_source[:, :3][:, np.equal(sizes, 1)] = 0  # One voxel has no direction.
+    whole = np.rint(to_source).astype(int)
+    error = np.abs(to_source - whole) @ (*np.subtract(sizes, 1), 1)
+    strides = np.abs(whole[:, :3])
+    one_to_one = (strides.sum(axis=0) == np.greater(sizes, 1)).all()
+    if error.max() > _SAME_PLACE or not one_to_one:
+        raise InputError(
+            "its voxels do not coincide with the image's; resample it to the "
+            "image's grid, with nearest-neighbour interpolation"
+        )
+
+    grid = np.indices(sizes, sparse=True)
+    index, inside = [], np.ones(sizes, bool)
+    for (*steps, start), length in zip(whole, source.shape, strict=True):
+        along = start + sum(
+            n * i for n, i in zip(steps, grid, strict=True) if n
+        )
+        inside &= (along >= 0) & (along < length)
+        index.append(np.clip(along, 0, length - 1))
+    if not inside.any():
+        raise InputError(
+            "it lies wholly outside the image; check that it was drawn on "
+            "this scan"
+        )
+    laid = np.where(inside, source[tuple(index)], values.dtype.type(0))
+
+    notes = []
+    if not np.array_equal(whole[:, :3], np.diag(np.greater(sizes, 1))):
+        notes.append("its axes are turned to match those of the image")
+    if not inside.all():
+        notes.append(
+            f"by its position it covers {inside.mean():.1%} of the image, "
+            "and the rest is taken as 0"
+        )
+    return laid.T.reshape(shape), notes
