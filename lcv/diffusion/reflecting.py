@@ -29,7 +29,8 @@ class ReflectingDiffusion:
         steps: tuple[float, ...],
         mask: np.ndarray | None = None,
     ) -> None:
-        self.shape, self._mask = shape, mask
+        self.shape, self.dt, self.steps = shape, dt, steps
+        self._mask = mask
         # The symbol along each axis; the last entry pads the folded basis.
         self._rates = [
             dt * (np.sin(np.arange(n + 1) * np.pi / (2 * n)) / (np.pi * h)) ** 2
