@@ -1,14 +1,15 @@
 # SPDX-License-Identifier: BSD-3-Clause
 """``lcv reproduce``: the article's figures and its table."""
 
+from collections.abc import Iterable
 from pathlib import Path
 
+from lcv.cli import progress
 from lcv.cli.terminal import Parser, printable, tell, whole
 from lcv.rendering import encode
 from lcv.reproduction import images, report
 from lcv.reproduction.drawing import draw
 from lcv.reproduction.figures import FIGURES
-from lcv.reproduction.progress import progress
 from lcv.reproduction.published import IMAGES
 from lcv.reproduction.study import Study
 from lcv.runs.folder import write_own, writing
@@ -25,6 +26,18 @@ def add_images_flag(parser: Parser) -> None:
         help="the article's images, flat or as a clone of the authors' "
         "repository; default: $LCV_IMAGES, else a download into your cache",
     )
+
+
+def study_of(names: Iterable[str], folder: Path | None) -> Study:
+    """The runs on those of the article's images that can be had."""
+    notices: list[str] = []
+    with progress.stages("the article's images") as watch:
+        if watch:
+            watch("fetching")
+        paths = images.find(names, folder, notices.append)
+    for notice in notices:
+        tell(notice)
+    return Study(paths)
 
 
 def main(argv: list[str]) -> int:
@@ -49,16 +62,17 @@ def main(argv: list[str]) -> int:
     args = parser.parse_args(argv)
     numbers = sorted(set(args.figure or FIGURES))
     needed = set(IMAGES) & set().union(*(FIGURES[n].images for n in numbers))
-    study = Study(images.find(needed, args.images, tell))
+    study = study_of(needed, args.images)
     if needed - set(study.paths):
         tell("drawing marked stand-ins from the bundled samples instead")
     table, widths = None, {}
-    with writing(args.out):
-        for n in progress(numbers, "figure"):
+    with writing(args.out), progress.counting(len(numbers), "figure") as done:
+        for n in numbers:
             picture = draw(n, study)
             widths[n] = picture.shape[1]
             content = encode.png(picture, _EFFORT)
             write_own(args.out / report.file_name(n), content)
+            done()
         if not args.figure:
             table = report.table_1(study)
             write_own(args.out / "table_1.csv", report.as_csv(table))

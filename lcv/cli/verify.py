@@ -4,11 +4,11 @@
 import json
 from pathlib import Path
 
-from lcv.cli.reproduce import add_images_flag
-from lcv.cli.terminal import Parser, tell
-from lcv.reproduction import claims, exactness, images, maths, observations
-from lcv.reproduction.findings import FAILED
-from lcv.reproduction.progress import progress
+from lcv.cli import progress
+from lcv.cli.reproduce import add_images_flag, study_of
+from lcv.cli.terminal import Parser
+from lcv.reproduction import claims, exactness, maths, observations
+from lcv.reproduction.findings import FAILED, Finding
 from lcv.reproduction.published import IMAGES, RUNS
 from lcv.reproduction.study import Study
 from lcv.reproduction.verdicts import as_text
@@ -41,15 +41,23 @@ def main(argv: list[str]) -> int:
         "--json", type=Path, metavar="FILE", help="also write the rows here"
     )
     args = parser.parse_args(argv)
-    study = Study(images.find(IMAGES, args.images, tell))
-    # The runs are most of the wait, so they get a bar of their own.
-    for case in progress([c for c in RUNS if c.image in study.paths], "run"):
-        study[case]
-    findings = [
-        row for check in progress(CHECKS, "check") for row in check(study)
-    ]
+    findings = _findings(study_of(IMAGES, args.images))
     print(as_text(findings))
     if args.json:
         rows = [finding.as_json() for finding in findings]
         args.json.write_text(json.dumps(rows, indent=2) + "\n")
     return int(any(finding.verdict == FAILED for finding in findings))
+
+
+def _findings(study: Study) -> list[Finding]:
+    """The runs come first, to count as steps: they are most of the wait."""
+    cases = [case for case in RUNS if case.image in study.paths]
+    findings: list[Finding] = []
+    with progress.counting(len(cases) + len(CHECKS), "step") as done:
+        for case in cases:
+            study[case]  # the study keeps it
+            done()
+        for check in CHECKS:
+            findings += check(study)
+            done()
+    return findings

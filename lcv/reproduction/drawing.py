@@ -16,6 +16,7 @@ from lcv.reproduction.layouts import Plot, Tile
 from lcv.reproduction.published import MAX_PASSES, NOISE
 from lcv.reproduction.study import STAND_INS, Study
 from lcv.result import Segmentation
+from lcv.solvers.diagnostics import stayed_on_start
 
 Size = tuple[int, int]  # width and height
 Box = tuple[slice, slice]  # rows and columns
@@ -88,7 +89,7 @@ def _doubts(tile: Tile, result: Segmentation) -> str:
     """What a reader must know of a run, under its main picture."""
     if tile.zoom or tile.view not in ("contours", "segmentation"):
         return ""
-    if any("checkerboard" in doubt for doubt in result.warnings):
+    if stayed_on_start(result.warnings):
         return "\n(stayed on its checkerboard)"
     return f"\n(pass {MAX_PASSES}; it cycles)" * (result.status == "cycle")
 

@@ -11,7 +11,6 @@ from pathlib import Path
 
 from lcv.errors import InputError
 from lcv.reader import file_checksum
-from lcv.reproduction.progress import progress
 from lcv.reproduction.published import IMAGES
 from lcv.runs.folder import write_whole
 
@@ -67,7 +66,7 @@ def _from_cache(
     found = {name: path for name in names if (path := _look(cache, name))}
     missing = [name for name in names if name not in found]
     try:
-        for name in progress(missing, "download"):
+        for name in missing:
             found[name] = _download(name, cache)
     except (OSError, ValueError, http.client.HTTPException) as error:
         tell(

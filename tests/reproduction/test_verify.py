@@ -2,10 +2,12 @@
 """``verify`` passes what is right, and fails a broken solver."""
 
 import json
+import re
+import sys
 
 import pytest
 
-from lcv.cli import main
+from lcv.cli import main, progress
 from lcv.diffusion import periodic
 from lcv.solvers import mbo
 
@@ -56,6 +58,15 @@ def test_a_folder_with_none_of_the_images_is_an_error(
     (tmp_path / "vessel2.png").write_bytes(b"another file of that name")
     assert main([*command, f"--images={tmp_path}"]) == 2
     assert "none of the article's images" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("command", [["verify"], ["reproduce", "--figure=8"]])
+def test_a_terminal_sees_progress(command, tmp_path, capsys, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(progress, "_DELAY", 0)
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
+    assert main(command) == 0
+    assert re.search(r"\d+/\d+ \[.*(step|figure)", capsys.readouterr().err)
 
 
 @pytest.mark.parametrize("fault", ["force", "radians"])
