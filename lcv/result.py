@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: BSD-3-Clause
 """The one result of every method."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -88,10 +88,13 @@ class Segmentation:
     @one_blas_thread()
     def energy_terms(self) -> dict[str, float]:
         """The "fidelity", "local" and "perimeter" terms of :attr:`energy`."""
-        labels, binary = self.labels, self._binary
+        return self._energy_of(intensities(self._picture, self._parameters))
+
+    def _energy_of(self, f: np.ndarray) -> dict[str, float]:
+        labels, binary, mask = self.labels, self._binary, self._picture.mask
         if binary:
             labels = self._phases.codes.astype(np.int8)[labels]
-        return model_energy(self._picture, self._parameters, labels, binary)
+        return model_energy(f, mask, self._parameters, labels, binary)
 
     @cached_property
     @one_blas_thread()
@@ -117,3 +120,16 @@ class Segmentation:
             f"phases={p.phases}, status={self.status!r}, "
             f"iterations={self.iterations}, areas={self.areas.tolist()})"
         )
+
+
+@one_blas_thread()
+def difference_and_energy(result: Segmentation) -> np.ndarray:
+    """``result.difference``, which the result does not keep, being large.
+
+    It keeps ``energy_terms``, which come almost free with the difference.
+    """
+    if not result._parameters.beta:
+        return replace(result).difference
+    f = intensities(result._picture, result._parameters)
+    vars(result)["energy_terms"] = result._energy_of(f)
+    return channels_last(f)

@@ -11,8 +11,7 @@ import math
 
 import numpy as np
 
-from lcv.core.features import Features, difference, intensities
-from lcv.core.input_image import InputImage
+from lcv.core.features import Features, difference
 from lcv.core.parameters import Parameters
 from lcv.core.regions import RegionSums
 
@@ -20,17 +19,20 @@ Terms = dict[str, float]
 
 
 def model_energy(
-    picture: InputImage, p: Parameters, labels: np.ndarray, binary: bool
+    f: np.ndarray,
+    mask: np.ndarray | None,
+    p: Parameters,
+    labels: np.ndarray,
+    binary: bool,
 ) -> Terms:
-    """(LCV) of one partition. It holds one channel of g*f - f at a time."""
+    """(LCV) of one partition. Unless beta is 0, ``f`` becomes g*f - f."""
     fidelity = local = 0.0
-    for f in intensities(picture, p):
-        fidelity += p.lam * _scatter(f, labels, p.phases, picture.mask)
+    for x in f:
+        fidelity += p.lam * _scatter(x, labels, p.phases, mask)
         if p.beta:
-            d = difference(f, p, picture.mask)
-            local += p.beta * _scatter(d, labels, p.phases, picture.mask)
-            del d
-    length = perimeter(labels, p, picture.mask, binary)
+            x[...] = difference(x, p, mask)
+            local += p.beta * _scatter(x, labels, p.phases, mask)
+    length = perimeter(labels, p, mask, binary)
     return {"fidelity": fidelity, "local": local, "perimeter": length}
 
 

@@ -1,15 +1,18 @@
 # SPDX-License-Identifier: BSD-3-Clause
 """A partition marked on its picture: contours, one phase, or all in colour.
 
-Pillow does the pasting, in 8 bits throughout, which keeps a large photograph
-fast and small.
+Pillow does the pasting, in 8 bits and a strip at a time, which keeps a large
+photograph fast and small.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from PIL import Image, ImageStat
 
+from lcv.core.chunks import chunks
 from lcv.rendering.palette import (
     BLUE,
     OPACITY,
@@ -24,6 +27,7 @@ _DIMMED = [52 + grey // 5 for grey in range(256)]
 _FADED = [196 + grey // 5 for grey in range(256)]
 _BRIGHT = 150  # the grey that is as far from the dimmed as from the faded
 _STRIPES = np.array([150] * 3 + [205] * 3, np.uint8)  # over excluded pixels
+_STRIP = 1 << 16  # pixels drawn at a time, so that they stay in the cache
 _SAMPLED_SIDE = 128  # pixels a side that tell the colour of the ground
 
 
@@ -42,9 +46,14 @@ class Marks:
 
     def contours(self) -> np.ndarray:
         """The boundaries over the picture."""
-        canvas = Image.fromarray(self.picture).convert("RGB")
-        self._stroke(canvas, boundaries(self.labels), self.colour)
-        return np.asarray(canvas)
+
+        def draw(picture: Image.Image, line: Image.Image) -> Image.Image:
+            canvas = picture.convert("RGB")
+            canvas.paste(self.colour, mask=line)
+            return canvas
+
+        line = self._widened(boundaries(self.labels))
+        return _in_strips(draw, self.picture, line)
 
     def phase(self, number: int) -> np.ndarray:
         """One phase as it is, with its contour, and the rest muted.
@@ -53,27 +62,39 @@ class Marks:
         one. The contour lies outside, so it hides none of the phase.
         """
         inside = self.labels == number
-        picture, mask = Image.fromarray(self.picture), Image.fromarray(inside)
-        grey = picture.convert("L")
-        dark = inside.any() and ImageStat.Stat(grey, mask).mean[0] < _BRIGHT
-        canvas = grey.point(_FADED if dark else _DIMMED).convert("RGB")
-        contour = _below_a_neighbour(inside) & (self.labels >= 0)
-        self._stroke(canvas, contour, BLUE if dark else YELLOW)
-        canvas.paste(picture, mask=mask)
-        return np.asarray(canvas)
+        dark = inside.any() and _mean(self._grey, inside) < _BRIGHT
+        muted, colour = (_FADED, BLUE) if dark else (_DIMMED, YELLOW)
+
+        def draw(
+            picture: Image.Image,
+            grey: Image.Image,
+            phase: Image.Image,
+            line: Image.Image,
+        ) -> Image.Image:
+            canvas = grey.point(muted).convert("RGB")
+            canvas.paste(colour, mask=line)
+            canvas.paste(picture, mask=phase)
+            return canvas
+
+        line = self._widened(_below_a_neighbour(inside) & (self.labels >= 0))
+        return _in_strips(draw, self.picture, self._grey, inside, line)
 
     def overlay(self) -> np.ndarray:
         """Translucent colours over the picture; excluded pixels get none.
 
         The picture is turned to grey, lest its colours pass for a phase's.
         """
-        picture = Image.fromarray(self.picture)
-        grey = picture.convert("L").convert("RGB")
-        colours = _painted(self.labels, phase_colours(self.phases))
-        canvas = Image.blend(grey, colours, OPACITY)
+        colours = phase_colours(self.phases)
+
+        def draw(grey: Image.Image, labels: Image.Image) -> Image.Image:
+            painted = _painted(labels, colours)
+            return Image.blend(grey.convert("RGB"), painted, OPACITY)
+
+        shown = _in_strips(draw, self._grey, self.labels.view(np.uint8))
         if self.labels.min() < 0:
-            canvas.paste(picture, mask=Image.fromarray(self.labels < 0))
-        return np.asarray(canvas)
+            excluded = self.labels < 0
+            shown[excluded] = np.atleast_3d(self.picture)[excluded]
+        return shown
 
     def cropped(self, box: tuple[slice, slice]) -> "Marks":
         """The part within some rows and columns."""
@@ -90,14 +111,31 @@ class Marks:
             width=width,
         )
 
-    def _stroke(
-        self, canvas: Image.Image, line: np.ndarray, colour: Colour
-    ) -> None:
+    @cached_property
+    def _grey(self) -> np.ndarray:
+        return np.asarray(Image.fromarray(self.picture).convert("L"))
+
+    def _widened(self, line: np.ndarray) -> np.ndarray:
         for _ in range(self.width - 1):
-            line = line.copy()
             line[1:] |= line[:-1]
             line[:, 1:] |= line[:, :-1]
-        canvas.paste(colour, mask=Image.fromarray(line))
+        return line
+
+
+def _in_strips(
+    draw: Callable[..., Image.Image], *layers: np.ndarray
+) -> np.ndarray:
+    """The RGB picture that ``draw`` makes of the layers, pixel by pixel."""
+    H, W = layers[0].shape[:2]
+    picture = np.empty((H, W, 3), np.uint8)
+    for rows in chunks(H, _STRIP // W):
+        strips = (Image.fromarray(layer[rows]) for layer in layers)
+        picture[rows] = np.asarray(draw(*strips))
+    return picture
+
+
+def _mean(grey: np.ndarray, where: np.ndarray) -> float:
+    return ImageStat.Stat(Image.fromarray(grey), Image.fromarray(where)).mean[0]
 
 
 def colour_for(picture: np.ndarray) -> Colour:
@@ -132,16 +170,16 @@ def _below_a_neighbour(x: np.ndarray) -> np.ndarray:
 
 def filled(labels: np.ndarray, colours: np.ndarray) -> np.ndarray:
     """Each phase in its flat colour, from (phases,) or (phases, 3) uint8."""
+    codes = labels.view(np.uint8)
     if colours.ndim == 2:
-        return np.asarray(_painted(labels, colours))
-    greys = np.repeat(colours[:, None], 3, axis=1)
-    return np.asarray(_painted(labels, greys).getchannel(0))
+        return _in_strips(lambda strip: _painted(strip, colours), codes)
+    greys = list(colours.tobytes().ljust(256, b"\0"))
+    return np.asarray(Image.fromarray(codes).point(greys))
 
 
-def _painted(labels: np.ndarray, colours: np.ndarray) -> Image.Image:
-    image = Image.fromarray(labels.view(np.uint8))
-    image.putpalette(colours.tobytes().ljust(3 * 256, b"\0"))
-    return image.convert("RGB")
+def _painted(labels: Image.Image, colours: np.ndarray) -> Image.Image:
+    labels.putpalette(colours.tobytes().ljust(3 * 256, b"\0"))
+    return labels.convert("RGB")
 
 
 def hatched(picture: np.ndarray, excluded: np.ndarray) -> np.ndarray:

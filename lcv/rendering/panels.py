@@ -1,7 +1,6 @@
 # SPDX-License-Identifier: BSD-3-Clause
 """The panels of one result: 8-bit arrays of exactly the input's size."""
 
-from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -9,7 +8,7 @@ import numpy as np
 from lcv.rendering.marks import Marks, colour_for, filled, hatched
 from lcv.rendering.slices import Slices
 from lcv.rendering.tone import Tone, in_bands, mix, sample
-from lcv.result import Segmentation
+from lcv.result import Segmentation, difference_and_energy
 
 # L, a and b as rough steps in R, G and B: a is red-green, b yellow-blue.
 _OPPONENT = np.array([[1, 1, 1], [0.6, -0.3, 0], [0.2, 0.05, -0.6]], "f4")
@@ -85,8 +84,7 @@ class Panels:
 
     def difference(self) -> np.ndarray:
         """g*f - f, mid-grey at zero."""
-        # A result keeps its difference once asked; a copy's is freed with it.
-        d = replace(self.result).difference.reshape(self._image.shape)
+        d = difference_and_energy(self.result).reshape(self._image.shape)
         d = self._slices(d)
         sizes = np.abs(
             self._steps(sample(d.reshape(-1, self._image.shape[-1])))

@@ -6,12 +6,14 @@ a run on a photograph. Here each row is stored as its difference from the row
 above, and bands of rows are compressed side by side, as pigz does.
 """
 
-import os
 import struct
 import zlib
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
+
+from lcv.core.chunks import chunks
+from lcv.threads import cores
 
 _SIGNATURE = b"\x89PNG\r\n\x1a\n"
 _GREY, _RGB = 0, 2  # the format's colour types
@@ -40,21 +42,29 @@ def large_png(pixels: np.ndarray, software: str) -> bytes:
 
 def _data_chunks(rows: np.ndarray) -> list[bytes]:
     """One zlib stream of the filtered rows, with a chunk for each band."""
-    lines = np.empty((len(rows), 1 + rows.shape[1]), np.uint8)
+    bands = list(chunks(len(rows), _BAND // rows.shape[1]))
+    data, checksum = [_chunk(b"IDAT", _ZLIB_HEADER)], zlib.adler32(b"")
+
+    def pack(band: slice) -> tuple[memoryview, bytes]:
+        lines = _filtered(rows, band)
+        return lines, _band_chunk(lines)
+
+    with ThreadPoolExecutor(min(_THREADS, cores())) as pool:
+        for lines, chunk in pool.map(pack, bands):
+            checksum = zlib.adler32(lines, checksum)
+            data.append(chunk)
+    last_block = zlib.compressobj(wbits=-zlib.MAX_WBITS).flush()
+    return [*data, _chunk(b"IDAT", last_block + struct.pack(">I", checksum))]
+
+
+def _filtered(rows: np.ndarray, band: slice) -> memoryview:
+    """Each row less the one above, modulo 256, after the filter's number."""
+    own = rows[band]
+    lines = np.empty((len(own), 1 + rows.shape[1]), np.uint8)
     lines[:, 0] = _UP
-    lines[0, 1:] = rows[0]
-    np.subtract(rows[1:], rows[:-1], out=lines[1:, 1:])  # modulo 256
-    stream = lines.reshape(-1).data
-    bands = [stream[i : i + _BAND] for i in range(0, len(stream), _BAND)]
-    with ThreadPoolExecutor(min(_THREADS, os.cpu_count() or 1)) as pool:
-        compressed = pool.map(_band_chunk, bands)
-        checksum = struct.pack(">I", zlib.adler32(stream))
-        last_block = zlib.compressobj(wbits=-zlib.MAX_WBITS).flush()
-        return [
-            _chunk(b"IDAT", _ZLIB_HEADER),
-            *compressed,
-            _chunk(b"IDAT", last_block + checksum),
-        ]
+    lines[0, 1:] = own[0] - (rows[band.start - 1] if band.start else 0)
+    np.subtract(own[1:], own[:-1], out=lines[1:, 1:])
+    return lines.reshape(-1).data
 
 
 def _band_chunk(band: memoryview) -> bytes:

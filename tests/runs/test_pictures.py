@@ -17,7 +17,7 @@ from skimage import color
 
 import lcv
 from lcv.cli import main
-from lcv.rendering import encode, png_writer
+from lcv.rendering import encode, marks, png_writer
 from lcv.rendering.evolution import Evolution
 from lcv.rendering.marks import Marks, boundaries, colour_for
 from lcv.rendering.palette import BLUE, YELLOW, phase_colours
@@ -25,6 +25,7 @@ from lcv.rendering.panels import Panels
 from lcv.rendering.plots import energy_plot
 from lcv.rendering.slices import Slices
 from lcv.reproduction import phantoms
+from lcv.result import difference_and_energy
 from lcv.runs import panel_files
 
 SQUARE = np.pad(np.ones((12, 13), np.uint8), 24)
@@ -269,3 +270,29 @@ def test_a_png_written_in_bands_reads_back(pixels, band):
         at += size + 12
     # zlib refuses a stream that is cut short, or whose checksum is wrong.
     assert len(zlib.decompress(stream)) == pixels.size + len(pixels)
+
+
+@given(
+    arrays(np.int8, SHAPES, elements=st.integers(-1, 2)),
+    st.integers(1, 40),
+    st.sampled_from([(), (3,)]),
+)
+def test_drawing_in_strips_leaves_no_seam(labels, strip, channels):
+    shape = *labels.shape, *channels
+    picture = np.random.default_rng(0).integers(0, 256, shape, np.uint8)
+    drawn = Marks(picture, labels, 3, YELLOW, width=2)
+    views = drawn.contours, drawn.overlay, lambda: drawn.phase(1)
+    whole = [view() for view in views]
+    with mock.patch.object(marks, "_STRIP", strip):
+        assert np.array_equal([view() for view in views], whole)
+
+
+@pytest.mark.parametrize("beta", [0, 500])
+@pytest.mark.parametrize("method", ["paper", "descent"])
+def test_drawing_the_difference_leaves_the_energy_as_it_is(beta, method):
+    image = np.random.default_rng(0).integers(0, 256, (20, 30, 3), np.uint8)
+    drawn, other = (
+        lcv.segment(image, 4, method=method, beta=beta) for _ in range(2)
+    )
+    assert np.array_equal(difference_and_energy(drawn), other.difference)
+    assert drawn.energy_terms == other.energy_terms
