@@ -3,16 +3,18 @@
 
 import warnings
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from lcv.core.energy import Terms
-from lcv.core.input_image import InputImage, as_plane, prepare
-from lcv.core.parameters import Parameters, pixel_sizes
+from lcv.core.input_image import InputImage, as_plane
+from lcv.core.parameters import Parameters, choice
 from lcv.errors import InputError, SegmentationWarning
 from lcv.methods import METHODS, check_support, settle
+from lcv.reader.given import as_labels, take_in
 from lcv.result import Segmentation
 from lcv.solvers.diagnostics import EnergyWatch, doubts
 from lcv.solvers.loop import iterate
@@ -50,7 +52,9 @@ def segment(
     Parameters
     ----------
     image : (H, W) or (Z, H, W) array, with or without an axis of channels
-        Any real dtype. It is never changed.
+        Any real dtype, masked or not; or a Pillow image. It is never changed.
+        An array from :func:`read_image` brings its file's channels and
+        spacing along.
     phases : int
         2, 4 or 8 for "paper"; 2 for "fd"; 2 to 16 for the others.
     method : {"paper", "fd", "descent", "auto"}
@@ -123,13 +127,17 @@ def segment(
     >>> result.status, result.areas.tolist()
     ('converged', [1980, 420])
     """
-    picture = prepare(image, channel_axis, mask)
+    general = METHODS[choice("method", method, tuple(METHODS))].general
+    given = take_in(
+        image, mask, channel_axis, color_space, spacing, takes_spacing=general
+    )
+    picture, notes = given.picture, list(given.notes)
     p = settle(
         method,
         phases,
-        color_space=color_space,
+        color_space=given.color_space,
         rescale=rescale,
-        spacing=pixel_sizes(spacing, len(picture.shape)),
+        spacing=given.spacing,
         max_iter=max_iter,
         lam=lam,
         beta=beta,
@@ -148,7 +156,13 @@ def segment(
             "lambda and beta are both 0, so the image would be ignored; "
             "raise one of them"
         )
-    result = _run(picture, p, _start(init, picture, p), track_energy, callback)
+    start = _start(as_labels(init, "init", notes), picture, p)
+    result = _run(picture, p, start, track_energy, callback)
+    result = replace(
+        result,
+        warnings=(*notes, *result.warnings),
+        calibration=given.calibration,
+    )
     for doubt in result.warnings:
         warnings.warn(doubt, SegmentationWarning, stacklevel=2)
     return result
@@ -167,7 +181,7 @@ def _start(
     """The caller's start as int8 labels below ``phases``; -1 is unknown."""
     if init is None:
         return np.zeros(picture.shape, np.int8) if picture.is_constant else None
-    labels = as_plane(init, "init", picture.shape)
+    labels = as_plane(init, "init", picture.shape, hidden=-1)
     known = labels >= 0
     if not (METHODS[p.method].general or known.all()):
         raise InputError(

@@ -1,16 +1,23 @@
 # SPDX-License-Identifier: BSD-3-Clause
 """The one result of every method."""
 
+from collections.abc import Iterator, Sequence
 from dataclasses import asdict, dataclass, replace
 from functools import cached_property
+from numbers import Integral
 from typing import Any
 
 import numpy as np
 
+from lcv.core.calibration import Calibration
 from lcv.core.energy import model_energy
 from lcv.core.features import difference, intensities
 from lcv.core.input_image import InputImage, channels_last
-from lcv.core.parameters import Parameters
+from lcv.core.parameters import Parameters, pixel_sizes
+from lcv.errors import InputError
+from lcv.measuring import table
+from lcv.measuring.objects import Objects, find_objects, surrounding_phase
+from lcv.measuring.outlines import feature_collection
 from lcv.solvers.loop import Status
 from lcv.solvers.ordering import Phases, frozen
 from lcv.threads import one_blas_thread
@@ -32,6 +39,8 @@ class Segmentation:
         image's units for each pixel; NaN where excluded.
     warnings : tuple of str
         The doubts that were also raised as ``SegmentationWarning``.
+    calibration : Calibration or None
+        The ``spacing`` of the pixels and its ``unit``, where known.
     """
 
     iterations: int
@@ -43,6 +52,7 @@ class Segmentation:
     _picture: InputImage
     _parameters: Parameters
     _binary: bool
+    calibration: Calibration | None = None
 
     @property
     def labels(self) -> np.ndarray:
@@ -112,6 +122,78 @@ class Segmentation:
         picture = self.means[self.labels]
         picture[self.labels < 0] = np.nan
         return frozen(picture)
+
+    def mask(self, phase: int) -> np.ndarray:
+        """A new boolean array, True on one phase; 0 is the darkest."""
+        return self.labels == self._checked("phase", phase)
+
+    @cached_property
+    def ground(self) -> int:
+        """The phase that the objects lie on.
+
+        Of two phases, it is the other one than ``objects`` names. Otherwise
+        it is the phase that holds most of the rim of the segmented pixels.
+        """
+        objects = self._parameters.objects
+        if objects and len(self.areas) == 2 and self.areas.all():
+            return 1 if objects == "dark" else 0
+        return surrounding_phase(self.labels)
+
+    def count_objects(self, ground: int | None = None) -> list[int]:
+        """The number of connected pieces of each phase; 0 for the ground."""
+        counts = [0] * len(self.areas)
+        for objects in self._objects(ground):
+            counts[objects.phase] = objects.total
+        return counts
+
+    def measure(
+        self,
+        ground: int | None = None,
+        *,
+        spacing: Sequence[float] | None = None,
+        unit: str | None = None,
+    ) -> dict[str, np.ndarray]:
+        """Measure each connected piece of each phase but the ground.
+
+        Parameters
+        ----------
+        ground : int, optional
+            The phase to leave out, if it is not :attr:`ground`.
+        spacing, unit : sequence of float, and str; optional
+            The size of a pixel, if it is not :attr:`calibration`.
+
+        Returns
+        -------
+        dict of str to ndarray
+            The columns of ``objects.csv``, as ``pandas.DataFrame`` takes them.
+        """
+        calibration = self.calibration
+        if sizes := pixel_sizes(spacing, self.labels.ndim):
+            calibration = Calibration(sizes, unit)
+        elif unit is not None:
+            raise InputError("unit names the unit of spacing; give both")
+        found = self._objects(ground)
+        return table.measure(found, self._picture.channels, calibration)
+
+    def outlines(self, ground: int | None = None) -> dict[str, Any]:
+        """The objects of :meth:`measure` as GeoJSON, in pixels, with holes."""
+        if self.labels.ndim != 2:
+            raise InputError("a volume has no outlines; segment one slice")
+        return feature_collection(self._objects(ground))
+
+    def _objects(self, ground: int | None) -> Iterator[Objects]:
+        ground = self.ground if ground is None else ground
+        ground = self._checked("ground", ground)
+        return find_objects(self.labels, len(self.areas), ground)
+
+    def _checked(self, name: str, phase: Any) -> int:
+        last = len(self.areas) - 1
+        if not (isinstance(phase, Integral) and 0 <= int(phase) <= last):
+            raise InputError(
+                f"{name} must be a label from 0 (the darkest) to {last}, "
+                f"not {phase!r}"
+            )
+        return int(phase)
 
     def __repr__(self) -> str:
         p = self._parameters

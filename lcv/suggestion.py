@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from lcv.api import quietly
-from lcv.core.input_image import prepare
 from lcv.errors import InputError
+from lcv.reader.given import take_in
 
 # lambda, beta and dt: whole numbers that the form's sliders reach.
 _CANDIDATES = (
@@ -48,9 +48,16 @@ def suggest(image: ArrayLike, phases: int = 2, **options: Any) -> dict:
         )
     given = {name: options.pop(name, None) for name in _NAMES}
     given = {name: value for name, value in given.items() if value is not None}
-    picture = prepare(
-        image, options.pop("channel_axis", "auto"), options.pop("mask", None)
+    taken = take_in(
+        image,
+        options.pop("mask", None),
+        options.pop("channel_axis", "auto"),
+        options.get("color_space", "lab"),
+        options.get("spacing"),
+        takes_spacing=method == "descent",
     )
+    picture = taken.picture
+    options |= {"color_space": taken.color_space, "spacing": taken.spacing}
     side = round(_PIXELS ** (1 / len(picture.shape)))
     middle = tuple(
         slice(max(n - side, 0) // 2, (n + side) // 2) for n in picture.shape

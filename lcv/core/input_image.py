@@ -1,14 +1,18 @@
 # SPDX-License-Identifier: BSD-3-Clause
 """Check a caller's array and bring it to one layout."""
 
-import warnings
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from lcv.core.alpha import flatten_alpha
-from lcv.errors import InputError, SegmentationWarning
+from lcv.errors import InputError
+
+#: A last axis up to this long is likelier to hold channels than columns,
+#: if the other two are several times longer.
+MOST_CHANNELS = 8
+_SEVERAL_TIMES = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,14 +51,17 @@ def brightness(channels: np.ndarray) -> np.ndarray:
 
 
 def as_numbers(value: Any, name: str) -> np.ndarray:
-    """Return ``value`` as an array of real numbers, or say why it is not."""
+    """Return ``value`` as an array of real numbers, or say why it is not.
+
+    A masked array stays one, even if it is yet to be read or computed.
+    """
     if isinstance(value, str | bytes) or hasattr(value, "__fspath__"):
         raise InputError(
             f"{name} must be an array, not a file name; read the file with "
             "lcv.read_image first"
         )
     try:
-        array = np.asarray(value)
+        array = _evaluated(value)
     except ValueError as error:
         raise InputError(f"{name} is ragged; pass a regular array") from error
     if array.dtype.kind not in "buif":
@@ -70,9 +77,25 @@ def as_numbers(value: Any, name: str) -> np.ndarray:
     return array
 
 
-def as_plane(value: Any, name: str, shape: tuple[int, ...]) -> np.ndarray:
-    """Return ``value`` as one finite number for each pixel of ``shape``."""
+def _evaluated(value: Any) -> np.ndarray:
+    if hasattr(value, "__dask_graph__"):  # Its __array__ drops a mask.
+        value = value.compute()
+    if isinstance(value, list | tuple) and any(map(np.ma.isMA, value)):
+        return np.ma.stack(value)
+    return np.asanyarray(value)
+
+
+def as_plane(
+    value: Any, name: str, shape: tuple[int, ...], hidden: int = 0
+) -> np.ndarray:
+    """Return ``value`` as one finite number for each pixel of ``shape``.
+
+    The masked entries of a masked array become ``hidden``.
+    """
     array = as_numbers(value, name)
+    if np.ma.is_masked(array):
+        array = np.where(np.ma.getmask(array), np.int8(hidden), array)
+    array = np.asarray(array)
     if array.shape != shape:
         raise InputError(
             f"{name} has shape {array.shape} but the image has {shape}; "
@@ -83,9 +106,19 @@ def as_plane(value: Any, name: str, shape: tuple[int, ...]) -> np.ndarray:
     return array
 
 
-def prepare(image: Any, channel_axis: Any, mask: Any = None) -> InputImage:
-    """Return the caller's image and mask as a :class:`InputImage`."""
-    channels = _channels_first(as_numbers(image, "the image"), channel_axis)
+def prepare(
+    image: Any,
+    channel_axis: Any,
+    mask: Any = None,
+    notes: list[str] | None = None,
+) -> InputImage:
+    """Return an image and its mask as an :class:`InputImage`.
+
+    What the caller should be told of it is added to ``notes``.
+    """
+    notes = [] if notes is None else notes
+    image = as_numbers(image, "the image")
+    channels = _channels_first(np.asarray(image), channel_axis, notes)
     shape = channels.shape[1:]
     if len(shape) not in (2, 3):
         raise InputError(
@@ -95,6 +128,11 @@ def prepare(image: Any, channel_axis: Any, mask: Any = None) -> InputImage:
     used = np.ones(shape, bool)
     if mask is not None:
         used &= as_plane(mask, "the mask", shape) != 0
+        if used.all():
+            notes.append(
+                "the mask leaves nothing out; make it 0 at the pixels to "
+                "exclude"
+            )
     if channels.dtype.kind == "f":
         used &= np.isfinite(channels).all(axis=0)
     if np.ma.is_masked(image):
@@ -137,17 +175,32 @@ def _with_axis(array: np.ndarray, axis: Any) -> tuple[np.ndarray, int]:
     return array, int(axis)
 
 
-def _channels_first(array: np.ndarray, channel_axis: Any) -> np.ndarray:
+def _channels_first(
+    array: np.ndarray, channel_axis: Any, notes: list[str]
+) -> np.ndarray:
     if array.dtype == bool:
         array = array * np.uint8(255)
+    shape = array.shape
     array, axis = _with_axis(array, channel_axis)
-    if isinstance(channel_axis, str) and array.shape[axis] == 4:
+    guessed = isinstance(channel_axis, str)
+    if guessed and array.shape[axis] == 4:
         array, background = flatten_alpha(array)
         if background:
-            warnings.warn(
-                f"the fourth channel was read as transparency and composited "
-                f"on {background}; pass channel_axis=-1 if it is data",
-                SegmentationWarning,
-                stacklevel=4,
+            notes.append(
+                "the fourth channel was read as transparency and composited "
+                f"on {background}; pass channel_axis=-1 if it is data"
             )
+    elif guessed and array.ndim > len(shape) and _is_thin(shape):
+        notes.append(
+            f"the shape {shape} was read as a volume {shape[-1]} voxels wide; "
+            "pass channel_axis=-1 if these are channels, or channel_axis=None "
+            "if they are not"
+        )
     return np.moveaxis(array, axis, 0)
+
+
+def _is_thin(shape: tuple[int, ...]) -> bool:
+    """Whether a volume has the shape of a picture with channels."""
+    if len(shape) != 3 or shape[-1] > MOST_CHANNELS:
+        return False
+    return min(shape[:-1]) >= _SEVERAL_TIMES * shape[-1]

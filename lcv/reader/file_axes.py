@@ -1,61 +1,146 @@
 # SPDX-License-Identifier: BSD-3-Clause
-"""An array that remembers what its file said of its axes."""
+"""An array that remembers what its file said of its axes.
 
-from dataclasses import dataclass
-from typing import Any
+The command and the library both pass such an array to ``segment``, which is
+why they agree.
+"""
+
+from dataclasses import dataclass, replace
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
 from lcv.core.calibration import Calibration
+from lcv.core.input_image import MOST_CHANNELS
 
 
 @dataclass(frozen=True)
 class FileAxes:
-    """What the shape of an array cannot tell."""
+    """What the shape of an array cannot tell.
 
-    shape: tuple[int, ...]
-    channel_axis: int | None
+    ``lost`` says that the array was resampled since it was read, so that the
+    size of its pixels, which were not square, is unknown.
+    """
+
+    channel_axis: int | Literal["auto"] | None
     rgb: bool
     calibration: Calibration | None
+    lost: bool = False
 
-    @property
-    def are_obvious(self) -> bool:
+    def are_obvious(self, shape: tuple[int, ...]) -> bool:
         """Whether ``segment`` makes the same of the bare array."""
         if self.calibration:
             return False
         if self.channel_axis is not None:
             return self.rgb
-        return len(self.shape) == 2 or self.shape[-1] > 4  # Wider than RGBA.
+        return len(shape) == 2 or shape[-1] > MOST_CHANNELS
+
+
+class _Origin(NamedTuple):
+    """The axes of an array, and the layout in memory that they describe."""
+
+    axes: FileAxes
+    shape: tuple[int, ...]
+    strides: list[int]
 
 
 class FilePixels(np.ndarray):
-    """An ordinary array, from which ``segment`` also reads ``file_axes``."""
+    """An ordinary array, of which :func:`axes_of` knows more."""
 
-    file_axes: FileAxes | None
+    _origin: _Origin | None
 
     def __array_finalize__(self, parent: Any) -> None:
-        self.file_axes = getattr(parent, "file_axes", None)
+        self._origin = getattr(parent, "_origin", None)
+        if self._origin is None or np.may_share_memory(self, parent):
+            return
+        if self.shape == parent.shape:  # A copy, perhaps in another order.
+            self._remember(axes_of(parent))
 
     def __array_wrap__(
         self, array: Any, context: Any = None, return_scalar: bool = False
     ) -> Any:
         if array.ndim == 0:  # A sum or a maximum is a plain number.
             return array[()]
-        if isinstance(array, FilePixels):
+        if array.shape != self.shape:
+            return np.asarray(array)
+        if isinstance(array, FilePixels):  # The output of `a += b`.
             return array
-        return with_axes(array, self.file_axes)
+        return with_axes(array, axes_of(self))
 
     def __reduce__(self) -> Any:
-        return with_axes, (np.asarray(self), self.file_axes)
+        return with_axes, (np.asarray(self), axes_of(self))
 
     def __repr__(self) -> str:
         return repr(np.asarray(self))
+
+    def _remember(self, axes: FileAxes | None) -> None:
+        self._origin = None
+        if axes is not None:
+            self._origin = _Origin(axes, self.shape, _strides(self))
 
 
 def with_axes(pixels: np.ndarray, axes: FileAxes | None) -> np.ndarray:
     """A view of ``pixels``, masked or not, that carries ``axes``."""
     view = np.asarray(pixels).view(FilePixels)
-    view.file_axes = axes
+    view._remember(axes)
     if np.ma.isMaskedArray(pixels):
         return np.ma.MaskedArray(view, np.ma.getmask(pixels))
     return view
+
+
+def axes_of(array: np.ndarray) -> FileAxes | None:
+    """The axes of a file's array, or of a copy, crop, slice or turn of it."""
+    origin: _Origin | None = getattr(array, "_origin", None)
+    if origin is None:
+        return None
+    strides = _strides(array)
+    if (array.shape, strides) == (origin.shape, origin.strides):
+        return origin.axes
+    # Each axis of a view keeps its stride, unless pixels are skipped.
+    sources = [
+        origin.strides.index(stride)
+        for stride in strides
+        if origin.strides.count(stride) == 1
+    ]
+    if len(set(sources)) == array.ndim:
+        return _rearranged(origin, sources)
+    return _resampled(origin, array.shape)
+
+
+def _strides(array: np.ndarray) -> list[int]:
+    """The steps in memory along each axis, in values."""
+    return [abs(stride) // array.itemsize for stride in array.strides]
+
+
+def _rearranged(origin: _Origin, sources: list[int]) -> FileAxes:
+    """The axes of a view whose axis i is the origin's ``sources[i]``."""
+    axes, space = origin.axes, list(range(len(origin.shape)))
+    channel_axis = axes.channel_axis
+    if isinstance(axes.channel_axis, int):
+        channel_axis = None
+        channels = space.pop(axes.channel_axis)
+        if channels in sources:
+            channel_axis = sources.index(channels) - len(sources)
+    calibration = axes.calibration
+    if calibration:
+        kept = [space.index(axis) for axis in sources if axis in space]
+        calibration = replace(
+            calibration,
+            spacing=tuple(calibration.spacing[axis] for axis in kept),
+            guessed=calibration.guessed and 0 in kept,
+        )
+    return replace(axes, channel_axis=channel_axis, calibration=calibration)
+
+
+def _resampled(origin: _Origin, shape: tuple[int, ...]) -> FileAxes:
+    """What may still be said of an array that skips or gathers pixels."""
+    axes, channel_axis = origin.axes, origin.axes.channel_axis
+    if len(shape) != len(origin.shape):
+        channel_axis = "auto"
+    elif isinstance(channel_axis, int):
+        no_more = shape[channel_axis] <= origin.shape[channel_axis]
+        channel_axis = channel_axis if no_more else "auto"
+    elif len(shape) == 3 and shape[-1] != origin.shape[-1]:
+        channel_axis = "auto"
+    stretched = axes.calibration is not None and not axes.calibration.is_square
+    return FileAxes(channel_axis, axes.rgb, None, lost=axes.lost or stretched)

@@ -69,13 +69,19 @@ class ImageFile:
 
     @property
     def axes(self) -> FileAxes:
-        """What ``segment`` needs to know beside the pixels."""
+        """What the shape of the pixels cannot tell."""
         calibration = None
         if self.spacing:
             guessed = self.depth_is_guessed
             calibration = Calibration(self.spacing, self.unit, guessed)
-        shape = self.pixels.shape
-        return FileAxes(shape, self.channel_axis, self.rgb, calibration)
+        return FileAxes(self.channel_axis, self.rgb, calibration)
+
+    @property
+    def array(self) -> np.ndarray:
+        """The pixels, as an array that tells ``segment`` of its axes."""
+        if self.axes.are_obvious(self.pixels.shape):
+            return self.pixels
+        return with_axes(self.pixels, self.axes)
 
 
 def load_image(
@@ -153,9 +159,7 @@ def read_image(
     )
     for note in image.notes:
         warnings.warn(note, SegmentationWarning, stacklevel=2)
-    if image.axes.are_obvious:
-        return image.pixels
-    return with_axes(image.pixels, image.axes)
+    return image.array
 
 
 def to_image(raster: Raster, request: Request, sha256: str) -> ImageFile:
@@ -183,11 +187,6 @@ def to_image(raster: Raster, request: Request, sha256: str) -> ImageFile:
         notes.append(f"{count:,} pixels are marked as no data, and left out")
 
     calibration = raster.calibration
-    if calibration and calibration.guessed:
-        notes.append(
-            "the distance between slices is not given, and is taken to be a "
-            "pixel's width; --spacing sets it"
-        )
     return ImageFile(
         pixels=pixels if has_channels else pixels[..., 0],
         channel_axis=-1 if has_channels else None,

@@ -2,7 +2,7 @@
 """Pictures as the bytes of files, each marked as written by this program."""
 
 import io
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 
 import numpy as np
 from PIL import Image, PngImagePlugin
@@ -58,23 +58,5 @@ def gif(frames: Iterable[np.ndarray], palette: bytes) -> bytes:
         transparency=UNCHANGED,
         disposal=1,  # each frame is drawn over the one before
         comment=MARK,
-    )
-    return file.getvalue()
-
-
-def tiff(volume: np.ndarray, spacing: Sequence[float] | None) -> bytes:
-    """An 8-bit volume as an ImageJ stack that keeps its voxel size."""
-    import tifffile
-
-    z, y, x = spacing or (1.0, 1.0, 1.0)
-    file = io.BytesIO()
-    tifffile.imwrite(
-        file,
-        volume[:, None, :, :, None],
-        imagej=True,
-        photometric="minisblack",
-        resolution=(1 / x, 1 / y),
-        metadata={"axes": "ZCYXS", "spacing": z},
-        software=MARK,
     )
     return file.getvalue()

@@ -21,14 +21,16 @@ from lcv.runs.lock import locked
 STAGE = ".lcv-partial"
 FAILURE = "demo_failure.txt"
 _NAMES = re.compile(
-    r"(original|difference|illumination|overlay|overview|energy|labels"
+    r"(original|difference|illumination|overlay|overview|energy|labels|mask"
     r"|(cv_)?(segmentation|contours|phase_([1-9]|1[0-6])))\.png"
-    r"|labels\.tif|energy\.csv|evolution\.gif|run\.json"
+    r"|labels\.(tif|nii\.gz)|(energy|objects)\.csv|outlines\.geojson"
+    r"|evolution\.gif|run\.json"
     r"|algo_info\.txt|demo_failure\.txt"
 )
 # A table has no room for the mark, so its header stands in.
 _HEADERS = (
     b"iteration,total,fidelity,",
+    b"object,phase,",
     b"image,folder,status,iterations,",
     b"example,lambda,beta,dt,iterations,",
 )

@@ -63,11 +63,13 @@ def compute(
     options = _options(image, settings, notes)
     if settings.suggest:
         callback = _callback("searching for values", watch)
-        options |= suggest(image.pixels, callback=callback, **options)
+        options |= suggest(image.array, callback=callback, **options)
     pictures = not settings.labels_only
-    evolution = Evolution(options.get("spacing"))
+    takes_spacing = METHODS[options["method"]].general
+    from_file = image.spacing if takes_spacing else None
+    evolution = Evolution(options.get("spacing") or from_file)
     result = quietly(
-        image.pixels,
+        image.array,
         track_energy=pictures,
         callback=_callback(
             "segmenting", watch, evolution if pictures else None
@@ -111,21 +113,8 @@ def _callback(
 def _options(
     image: ImageFile, settings: Settings, notes: list[str]
 ) -> dict[str, Any]:
-    """The keywords of ``segment``, completed by what the files say."""
+    """The keywords of ``segment``, with the mask and the start read."""
     options = dict(settings.options)
-    options["channel_axis"] = image.channel_axis
-    three = image.channel_axis and image.pixels.shape[-1] == 3
-    if three and not image.rgb and options["color_space"] == "lab":
-        options["color_space"] = "rgb"
-        notes.append("the channels are not RGB, so they are not turned to Lab")
-    if image.spacing and options.get("spacing") is None:
-        if METHODS[options["method"]].general:
-            options["spacing"] = image.spacing
-        elif len(set(image.spacing)) > 1:
-            notes.append(
-                "the file's pixels are not square; methods 'descent' and "
-                "'auto' take that into account"
-            )
     for name, path in ("mask", settings.mask), ("init", settings.init):
         if path is not None:
             with warnings.catch_warnings(record=True) as caught:
@@ -154,4 +143,4 @@ def _chan_vese(
     elif used["lam"] == 0:
         notes.append("lambda is 0, so there is no Chan-Vese comparison")
         return None
-    return quietly(image.pixels, **plain)
+    return quietly(image.array, **plain)

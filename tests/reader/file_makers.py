@@ -109,3 +109,39 @@ def tiff_bytes(strip, shape, bits, order="<", tags=()):
     for code, value in sorted(fields.items()):
         data += struct.pack(f"{order}HHIHxx", code, 3, 1, value)
     return data + bytes(4)
+
+
+def fill(outlines, shape, ground):
+    """The labels that GeoJSON outlines enclose, by matplotlib's inside test."""
+    from matplotlib.path import Path
+
+    centres = np.indices(shape)[::-1].reshape(2, -1).T + 0.5
+    labels = np.full(len(centres), ground)
+    for feature in outlines["features"]:
+        polygons = feature["geometry"]["coordinates"]
+        if feature["geometry"]["type"] == "Polygon":
+            polygons = [polygons]
+        for outer, *holes in polygons:
+            inside = Path(outer).contains_points(centres)
+            for hole in holes:
+                inside &= ~Path(hole).contains_points(centres)
+            assert (labels[inside] == ground).all(), "two outlines overlap"
+            labels[inside] = feature["properties"]["phase"]
+    return labels.reshape(shape)
+
+
+def blocks(shape, dtype="u1"):
+    """A bright box on a dark ground, off centre along every axis."""
+    image = np.full(shape, 20, dtype)
+    image[tuple(slice(n // 4, n // 4 + n // 2) for n in shape)] = 120
+    return image + noise(shape, bits=3).astype(dtype)
+
+
+def run(path, *flags):
+    """Run the command for its labels, and return the folder of results."""
+    from lcv.cli import main
+
+    out = path.parent / "results"
+    arguments = [path, "--out", out, "--labels-only", *flags]
+    assert main(list(map(str, arguments))) == 0
+    return out

@@ -20,7 +20,7 @@ TWO_PHASES = {
     *("phase_1.png", "phase_2.png", "cv_phase_1.png", "cv_phase_2.png"),
     *("cv_segmentation.png", "cv_contours.png", "energy.png", "energy.csv"),
     *("evolution.gif", "overview.png", "labels.png", "run.json"),
-    "overlay.png",
+    *("overlay.png", "mask.png"),
 }
 OUT = Path("results")
 pytestmark = pytest.mark.usefixtures("in_an_empty_folder")
@@ -70,7 +70,7 @@ def test_a_flag_beats_a_preset_which_beats_a_default(
 ):
     assert run(picture_file, "--labels-only", *flags.split()) == 0
     assert record()["parameters"].items() >= expected.items()
-    assert set(contents()) == {"labels.png", "run.json"}
+    assert set(contents()) == {"labels.png", "mask.png", "run.json"}
 
 
 @pytest.mark.parametrize(

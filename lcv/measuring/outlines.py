@@ -1,0 +1,111 @@
+# SPDX-License-Identifier: BSD-3-Clause
+"""The outlines of objects as GeoJSON, along the edges of their pixels.
+
+Marching squares would cut the corners; these polygons have exactly the
+object's area. Pixel (row, column) is the unit square from (column, row).
+"""
+
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+import numpy as np
+from scipy import ndimage
+
+from lcv.measuring.objects import Objects
+
+Ring = list[list[int]]  # [x, y] corners; the last repeats the first.
+Polygon = list[Ring]  # The outer ring, then the holes.
+
+# An outline heads east, south, west or north, with the object on its right.
+# So it runs along the top, right, bottom or left side of a pixel, and ends
+# at these (x, y) corners of it.
+_HEADINGS = 4
+_END_CORNERS = np.array([(1, 0), (1, 1), (0, 1), (0, 0)])
+
+
+def feature_collection(found: Iterable[Objects]) -> dict[str, Any]:
+    """A feature for each object, with the properties that QuPath reads."""
+    features = [
+        _feature(objects.first + index, objects.phase, polygons)
+        for objects in found
+        for index, polygons in enumerate(_polygons(objects))
+    ]
+    return {"type": "FeatureCollection", "features": features}
+
+
+def _feature(
+    number: int, phase: int, polygons: list[Polygon]
+) -> dict[str, Any]:
+    geometry: dict[str, Any] = {"type": "MultiPolygon", "coordinates": polygons}
+    if len(polygons) == 1:
+        geometry = {"type": "Polygon", "coordinates": polygons[0]}
+    properties = {
+        "objectType": "annotation",
+        "name": str(number),
+        "classification": {"name": f"label {phase}"},
+        "object": number,
+        "phase": phase,
+    }
+    return {"type": "Feature", "geometry": geometry, "properties": properties}
+
+
+def _polygons(objects: Objects) -> list[list[Polygon]]:
+    """The polygons of each object.
+
+    A valid ring may not touch itself, so the parts of an object that meet
+    only at a corner get a polygon each.
+    """
+    pieces = np.pad(objects.pieces, 1)
+    parts, _ = ndimage.label(pieces)  # Connected by their sides.
+    by_part: dict[int, Polygon] = {}
+    by_object: list[list[Polygon]] = [[] for _ in range(objects.total)]
+    for pixel, ring in _rings(parts):
+        part = parts.flat[pixel]
+        if part not in by_part:  # Its outer ring comes before its holes.
+            by_part[part] = []
+            by_object[pieces.flat[pixel] - 1].append(by_part[part])
+        by_part[part].append(ring)
+    return by_object
+
+
+def _rings(parts: np.ndarray) -> Iterator[tuple[int, Ring]]:
+    """Each ring of a padded label image, and the first pixel that it lines."""
+    pixels, headings, successors = _edges(parts)
+    rows, columns = np.divmod(pixels, parts.shape[1])
+    unpadded = np.column_stack([columns - 1, rows - 1])
+    ends = unpadded + _END_CORNERS[headings]
+    turns = (headings[successors] != headings).tolist()
+    following = successors.tolist()
+    visited = [False] * len(following)
+    for start in range(len(following)):
+        corners, edge = [], start
+        while not visited[edge]:
+            visited[edge] = True
+            if turns[edge]:
+                corners.append(edge)
+            edge = following[edge]
+        if corners:
+            yield pixels[start], ends[[*corners, corners[0]]].tolist()
+
+
+def _edges(parts: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The pixel and heading of each edge of a part, and the next edge."""
+    flat, width = parts.ravel(), parts.shape[1]
+    forward = np.array([1, width, -1, -width])  # In `flat`, by heading.
+    leftward = np.roll(forward, 1)
+
+    inside = np.flatnonzero(flat)
+    exposed = np.column_stack([flat[inside + step] == 0 for step in leftward])
+    which, headings = np.nonzero(exposed)
+    pixels = inside[which]
+
+    # Turn left if the part goes on there, else go straight, else turn right.
+    ahead = pixels + forward[headings]
+    ahead_left = ahead + leftward[headings]
+    choices = [flat[ahead_left] == flat[pixels], flat[ahead] == flat[pixels]]
+    next_pixels = np.select(choices, [ahead_left, ahead], pixels)
+    next_headings = (headings + np.select(choices, [-1, 0], 1)) % _HEADINGS
+
+    keys = pixels * _HEADINGS + headings  # They rise, as nonzero lists them.
+    next_keys = next_pixels * _HEADINGS + next_headings
+    return pixels, headings, np.searchsorted(keys, next_keys)
