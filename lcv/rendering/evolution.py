@@ -10,6 +10,7 @@ from lcv.rendering import encode
 from lcv.rendering.marks import boundaries
 from lcv.rendering.palette import Colour
 from lcv.rendering.slices import Slices
+from lcv.rendering.tone import sample
 
 _FEWEST_FRAMES, _MOST_FRAMES = 3, 32
 _PIXELS = 16_000_000  # in all frames together, unless they are the fewest
@@ -56,6 +57,10 @@ def _indexed(picture: np.ndarray) -> tuple[np.ndarray, bytes]:
     if picture.ndim == 2:
         greys = np.arange(_SHADES, dtype=np.uint8)
         return np.minimum(picture, greys[-1]), greys.repeat(3).tobytes()
+    some = Image.fromarray(sample(picture.reshape(-1, 1, 3)))
+    found = some.quantize(_SHADES, Image.Quantize.FASTOCTREE)
+    shades = bytes(found.getpalette() or ())[: 3 * _SHADES]
+    found.putpalette(shades)  # so that no pixel takes a reserved index
     image = Image.fromarray(picture)
-    image = image.quantize(_SHADES, Image.Quantize.FASTOCTREE)
-    return np.asarray(image), bytes(image.getpalette() or ())[: 3 * _SHADES]
+    image = image.quantize(palette=found, dither=Image.Dither.NONE)
+    return np.asarray(image), shades

@@ -22,9 +22,10 @@ from lcv.rendering.palette import (
     phase_colours,
 )
 
-# Muting squeezes the greys to a fifth, short of pure black and white.
-_DIMMED = [52 + grey // 5 for grey in range(256)]
-_FADED = [196 + grey // 5 for grey in range(256)]
+# Muting squeezes the greys to a fifth, short of pure black and white. Steps of
+# two greys do not show, and hide noise that would be slow to compress.
+_DIMMED = [52 + grey // 10 * 2 for grey in range(256)]
+_FADED = [196 + grey // 10 * 2 for grey in range(256)]
 _BRIGHT = 150  # the grey that is as far from the dimmed as from the faded
 _STRIPES = np.array([150] * 3 + [205] * 3, np.uint8)  # over excluded pixels
 _STRIP = 1 << 16  # pixels drawn at a time, so that they stay in the cache

@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import array_shapes, arrays
 from PIL import Image, ImageSequence
 from scipy import ndimage
-from skimage import color
+from skimage import color, data
 
 import lcv
 from lcv.cli import main
@@ -110,6 +110,16 @@ def test_each_frame_shows_its_pass_and_a_long_run_is_thinned():
         expected = np.dstack([90 * SQUARE] * 3)
         expected[boundaries(passes[n])] = BLUE
         assert np.array_equal(frames[n], expected)
+
+
+def test_the_animation_keeps_a_photographs_colours():
+    photograph = data.astronaut().repeat(2, axis=1)  # it has pure black
+    evolution = Evolution()
+    evolution(0, np.zeros(photograph.shape[:2], np.int8))
+    gif = Image.open(io.BytesIO(evolution.gif(photograph, BLUE)))
+    error = np.abs(np.array(gif.convert("RGB"), int) - photograph)
+    assert error.mean() < 5
+    assert not where(np.array(gif.convert("RGB")), BLUE).any()
 
 
 @pytest.fixture(scope="module")
