@@ -1,6 +1,8 @@
 # SPDX-License-Identifier: BSD-3-Clause
 """Draw a declared figure."""
 
+from dataclasses import replace
+
 import numpy as np
 from PIL import Image, ImageDraw
 
@@ -13,7 +15,7 @@ from lcv.rendering.plots import energy_plot
 from lcv.rendering.sheet import Cell, fitted_size, sheet
 from lcv.reproduction.figures import FIGURES, Figure
 from lcv.reproduction.layouts import Plot, Tile
-from lcv.reproduction.published import MAX_PASSES, NOISE
+from lcv.reproduction.published import MAX_PASSES, NOISE, Case
 from lcv.reproduction.study import STAND_INS, Study
 from lcv.result import Segmentation
 from lcv.solvers.diagnostics import stayed_on_start
@@ -96,12 +98,14 @@ def _doubts(tile: Tile, result: Segmentation) -> str:
 
 def _picture(tile: Tile, study: Study, width: int) -> np.ndarray:
     result, real = study[tile.case], tile.case.image in study.paths
-    # Clean images are stretched like their noisy twins, to be comparable.
-    panels = Panels(result, stretch=tile.case.image in NOISE)
+    panels = _panels(tile.case, study)
     shown = np.s_[:, :] if not tile.zoom else _zoom_box(tile, study)
     size = fitted_size(result.labels[shown].shape, width)
     if tile.view == "contours":
-        picture = _enlarged(panels.marks.cropped(shown), size).contours()
+        # One colour for a whole figure: noise must not change it.
+        colour = _panels(tile.case.but(noisy=False), study).marks.colour
+        marks = replace(panels.marks.cropped(shown), colour=colour)
+        picture = _enlarged(marks, size).contours()
     elif tile.view == "phase":
         number = tile.number
         if real and tile.case.image == "butterfly":
@@ -113,6 +117,11 @@ def _picture(tile: Tile, study: Study, width: int) -> np.ndarray:
         scale = size[0] / result.labels.shape[1]
         return _boxed(picture, _zoom_box(tile, study), scale)
     return picture
+
+
+def _panels(case: Case, study: Study) -> Panels:
+    """Clean images are stretched like their noisy twins, to be comparable."""
+    return Panels(study[case], stretch=case.image in NOISE)
 
 
 def _enlarged(marks: Marks, size: Size) -> Marks:

@@ -47,6 +47,12 @@ def test_contours_show_on_the_white_manuscript(study):
     assert (zoom == BLUE).all(axis=2).mean() > 0.02
 
 
+def test_noise_does_not_change_the_colour_of_a_figures_contours():
+    panels = lettered(4, Study({}))
+    for letter in "cm":
+        assert (panels[letter].picture == BLUE).all(axis=2).any()
+
+
 def test_figure_22_bears_out_the_sentence_on_wings_and_flowers(study):
     panels = lettered(22, study)
     original = panels["a"].picture
