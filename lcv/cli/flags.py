@@ -115,7 +115,20 @@ def _metavar(control: ddl.Control) -> str:
 
 def _add_input(group: argparse._ArgumentGroup) -> None:
     add = group.add_argument
+    add(
+        "--stack",
+        action="append",
+        default=[],
+        metavar="DIR",
+        help="Read numbered slices, or a DICOM series, as one volume.",
+    )
+    add(
+        "--each-page",
+        action="store_true",
+        help="Run every page or time point of a file, as a batch.",
+    )
     add("--page", type=whole(0), metavar="N", help="One page or slice, from 0.")
+    add("--frame", type=whole(0), metavar="N", help="One time point, from 0.")
     add("--channel", type=whole(0), metavar="N", help="One channel, from 0.")
     add("--mask", metavar="FILE", help="Use only its non-zero pixels.")
     add("--init", metavar="FILE", help="A mask or label image to start from.")

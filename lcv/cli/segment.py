@@ -18,7 +18,8 @@ from lcv.runs.record import Record
 from lcv.runs.settings import Settings, choose, from_values
 from lcv.runs.wording import Form
 
-_FIXED_BY_A_RECORD = ("tol", "spacing", "page", "channel")
+_NOT_WITH_EACH_PAGE = ("page", "frame", "stack", "replay", "ipol")
+_FIXED_BY_A_RECORD = ("tol", "spacing", "page", "frame", "channel")
 
 
 def main(argv: list[str]) -> int:
@@ -30,7 +31,7 @@ def main(argv: list[str]) -> int:
         for key, text in vars(args).items()
         if key.startswith(flags.PARAM) and text is not None
     }
-    images = [Path(name) for name in args.images]
+    images = [Path(name) for name in args.stack or args.images]
     out = args.out or Path("." if args.ipol else "results")
     if args.replay:
         _replay(args, given, images, out)
@@ -41,7 +42,7 @@ def main(argv: list[str]) -> int:
         images = [sample_path(name if name in SAMPLES else default)]
     values = choose(given, form=args.ipol, bounded=args.ipol)
     settings = _settings(args, values)
-    if _are_several(images, settings):
+    if args.each_page or _are_several(images, settings):
         return _batch(args, images, out, settings)
     _one(args, images[0], out, settings, values)
     return 0
@@ -55,8 +56,18 @@ def ipol_folder(argv: list[str]) -> Path:
 
 
 def _check_together(args: Namespace) -> None:
-    if "" in (*args.images, args.mask, args.init):
+    if "" in (*args.images, *args.stack, args.mask, args.init):
         raise InputError("a file name is empty; check the command")
+    if args.stack and args.images:
+        raise InputError(
+            f"--stack reads its folder as the image; drop {args.images[0]!r}"
+        )
+    if args.stack and args.frame is not None:
+        raise InputError("a stack has no time points; drop --frame")
+    for name in _NOT_WITH_EACH_PAGE if args.each_page else ():
+        value = getattr(args, name)
+        if value or type(value) is int:  # page 0 is given too
+            raise InputError(f"--each-page and --{name} clash; drop one")
 
 
 def _are_several(images: list[Path], settings: Settings) -> bool:
@@ -68,6 +79,7 @@ def _file_options(args: Namespace) -> dict[str, Any]:
     found = {
         "mask": args.mask and os.path.abspath(args.mask),
         "init": args.init and os.path.abspath(args.init),
+        "stack": bool(args.stack),
         "max_pixels": args.max_pixels,
         "labels_only": args.labels_only,
         "measure": args.measure,
@@ -81,7 +93,7 @@ def _settings(args: Namespace, values: dict[str, Any]) -> Settings:
     if args.spacing is not None:
         sizes = args.spacing.split(",")
         values["spacing"] = [ddl.number("spacing", size) for size in sizes]
-    part = {"page": args.page, "channel": args.channel}
+    part = {"page": args.page, "frame": args.frame, "channel": args.channel}
     return from_values(values, **part, **_file_options(args))
 
 
@@ -134,14 +146,18 @@ def _batch(
 
     if args.ipol:
         raise InputError("--ipol takes one image file, not several")
-    images, passed = gather(paths, out)
+    passed: dict[Path, str] = {}
+    if settings.stack:
+        images = list(dict.fromkeys(map(Path.absolute, paths)))
+    else:
+        images, passed = gather(paths, out)
     report.passed_over(passed)
     if not images:
         raise InputError(
             f"there is no image directly inside {str(paths[0])!r}; name the "
             "files, or the folder that holds them"
         )
-    runs = list(members(images, out, settings))
+    runs = list(members(images, out, settings, args.each_page))
     with progress.counting(len(runs), "image") as advance:
         outcomes = run_batch(runs, out, args.jobs, args.resume, advance)
     report.batch(outcomes, len(passed), out)

@@ -29,7 +29,7 @@ def decode(file: BinaryIO, request: Request) -> Raster:
     depth = space[0] if len(space) == 3 else 1
     part = request.choose_part(depth=max(depth, 1))
     one_slice = part.z is not None and depth > 0
-    request.check_size(space[-2:] if one_slice else space)
+    request.check_size(space[-2:] if one_slice else space, channels)
 
     start = file.tell()
     if file.seek(0, os.SEEK_END) < start + math.prod(shape) * dtype.itemsize:

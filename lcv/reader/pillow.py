@@ -38,13 +38,13 @@ def decode(file: BinaryIO, request: Request) -> Raster:
     plugin = PLUGINS[head[:2]]
     # These two plugins may allocate their canvas as soon as they open.
     if plugin == "WebP":
-        request.check_size(_webp_shape(head))
+        request.check_size(_webp_shape(head), channels=3)
     elif plugin == "Gif":
         width, height = struct.unpack("<6x2H", head[:10])
-        request.check_size((height or 1, width or 1))
+        request.check_size((height or 1, width or 1), channels=3)
     try:
         with open_plugin(plugin, file) as image:
-            request.check_size(image.size[::-1])
+            request.check_size(image.size[::-1], len(image.getbands()))
             part = request.choose_part(getattr(image, "n_frames", 1))
             for frame in range(1, part.frame + 1):
                 image.seek(frame)

@@ -47,7 +47,7 @@ def decode(file: BinaryIO, request: Request) -> Raster:
     name, width, height, bits, kind, interlaced = HEADER.unpack(header)
     if name != b"IHDR":
         raise DamagedError("the header is missing")
-    request.check_size((height, width))
+    request.check_size((height, width), 1 if kind in (GREY, GREY_ALPHA) else 3)
     file.seek(SIGNATURE_BYTES)
     chunks = _read_chunks(file.read())
     if kind not in CHANNELS or bits not in (1, 2, 4, 8, 16):

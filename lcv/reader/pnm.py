@@ -25,7 +25,7 @@ def decode(file: BinaryIO, request: Request) -> Raster:
     top = 1 if bitmap else _header_number(file)
     if not 0 < top < 65536:
         raise DamagedError(f"the maximum value is given as {top}")
-    request.check_size((height, width))
+    request.check_size((height, width), channels)
     request.choose_part()
 
     dtype = np.dtype("u1" if top < 256 else ">u2")

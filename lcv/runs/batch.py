@@ -8,7 +8,7 @@ from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
 
-from lcv.runs import record, replay, summary
+from lcv.runs import free_memory, memory, record, replay, summary
 from lcv.runs.folder import sweep, writing
 from lcv.runs.gathering import Member
 from lcv.runs.job import explain, process
@@ -25,6 +25,7 @@ class _Task:
     member: Member
     resume: bool
     keep: list[Path]  # the inputs that lie in its folder
+    share: float  # of the free memory
 
 
 def run_batch(
@@ -39,7 +40,7 @@ def run_batch(
     tasks, ended = _tasks(members, resume), {}
     with writing(out), locked(out):
         summary.withdraw(out)
-        running = in_parallel(_work, tasks, jobs)
+        running = in_parallel(_work, tasks, jobs, lambda task: task.share)
         try:
             with closing(running):
                 for task, outcome in running:
@@ -61,7 +62,16 @@ def _tasks(members: Sequence[Member], resume: bool) -> list[_Task]:
     for image in {member.image for member in members}:
         if os.path.isfile(image):
             residents[image.resolve().parent].append(image)
-    return [_Task(m, resume, residents[m.folder.resolve()]) for m in members]
+    free = max(free_memory.on_machine(), 1)
+    needs: dict[Path, float] = {}  # the pages of a file are taken to be alike
+    for member in members:
+        if member.image not in needs:
+            need = memory.for_worker(member.image, member.settings)
+            needs[member.image] = need
+    return [
+        _Task(m, resume, residents[m.folder.resolve()], needs[m.image] / free)
+        for m in members
+    ]
 
 
 def _outcome(

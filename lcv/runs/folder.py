@@ -24,9 +24,10 @@ _NAMES = re.compile(
     r"(original|difference|illumination|overlay|overview|energy|labels|mask"
     r"|(cv_)?(segmentation|contours|phase_([1-9]|1[0-6])))\.png"
     r"|labels\.(tif|nii\.gz)|(energy|objects)\.csv|outlines\.geojson"
-    r"|evolution\.gif|run\.json"
-    r"|algo_info\.txt|demo_failure\.txt"
+    r"|evolution\.gif|run\.json|algo_info\.txt|demo_failure\.txt"
 )
+# Release 1.0 left these names to the user, who may have files of them.
+_YIELDING = ("mask.png", "overlay.png", "labels.nii.gz")
 # A table has no room for the mark, so its header stands in.
 _HEADERS = (
     b"iteration,total,fidelity,",
@@ -124,6 +125,12 @@ def sweep(folder: Path) -> None:
             with _staging(folder):
                 pass
             folder.rmdir()  # only if nothing else is in it
+
+
+def taken_names(folder: Path) -> set[str]:
+    """The outputs that give way to a file of the user's in ``folder``."""
+    there = {name for name in _YIELDING if os.path.lexists(folder / name)}
+    return there and there - _ours(folder)
 
 
 def _swap(folder: Path, stage: Path, inputs: list[Path]) -> None:

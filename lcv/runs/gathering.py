@@ -6,15 +6,23 @@ import os
 import unicodedata
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
-from lcv.reader import looks_like_image
+from lcv.errors import InputError
+from lcv.reader import (
+    Page,
+    file_stem,
+    list_pages,
+    looks_like_image,
+    natural_key,
+    why_unreadable,
+)
 from lcv.runs import summary
 from lcv.runs.folder import is_result_name
 from lcv.runs.settings import Settings
 
-_SUBFOLDER = "it is a subfolder; name it too"
+_SUBFOLDER = "it is a subfolder; name it too, or give it to --stack"
 
 
 @dataclass(frozen=True)
@@ -31,12 +39,12 @@ def gather(
     paths: Sequence[Path], out: Path
 ) -> tuple[list[Path], dict[Path, str]]:
     """The files named and the images directly inside the folders named, in
-    order; and why each other entry of those folders is passed over."""
+    natural order; and why each other entry of those folders is passed over."""
     known = {os.path.abspath(path) for path in (*paths, out)}
     images = [path for path in paths if not path.is_dir()]
     passed = {}
     for folder in filter(Path.is_dir, paths):
-        for child in sorted(folder.iterdir()):
+        for child in sorted(folder.iterdir(), key=natural_key):
             if child.name.startswith(".") or os.path.abspath(child) in known:
                 continue
             if child.is_dir():
@@ -44,17 +52,26 @@ def gather(
             elif looks_like_image(child):
                 images.append(child)
             else:
-                passed[child] = "it is no image"
+                passed[child] = why_unreadable(child) or "it is no image"
     distinct = {os.path.abspath(image): image for image in reversed(images)}
-    return sorted(distinct.values()), passed
+    return sorted(distinct.values(), key=natural_key), passed
 
 
 def members(
-    images: Sequence[Path], out: Path, settings: Settings
+    images: Sequence[Path], out: Path, settings: Settings, each_page: bool
 ) -> Iterator[Member]:
-    """A run for each image."""
+    """A run for each image, or for each of its pages or time points."""
     for image, name in zip(images, folder_names(images), strict=True):
-        yield Member(image, out / name, settings)
+        if not each_page:
+            yield Member(image, out / name, settings)
+            continue
+        try:
+            pages = list_pages(image, max_pixels=settings.max_pixels)
+        except InputError:  # its run will fail, and give the reason
+            pages = [Page("page_0", page=0)]
+        for number, page in enumerate(pages):
+            part = replace(settings, page=page.page, frame=page.frame)
+            yield Member(image, out / f"{name}_{page.name}", part, number)
 
 
 def folder_names(images: Sequence[Path]) -> list[str]:
@@ -65,7 +82,7 @@ def folder_names(images: Sequence[Path]) -> list[str]:
     """
 
     def forms(image: Path) -> Iterator[str]:
-        stem = image.stem.strip(". ") or "image"
+        stem = file_stem(image).strip(". ") or "image"
         yield stem
         yield f"{stem}_{image.suffix[1:]}"
         digest = hashlib.sha256(os.fsencode(os.path.abspath(image)))

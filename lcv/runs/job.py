@@ -2,16 +2,22 @@
 """One image, from its file to its folder of results."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
 
 from lcv.errors import InputError
 from lcv.runs import ipol_report, record
-from lcv.runs.folder import replacing
+from lcv.runs.folder import replacing, taken_names
 from lcv.runs.outputs import outputs
 from lcv.runs.run import Watcher, compute
 from lcv.runs.settings import Settings
 from lcv.runs.wording import Form, Terminal
 from lcv.threads import one_blas_thread
+
+_NAME_TAKEN = (
+    "{} was not written, since the folder has another file of that name; "
+    "move it, or choose another folder with --out"
+)
 
 
 @one_blas_thread()
@@ -31,8 +37,12 @@ def process(
     sides = [Path(path) for path in (settings.mask, settings.init) if path]
     with replacing(folder, [image, *sides, *keep]) as stage:
         run = compute(image, settings, watch)
-        sizes = {}
+        sizes, taken = {}, taken_names(folder)
         for name, content in outputs(run, bool(form and form.on_ipol)):
+            if name in taken:
+                warnings = (*run.warnings, _NAME_TAKEN.format(name))
+                run = replace(run, warnings=warnings)
+                continue
             sizes[name] = (stage / name).write_bytes(content)
             if watch:
                 watch(f"wrote {name}")

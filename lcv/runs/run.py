@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: BSD-3-Clause
 """Read a file and segment it, with the Chan-Vese comparison if asked."""
 
-import warnings
+import os
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
@@ -10,11 +10,11 @@ from typing import Any
 import numpy as np
 
 from lcv.api import Callback, quietly
-from lcv.errors import SegmentationWarning
 from lcv.methods import METHODS
-from lcv.reader import ImageFile, load_image, read_labels
+from lcv.reader import ImageFile, load_image, load_labels, load_stack
 from lcv.rendering.evolution import Evolution
 from lcv.result import Segmentation
+from lcv.runs import memory
 from lcv.runs.settings import Settings
 from lcv.solvers.diagnostics import stayed_on_start
 from lcv.suggestion import suggest
@@ -35,7 +35,6 @@ class Run:
     evolution: Evolution
     #: What the user should know: choices made for them, then doubts.
     warnings: tuple[str, ...]
-
     #: The share of the pixels that the mask keeps, if there is one.
     mask_share: float | None = None
 
@@ -51,14 +50,8 @@ def compute(
     path: Path, settings: Settings, watch: Watcher | None = None
 ) -> Run:
     """Segment one file. Nothing is written, printed or warned."""
-    general = METHODS[settings.options["method"]].general
-    image = load_image(
-        path,
-        page=settings.page,
-        channel=settings.channel,
-        stack=general,
-        max_pixels=settings.max_pixels,
-    )
+    memory.check(path, settings)
+    image = _load(path, settings)
     notes = list(image.notes)
     options = _options(image, settings, notes)
     if settings.suggest:
@@ -84,7 +77,7 @@ def compute(
     mask = options.get("mask")
     share = None if mask is None else np.count_nonzero(mask) / mask.size
     return Run(
-        path.name,
+        os.path.basename(os.path.abspath(path)),  # a stack may be "."
         settings,
         image,
         result,
@@ -93,6 +86,18 @@ def compute(
         tuple(notes),
         share,
     )
+
+
+def _load(path: Path, settings: Settings) -> ImageFile:
+    part: dict[str, Any] = {
+        "page": settings.page,
+        "channel": settings.channel,
+        "max_pixels": settings.max_pixels,
+    }
+    if settings.stack:
+        return load_stack(path, **part)
+    stack = settings.pages_are_slices
+    return load_image(path, frame=settings.frame, stack=stack, **part)
 
 
 def _callback(
@@ -117,12 +122,9 @@ def _options(
     options = dict(settings.options)
     for name, path in ("mask", settings.mask), ("init", settings.init):
         if path is not None:
-            with warnings.catch_warnings(record=True) as caught:
-                warnings.simplefilter("always", SegmentationWarning)
-                options[name] = read_labels(
-                    path, max_pixels=settings.max_pixels
-                )
-            notes += [f"{name}: {warning.message}" for warning in caught]
+            read = load_labels(path, like=image, max_pixels=settings.max_pixels)
+            options[name] = read.values
+            notes += [f"{name}: {note}" for note in read.notes]
     return options
 
 

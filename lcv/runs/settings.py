@@ -9,7 +9,7 @@ from lcv.core.parameters import Parameters, pixel_sizes
 from lcv.ipol import ddl
 from lcv.ipol.presets import CUSTOM, PRESETS, SUGGEST, keywords
 from lcv.ipol.visibility import holds
-from lcv.methods import settle
+from lcv.methods import METHODS, settle
 from lcv.reader import MAX_PIXELS
 
 _SEARCHED = ("lambda", "beta", "dt")
@@ -43,6 +43,12 @@ class Settings:
         if (spacing := self.options.get("spacing")) is not None:
             flat = isinstance(spacing, Sized) and len(spacing) == 2
             pixel_sizes(spacing, 2 if flat else 3)
+
+    @property
+    def pages_are_slices(self) -> bool:
+        """Whether pages that a file does not explain are read as a volume."""
+        takes_volumes = METHODS[self.options["method"]].general
+        return takes_volumes or self.frame is not None
 
 
 def choose(

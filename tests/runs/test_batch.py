@@ -33,7 +33,7 @@ def test_a_bad_file_is_listed_and_the_rest_are_done(
     assert main([".", "--out=../out", "--jobs=2"]) == 1
     assert "broken.png" in capsys.readouterr().err
     table = rows(Path("../out"))
-    assert list(table) == ["'=1+1.png", "broken.png", "scan.TIF", "scan.png"]
+    assert list(table) == ["'=1+1.png", "broken.png", "scan.png", "scan.TIF"]
     assert table["broken.png"]["status"] == "failed"
     assert (
         int(table["scan.png"]["area_1"]) + int(table["scan.png"]["area_2"])

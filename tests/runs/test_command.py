@@ -232,3 +232,14 @@ def test_visibility_reads_javascript(expression, expected):
     assert (
         holds(expression, {"lambda": 4, "m": "auto", "on": False}) is expected
     )
+
+
+def test_a_file_of_the_users_keeps_a_name_that_is_new_to_us(
+    picture_file, capsys
+):
+    OUT.mkdir()
+    shutil.copy(picture_file, OUT / "overlay.png")
+    for _ in range(2):
+        assert run(picture_file, "--no-compare") == 0
+        assert "overlay.png was not written" in capsys.readouterr().err
+        assert contents()["overlay.png"] == picture_file.read_bytes()

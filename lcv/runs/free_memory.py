@@ -1,0 +1,83 @@
+# SPDX-License-Identifier: BSD-3-Clause
+"""How many more bytes this process may use; infinity where nothing tells."""
+
+import math
+import os
+import re
+from collections.abc import Iterator
+from pathlib import Path
+
+from lcv.ipol import ddl
+
+#: The variable through which a user who knows better, as of swap, says so.
+OVERRIDE = "LCV_MEMORY_GB"
+# For each version of Linux's control groups: the files of the limit and of the
+# use, and the lines that count the file cache, which is given back on demand.
+_CGROUP_2 = ("memory.max", "memory.current", "")
+_CGROUP_1 = ("memory.limit_in_bytes", "memory.usage_in_bytes", "total_")
+
+
+def on_machine(root: Path = Path("/")) -> float:
+    """What the machine and any container leave, for all processes together."""
+    if (text := os.environ.get(OVERRIDE)) is not None:
+        return ddl.number(OVERRIDE, text) * 1e9
+    return min([_unused(root), *_container_rooms(root)])
+
+
+def for_process() -> float:
+    """The same, under this process's own limits (``ulimit``) too."""
+    return min([on_machine(), *_process_rooms()])
+
+
+def _number(path: Path, label: str = "") -> float | None:
+    """The number after ``label`` at the start of a line, in bytes."""
+    try:
+        found = re.search(rf"^{label}\s*(\d+)( kB)?", path.read_text(), re.M)
+    except OSError:
+        return None
+    return found and int(found[1]) * (1024 if found[2] else 1)
+
+
+def _unused(root: Path) -> float:
+    """Swap is left out: every pass reads the whole image."""
+    if (free := _number(root / "proc/meminfo", "MemAvailable:")) is not None:
+        return free
+    try:  # macOS tells only the whole
+        return os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
+    except (AttributeError, ValueError, OSError):
+        return math.inf
+
+
+def _container_rooms(root: Path) -> Iterator[float]:
+    """The room in this process's control group, and in each one above it."""
+    try:
+        lines = (root / "proc/self/cgroup").read_text().splitlines()
+    except OSError:
+        return
+    for line in lines:
+        _, controllers, group = line.split(":", 2)
+        if controllers and "memory" not in controllers.split(","):
+            continue
+        limit_file, use_file, prefix = _CGROUP_1 if controllers else _CGROUP_2
+        own = Path(group.lstrip("/"))
+        for level in own, *own.parents:  # a container sees its own as the top
+            folder = root / "sys/fs/cgroup" / controllers / level
+            if (limit := _number(folder / limit_file)) is None:
+                continue
+            cache = sum(
+                _number(folder / "memory.stat", prefix + label) or 0
+                for label in ("inactive_file", "active_file")
+            )
+            yield limit - max((_number(folder / use_file) or 0) - cache, 0)
+
+
+def _process_rooms() -> Iterator[float]:
+    try:
+        import resource
+    except ImportError:  # Windows
+        return
+    labels = {resource.RLIMIT_AS: "VmSize:", resource.RLIMIT_DATA: "VmData:"}
+    for kind, label in labels.items():
+        limit = resource.getrlimit(kind)[0]
+        if limit != resource.RLIM_INFINITY:
+            yield limit - (_number(Path("/proc/self/status"), label) or 0)
