@@ -30,6 +30,9 @@ def one_run(made: Record, out: Path) -> None:
         how = "suggested" if made["settings"]["suggest"] else "estimated"
         print(f"{how}: {flags}")
     words = ending(made["status"], made["iterations"])
+    if made["objects"]:
+        count = sum(made["objects"]["counts"])
+        words += f", with {count} object{'s' * (count != 1)}"
     print(printable(f"{made['input']['name']}: {words}; results are in {out}"))
 
 

@@ -45,6 +45,7 @@ def describe(run: Run, files: dict[str, int], place: Place) -> Record:
         },
         **_outcome(result),
         "energy": None if run.settings.labels_only else result.energy,
+        "objects": _objects(result) if run.settings.measure else None,
         "warnings": list(map(place.word, run.warnings)),
         "comparison": comparison
         and _outcome(comparison)
@@ -60,6 +61,10 @@ def _outcome(result: Segmentation) -> Record:
         "areas": result.areas.tolist(),
         "means": result.means.tolist(),
     }
+
+
+def _objects(result: Segmentation) -> Record:
+    return {"ground": result.ground, "counts": result.count_objects()}
 
 
 def side_checksums(settings: Settings) -> dict[str, str | None]:

@@ -96,6 +96,15 @@ def _moved(before: Any, after: list[int]) -> float:
         return 1.0
 
 
+def _has_outcome(old: Record) -> bool:
+    """Whether a batch's summary can be made from a record."""
+    if old["settings"]["measure"]:
+        objects = old.get("objects")
+        if not (isinstance(objects, dict) and "counts" in objects):
+            return False
+    return all(type(old.get(key)) is kind for key, kind in _OUTCOME.items())
+
+
 def finished(folder: Path, image: Path, settings: Settings) -> Record | None:
     """The record in ``folder``, if it is a whole result of just this run.
 
@@ -116,7 +125,7 @@ def finished(folder: Path, image: Path, settings: Settings) -> Record | None:
         done = (
             old["format_version"] == record.FORMAT_VERSION
             and asked == settings
-            and all(type(old.get(k)) is kind for k, kind in _OUTCOME.items())
+            and _has_outcome(old)
             and all(
                 (folder / name).stat().st_size == size
                 for name, size in old["files"].items()

@@ -31,6 +31,7 @@ _OPTION = re.compile(
     rf"|\b(?P<long>{_LONG_KEYWORDS})\b"
     rf"|(?:(?<=raise )|(?<=lower )|(?<=change ))(?P<short>{_KEYWORDS})\b"
 )
+_PYTHON_NAME = re.compile(r" \((lam|\w+ in Python)\)")
 _BREAK = re.compile(rf"{_QUOTED}|\([^)]*\)|(?P<mark>[;,] )")
 
 
@@ -55,7 +56,7 @@ class Place(ABC):
 
     def word(self, message: str) -> str:
         """``message`` as it should be shown here."""
-        (_, cause), *cures = _clauses(message.replace(" (lam)", ""))
+        (_, cause), *cures = _clauses(_PYTHON_NAME.sub("", message))
         text, kept = self._respell(cause)[0], 0
         for mark, cure in cures:
             words, usable = self._respell(cure)
@@ -86,8 +87,11 @@ def _clauses(message: str) -> list[tuple[str, str]]:
     clauses: list[tuple[str, str]] = []
     mark, start = "", 0
     for match in _BREAK.finditer(message):
-        if match["mark"] == "; " or (match["mark"] and clauses):
-            clauses.append((mark, message[start : match.start()]))
+        clause = message[start : match.start()]
+        # A comma parts two cures, but not a condition from its cure.
+        is_cure = clauses and not re.fullmatch("if [^,]*", clause)
+        if match["mark"] == "; " or (match["mark"] and is_cure):
+            clauses.append((mark, clause))
             mark, start = match["mark"], match.end()
     return [*clauses, (mark, message[start:])]
 

@@ -127,6 +127,14 @@ def test_a_form_names_no_flag():
     assert "--page N picks one, or --each-page" in Terminal().word(message)
 
 
+def test_a_condition_goes_with_its_cure_and_python_names_go():
+    message = "it is a volume; if it is not, --each-page splits it, or crop it"
+    assert Terminal().word(message) == message
+    assert Form().word(message) == "it is a volume; crop it"
+    message = "it is large; raise --max-pixels (max_pixels in Python)"
+    assert Terminal().word(message) == "it is large; raise --max-pixels"
+
+
 @given(
     st.lists(
         st.sampled_from(["max_iter", "; ", "--out", ", ", "'", "page=1", "a"])

@@ -2,6 +2,7 @@
 """Pages, time points and folders of slices, from the command line."""
 
 import csv
+import gzip
 import json
 from pathlib import Path
 
@@ -119,3 +120,63 @@ def test_the_share_that_a_mask_keeps_is_printed_and_recorded(capsys):
     assert "the mask keeps 25.0% of the pixels" in capsys.readouterr().out
     record = json.loads(Path("results/run.json").read_text())
     assert record["input"]["mask_share"] == 0.25
+
+
+def test_a_batch_counts_the_objects_that_it_measured():
+    Path("in").mkdir()
+    for count in 1, 3:
+        image = np.zeros((30, 60), np.uint8)
+        for i in range(count):
+            image[10:20, 5 + 18 * i : 15 + 18 * i] = 200
+        Image.fromarray(image).save(f"in/{count}.png")
+    command = ["in", *QUICK, "--jobs=1", "--resume"]
+    assert main(command) == 0
+    assert "objects" not in summary()[0]
+    assert main([*command, "--measure"]) == 0
+    for row, count in zip(summary(), (1, 3), strict=True):
+        counts = [int(row[f"objects{n}"]) for n in ("", "_1", "_2")]
+        assert counts == [count, 0, count]
+        table = Path(f"results/{count}/objects.csv").read_text()
+        assert len(table.splitlines()) == 1 + count
+
+
+def test_no_patient_detail_reaches_any_output(capsys):
+    pydicom = pytest.importorskip("pydicom")
+    nibabel = pytest.importorskip("nibabel")
+    secrets = {
+        "PatientName": "Secret^Name",
+        "PatientID": "SecretID",
+        "PatientBirthDate": "19510203",
+        "InstitutionName": "SecretPlace",
+        "SeriesDescription": "SecretSeries",
+        "SeriesInstanceUID": "1.2.3.987654321",
+    }
+    volume = bars(4)
+    Path("series").mkdir()
+    for z, name in enumerate("cadb"):  # the names say nothing of the order
+        dataset = pydicom.Dataset()
+        dataset.update(secrets)
+        dataset.SOPClassUID = pydicom.uid.MRImageStorage
+        dataset.ImagePositionPatient = [0, 0, 2 * z]
+        dataset.ImageOrientationPatient = [1, 0, 0, 0, 1, 0]
+        dataset.PixelSpacing = [1, 1]
+        dataset.set_pixel_data(volume[z], "MONOCHROME2", 8)
+        dataset.save_as(f"series/{name}", enforce_file_format=True)
+    nifti = nibabel.Nifti1Image(volume.T, np.eye(4))
+    for field in "descrip", "aux_file", "db_name", "intent_name":
+        nifti.header[field] = "SecretNote"
+    nifti.header.extensions.append(nibabel.nifti1.Nifti1Extension(6, b"Secret"))
+    nifti.to_filename("head.nii.gz")
+    flags = ["--method=descent", "--dt=2", "--measure", "--no-compare"]
+    assert main(["--stack=series", *flags, "--out=out/stack"]) == 0
+    assert (
+        main(["series/a", "head.nii.gz", *flags, "--out=out", "--jobs=1"]) == 0
+    )
+    assert np.array_equal(tifffile.imread("out/stack/labels.tif"), volume > 0)
+    written = [str(capsys.readouterr()).encode()]
+    for path in Path("out").rglob("*.*"):
+        unpack = gzip.decompress if path.suffix == ".gz" else bytes
+        written.append(unpack(path.read_bytes()))
+    assert Path("out/head/labels.nii.gz").exists()
+    for secret in b"Secret", b"19510203", b"987654321":
+        assert not any(secret in content for content in written)
