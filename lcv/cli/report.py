@@ -54,6 +54,7 @@ def batch(outcomes: Sequence[Outcome], passed: int, out: Path) -> None:
     records = [outcome.record for outcome in outcomes if outcome.record]
     if stuck := sum(map(_comparison_stuck, records)):
         tell(f"warning: {_STUCK} in {stuck} of the runs; {_STUCK_CURE}")
+    earlier_release(records)
     _mask_share(records)
     skipped = sum(outcome.skipped for outcome in outcomes)
     counts = [
@@ -65,6 +66,15 @@ def batch(outcomes: Sequence[Outcome], passed: int, out: Path) -> None:
     if passed:
         counts.append(f"{passed} passed over")
     print(printable(f"{', '.join(counts)}; see {out / summary.NAME}"))
+
+
+def earlier_release(records: Sequence[Record]) -> None:
+    """Say so if --resume kept results that release 1.0 wrote."""
+    if any(made["format_version"] == 1 for made in records):
+        tell(
+            "warning: results of release 1.0 were kept, and lack the newer "
+            "files such as mask.png; drop --resume to make them again"
+        )
 
 
 def _comparison_stuck(made: Record) -> bool:

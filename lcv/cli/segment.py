@@ -105,7 +105,8 @@ def _one(
     values: dict[str, Any],
 ) -> Record | None:
     """Run one image and return its record, unless it was done already."""
-    if args.resume and replay.finished(out, image, settings):
+    if args.resume and (done := replay.finished(out, image, settings)):
+        report.earlier_release([done])
         print(printable(f"{image.name}: already done in {out}"))
         return None
     form = Form(values, on_ipol=True) if args.ipol else None
@@ -147,17 +148,18 @@ def _batch(
     if args.ipol:
         raise InputError("--ipol takes one image file, not several")
     passed: dict[Path, str] = {}
-    if settings.stack:
-        images = list(dict.fromkeys(map(Path.absolute, paths)))
-    else:
-        images, passed = gather(paths, out)
+    with progress.stages("the batch"):
+        if settings.stack:
+            images = list(dict.fromkeys(map(Path.absolute, paths)))
+        else:
+            images, passed = gather(paths, out)
+        runs = list(members(images, out, settings, args.each_page))
     report.passed_over(passed)
     if not images:
         raise InputError(
             f"there is no image directly inside {str(paths[0])!r}; name the "
             "files, or the folder that holds them"
         )
-    runs = list(members(images, out, settings, args.each_page))
     with progress.counting(len(runs), "image") as advance:
         outcomes = run_batch(runs, out, args.jobs, args.resume, advance)
     report.batch(outcomes, len(passed), out)

@@ -96,9 +96,16 @@ def _moved(before: Any, after: list[int]) -> float:
         return 1.0
 
 
+def _is_outdated(old: Record) -> bool:
+    """Whether the same settings now mean another run."""
+    # Release 1.0 read a start as it is displayed, and not as it is stored.
+    had_start = old["format_version"] == 1 and old["settings"]["init"]
+    return bool(_change(old) or had_start)
+
+
 def _has_outcome(old: Record) -> bool:
     """Whether a batch's summary can be made from a record."""
-    if old["settings"]["measure"]:
+    if old["settings"].get("measure"):
         objects = old.get("objects")
         if not (isinstance(objects, dict) and "counts" in objects):
             return False
@@ -106,10 +113,7 @@ def _has_outcome(old: Record) -> bool:
 
 
 def finished(folder: Path, image: Path, settings: Settings) -> Record | None:
-    """The record in ``folder``, if it is a whole result of just this run.
-
-    One of an earlier format is not: it lacks some of the files.
-    """
+    """The record in ``folder``, if it is a whole result of just this run."""
     try:
         old, asked = stored.load(folder / record.NAME)
         # Paths and limits change no result, and more files include fewer.
@@ -123,8 +127,8 @@ def finished(folder: Path, image: Path, settings: Settings) -> Record | None:
         if settings.labels_only:
             asked = replace(asked, labels_only=True, compare=settings.compare)
         done = (
-            old["format_version"] == record.FORMAT_VERSION
-            and asked == settings
+            asked == settings
+            and not _is_outdated(old)
             and _has_outcome(old)
             and all(
                 (folder / name).stat().st_size == size

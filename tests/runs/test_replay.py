@@ -99,6 +99,22 @@ def test_a_method_that_changed_since_the_record_says_so(replayed, method):
     assert "has changed" not in replayed(json.dumps(latest()))[1]
 
 
+@pytest.mark.parametrize("method", ["paper", "descent"])
+def test_resume_keeps_a_result_of_format_1_unless_its_method_changed(
+    picture_file, method, capsys
+):
+    command = [str(picture_file), f"--method={method}", "--labels-only"]
+    main(command)
+    old = latest() | {"format_version": 1}
+    for key in "suggest", "measure", "frame", "stack":
+        del old["settings"][key]
+    Path("results/run.json").write_text(json.dumps(old))
+    assert main([*command, "--resume"]) == 0
+    kept = method == "paper"
+    assert (latest() == old) == kept
+    assert ("release 1.0 were kept" in capsys.readouterr().err) == kept
+
+
 def test_an_edit_that_a_replay_does_not_read_is_reported(
     picture_file, replayed
 ):
