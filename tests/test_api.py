@@ -135,6 +135,29 @@ def test_bad_input_is_refused_in_one_line(image, options, words):
     assert "\n" not in str(refusal.value)
 
 
+def reasons_to_refuse(image, options):
+    """The words of each refusal that the manual allows for this input."""
+    has_channels = image.ndim == 3 and image.shape[-1] in (1, 3, 4)
+    pixels = image if has_channels else image[..., None]
+    finite = np.isfinite(pixels).all(axis=-1)
+    limited = options["method"] in ("paper", "fd")
+    due = {
+        "no volume": limited and finite.ndim == 3,
+        "no NaN": limited and not finite.all(),
+        "no pixel is left": not finite.any(),
+        "takes 2 phases": options["method"] == "fd" and options["phases"] > 2,
+        "both 0": options["lam"] == options["beta"] == 0,
+    }
+    return [words for words, applies in due.items() if applies]
+
+
+def is_huge_unscaled(image, options):
+    """Such values are refused, unless a colour space or a filter tames them."""
+    finite = image[np.isfinite(image)].astype(float)
+    as_they_are = options["rescale"] == "dtype" and image.dtype.kind == "f"
+    return as_they_are and np.abs(finite).max(initial=0) > 1e6
+
+
 def extreme(low, high):
     return st.none() | st.sampled_from([low, high]) | st.floats(low, high)
 
@@ -159,13 +182,19 @@ def extreme(low, high):
         }
     ),
 )
-def test_any_input_gives_a_sound_result_or_a_refusal(method, image, options):
+def test_any_input_gives_a_sound_result_or_a_due_refusal(
+    method, image, options
+):
+    options |= {"method": method, "max_iter": 6, "track_energy": True}
+    reasons = reasons_to_refuse(image, options)
     try:
-        result = lcv.segment(
-            image, method=method, max_iter=6, track_energy=True, **options
-        )
-    except lcv.InputError:
+        result = lcv.segment(image, **options)
+    except lcv.InputError as refusal:
+        if is_huge_unscaled(image, options):
+            reasons.append("too large to use")
+        assert any(words in str(refusal) for words in reasons)
         return
+    assert not reasons
     assert -1 <= result.labels.min() <= result.labels.max() < options["phases"]
     assert result.areas.sum() == np.count_nonzero(result.labels >= 0)
     for values in (

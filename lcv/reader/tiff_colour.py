@@ -104,6 +104,11 @@ def interpret(samples: np.ndarray, page: Any, stored: bool) -> Raster:
                 "the file declares its minimum to be white, so its values "
                 "are mirrored within their range"
             )
+        elif page.parent.is_imagej:
+            notes.append(
+                "it has an inverting look-up table and is read as displayed, "
+                "so each value is the complement of the stored one"
+            )
     elif kind == CMYK:
         colours = cmyk_to_rgb(colours, full)
     elif kind == PALETTE:
