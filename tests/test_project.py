@@ -8,6 +8,7 @@ from pathlib import Path
 
 import pytest
 
+from lcv import __version__
 from lcv.cli import main
 from lcv.ipol.presets import SAMPLES
 
@@ -69,3 +70,11 @@ def test_each_sample_has_a_preset_and_a_credit():
     assert (
         files == set(SAMPLES) == set(re.findall(r"^\| `(\w+)`", credits, re.M))
     )
+
+
+def test_the_citation_has_the_version_and_points_to_the_article():
+    ours, article = (
+        (ROOT / "CITATION.cff").read_text("utf-8").split("preferred")
+    )
+    assert f"\nversion: {__version__}\n" in ours
+    assert re.findall(r"family-names: (\w+)", article) == ["Bui", "Ciomaga"]
