@@ -14,14 +14,16 @@ from lcv.ipol import ddl
 from lcv.ipol.presets import PRESETS, SAMPLES, sample_path
 from lcv.runs.job import explain
 from lcv.runs.wording import Form
-from lcv.web import guard
+from lcv.web import guard, media
 from lcv.web.session import MAX_UPLOAD, Session
 from lcv.web.turns import Superseded
+
+_STATIC = {p.name: p for p in Path(__file__).with_name("static").iterdir()}
 
 
 def create_app(root: Path) -> Flask:
     """The demo, which stores its uploads and runs under ``root``."""
-    app, session = Flask(__name__), Session(root.resolve())
+    app, session = Flask(__name__, static_folder=None), Session(root.resolve())
     app.config["MAX_CONTENT_LENGTH"] = MAX_UPLOAD
     app.json.sort_keys = False  # type: ignore[attr-defined]
     app.before_request(guard.refuse_strangers)
@@ -29,8 +31,9 @@ def create_app(root: Path) -> Flask:
     app.register_error_handler(Exception, _failure)
 
     @app.get("/")
-    def page() -> Response:
-        return app.send_static_file("index.html")
+    @app.get("/static/<name>")
+    def page(name: str = "index.html") -> Response:
+        return media.send(_STATIC.get(name))
 
     @app.get("/api/demo")
     def demo() -> dict[str, Any]:
@@ -38,7 +41,7 @@ def create_app(root: Path) -> Flask:
 
     @app.get("/samples/<name>.png")
     def sample(name: str) -> Response:
-        return send_file(sample_path(name)) if name in SAMPLES else abort(404)
+        return media.send(sample_path(name) if name in SAMPLES else None)
 
     @app.post("/api/images")
     def upload() -> dict[str, str]:
@@ -56,7 +59,7 @@ def create_app(root: Path) -> Flask:
 
     @app.get("/runs/<key>/<name>")
     def result(key: str, name: str) -> Response:
-        return send_file(session.runs.files(key).get(name) or abort(404))
+        return media.send(session.runs.files(key).get(name))
 
     @app.get("/runs/<key>.zip")
     def archive(key: str) -> Response:
@@ -65,7 +68,7 @@ def create_app(root: Path) -> Flask:
             for name, path in (session.runs.files(key) or abort(404)).items():
                 bundle.write(path, name)
         content.seek(0)
-        return send_file(content, as_attachment=True, download_name="lcv.zip")
+        return send_file(content, media.TYPES[".zip"], True, "lcv.zip")
 
     return app
 

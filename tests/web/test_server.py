@@ -2,6 +2,7 @@
 """The local server's routes, guards and limits."""
 
 import io
+import mimetypes
 import socket
 
 import numpy as np
@@ -65,6 +66,17 @@ def test_only_its_own_files_are_served(client, tmp_path, path):
     (tmp_path / "store").mkdir(exist_ok=True)
     (tmp_path / "store/note.txt").write_text("private")
     assert client.get(path).status_code == 404
+
+
+def test_media_types_do_not_come_from_the_system(client, monkeypatch):
+    monkeypatch.setattr(mimetypes, "guess_type", lambda _: ("text/plain", None))
+    for path, kind in {
+        "/": "text/html",
+        "/static/main.js": "text/javascript",
+        "/static/style.css": "text/css",
+        "/samples/text.png": "image/png",
+    }.items():
+        assert client.get(path).mimetype == kind
 
 
 def test_a_file_name_is_no_path(client, tmp_path):
