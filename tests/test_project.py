@@ -23,23 +23,35 @@ each_page = pytest.mark.parametrize(
 )
 
 
-@each_page
+@pytest.mark.parametrize(
+    "page",
+    [page for page in PAGES if page.stem != "recipes"],  # see test_recipes.py
+    ids=lambda p: str(p.relative_to(ROOT)),
+)
 def test_the_examples_run(page, tmp_path, monkeypatch):
     (tmp_path / "inputs").symlink_to(ROOT / "inputs")
+    (tmp_path / "scan.png").symlink_to(ROOT / "inputs/page.png")
     monkeypatch.chdir(tmp_path)
     assert not doctest.testfile(str(page), False, encoding="utf-8").failed
-    for line in re.findall(
-        r"^python main\.py.*", page.read_text("utf-8"), re.M
-    ):
-        args = shlex.split(line, comments=True)[2:]
+    text = page.read_text("utf-8")
+    for line in re.findall(r"^(?:python main\.py|lcv)( .*)", text, re.M):
+        args = shlex.split(line, comments=True)
         if args != ["serve"]:  # it never returns, and has tests of its own
             assert main(args) == 0, line
 
 
 @each_page
 def test_the_links_lead_somewhere(page):
-    links = re.findall(r"\]\((?!http|#)([^)#]+)", page.read_text("utf-8"))
-    assert [link for link in links if not (page.parent / link).exists()] == []
+    links = re.findall(
+        r"\]\((?!http)([^)#]*)#?(.*?)\)", page.read_text("utf-8")
+    )
+    for file, anchor in links:
+        target = page.parent / file if file else page
+        assert target.exists(), file
+        if anchor:
+            titles = re.findall(r"^#+ (.*)", target.read_text("utf-8"), re.M)
+            words = (re.sub(r"[^\w -]", "", title).lower() for title in titles)
+            assert anchor in [title.replace(" ", "-") for title in words]
 
 
 def test_each_source_file_has_its_licence_line():

@@ -56,20 +56,23 @@ def parser() -> Parser:
         help="Files, or folders of them. With none, a bundled sample runs.",
     )
     first.add_argument(
-        "--out", type=Path, metavar="DIR", help="Default: results."
+        "--out",
+        type=Path,
+        metavar="DIR",
+        help="The folder to write into. Default: results.",
     )
     for name in _MOST_USED:
         _add_control(first, controls.pop(name))
     _add_input(p.add_argument_group("input"))
     _add_output(p.add_argument_group("output"))
     model = p.add_argument_group("the model")
+    for control in controls.values():
+        _add_control(model, control)
     model.add_argument(
         "--tol",
         metavar="X",
         help="Stop rule of methods paper (default 1e-5) and fd (1e-3).",
     )
-    for control in controls.values():
-        _add_control(model, control)
     last = p.add_argument_group("about")
     last.add_argument("-h", "--help", action="help", help="Show this text.")
     last.add_argument(
