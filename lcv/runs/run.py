@@ -51,7 +51,7 @@ def compute(
 ) -> Run:
     """Segment one file. Nothing is written, printed or warned."""
     memory.check(path, settings)
-    image = _load(path, settings)
+    image = load(path, settings)
     notes = list(image.notes)
     options = _options(image, settings, notes)
     if settings.suggest:
@@ -88,7 +88,8 @@ def compute(
     )
 
 
-def _load(path: Path, settings: Settings) -> ImageFile:
+def load(path: Path, settings: Settings) -> ImageFile:
+    """The image, or the part of it that ``settings`` ask for."""
     part: dict[str, Any] = {
         "page": settings.page,
         "channel": settings.channel,

@@ -3,8 +3,9 @@
 
 import io
 import zipfile
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO, cast
 
 from flask import Flask, Response, abort, request, send_file
 from werkzeug.exceptions import HTTPException, RequestEntityTooLarge
@@ -12,10 +13,11 @@ from werkzeug.exceptions import HTTPException, RequestEntityTooLarge
 from lcv.errors import InputError
 from lcv.ipol import ddl
 from lcv.ipol.presets import PRESETS, SAMPLES, sample_path
-from lcv.runs.job import explain
-from lcv.runs.wording import Form
+from lcv.methods import METHODS
 from lcv.web import guard, media
-from lcv.web.session import MAX_UPLOAD, Session
+from lcv.web.images import MAX_UPLOAD
+from lcv.web.question import Question
+from lcv.web.session import Session
 from lcv.web.turns import Superseded
 
 _STATIC = {p.name: p for p in Path(__file__).with_name("static").iterdir()}
@@ -28,7 +30,15 @@ def create_app(root: Path) -> Flask:
     app.json.sort_keys = False  # type: ignore[attr-defined]
     app.before_request(guard.refuse_strangers)
     app.after_request(guard.add_headers)
-    app.register_error_handler(Exception, _failure)
+    app.register_error_handler(Exception, partial(_failure, session))
+    _add_inputs(app, session)
+    _add_questions(app, session)
+    _add_results(app, session)
+    return app
+
+
+def _add_inputs(app: Flask, session: Session) -> None:
+    """The page, its form and its images."""
 
     @app.get("/")
     @app.get("/static/<name>")
@@ -37,29 +47,64 @@ def create_app(root: Path) -> Flask:
 
     @app.get("/api/demo")
     def demo() -> dict[str, Any]:
-        return {"ddl": ddl.load(), "samples": list(SAMPLES), "presets": PRESETS}
+        return {
+            "ddl": ddl.load(),
+            "samples": list(SAMPLES),
+            "presets": PRESETS,
+            "volume_methods": [k for k, m in METHODS.items() if m.general],
+            "kept": session.kept(),
+        }
 
     @app.get("/samples/<name>.png")
     def sample(name: str) -> Response:
         return media.send(sample_path(name) if name in SAMPLES else None)
 
     @app.post("/api/images")
-    def upload() -> dict[str, str]:
-        file = request.files["image"]
-        visitor = request.form.get("page", "")
-        return session.upload(file.filename or "", file.stream, visitor)
+    def upload() -> dict[str, Any]:
+        sent = request.files.getlist("image") or abort(400, "send an image")
+        files = [(f.filename or "", cast(BinaryIO, f.stream)) for f in sent]
+        return session.images.add(files, request.form.get("folder", ""))
+
+    @app.get("/api/images/<key>")
+    def image(key: str) -> dict[str, Any]:
+        return session.images.describe(key)
+
+
+def _add_questions(app: Flask, session: Session) -> None:
+    """The routes that answer a :class:`Question`."""
+
+    def question() -> Question:
+        return Question.from_json(request.get_json())
+
+    @app.post("/api/original")
+    def original() -> Response:
+        return media.picture(session.original(question()))
+
+    @app.post("/api/suggest")
+    def suggest() -> dict[str, float]:
+        return session.suggest(question())
 
     @app.post("/api/preview")
     def preview() -> Response:
-        return Response(session.preview(*_question()), mimetype="image/png")
+        colours = "colours" in request.args
+        return media.picture(session.preview(question(), colours))
 
     @app.post("/api/runs")
     def run() -> dict[str, Any]:
-        return session.run(*_question())
+        return session.run(question())
+
+    @app.get("/api/progress/<visitor>")
+    def progress(visitor: str) -> dict[str, str]:
+        return {"stage": session.turns.stage(visitor)}
+
+
+def _add_results(app: Flask, session: Session) -> None:
+    """The files of a kept run, and what is drawn or read from them."""
 
     @app.get("/runs/<key>/<name>")
     def result(key: str, name: str) -> Response:
-        return media.send(session.runs.files(key).get(name))
+        path = session.runs.files(key).get(name)
+        return media.send(path, session.download_name(key, name))
 
     @app.get("/runs/<key>.zip")
     def archive(key: str) -> Response:
@@ -68,27 +113,27 @@ def create_app(root: Path) -> Flask:
             for name, path in (session.runs.files(key) or abort(404)).items():
                 bundle.write(path, name)
         content.seek(0)
-        return send_file(content, media.TYPES[".zip"], True, "lcv.zip")
+        name = session.download_name(key, "lcv.zip")
+        return send_file(content, media.TYPES[".zip"], True, name)
 
-    return app
+    @app.get("/api/runs/<key>/<name>.png")
+    def drawn(key: str, name: str) -> Response:
+        z = request.args.get("z", type=int)
+        picture = session.inspect(key).picture(name, z)
+        return abort(404) if picture is None else media.picture(picture)
+
+    @app.get("/api/runs/<key>/pixel/<int:x>/<int:y>")
+    def pixel(key: str, x: int, y: int) -> dict[str, Any]:
+        return session.inspect(key).pixel(x, y, request.args.get("z", type=int))
 
 
-def _question() -> tuple[str, dict[str, str], str]:
-    """The image's key, the form's values as text, and the page's token."""
-    body = request.get_json()
-    if not isinstance(body, dict) or not isinstance(body.get("values"), dict):
-        raise InputError('send {"image": KEY, "values": {ID: TEXT}} as JSON')
-    form = {name: str(value) for name, value in body["values"].items()}
-    return str(body.get("image")), form, str(body.get("page"))
-
-
-def _failure(error: Exception) -> tuple[dict[str, str], int]:
+def _failure(session: Session, error: Exception) -> tuple[dict[str, str], int]:
     if isinstance(error, RequestEntityTooLarge):
-        limit = f"{MAX_UPLOAD >> 20} MB"
-        return {"error": f"the file is over {limit}; use the command line"}, 413
+        cause = f"over {MAX_UPLOAD >> 20} MB, or too many files"
+        return {"error": f"that is {cause}; use the command line"}, 413
     if isinstance(error, HTTPException):
         return {"error": str(error.description)}, error.code or 500
     if isinstance(error, Superseded):
         return {"error": "a newer request replaced this one"}, 409
     code = 400 if isinstance(error, InputError) else 500
-    return {"error": Form().word(explain(error))}, code
+    return {"error": session.explain(error)}, code

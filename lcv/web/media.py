@@ -7,7 +7,10 @@ which a browser refuses to run. A guessed type also has a browser unpack .gz.
 
 from pathlib import Path
 
+import numpy as np
 from flask import Response, abort, send_file
+
+from lcv.rendering import encode
 
 TYPES = {
     ".css": "text/css",
@@ -30,3 +33,8 @@ def send(path: Path | None, name: str | None = None) -> Response:
         abort(404)
     kind = TYPES.get(path.suffix, "application/octet-stream")
     return send_file(path, kind, download_name=name)
+
+
+def picture(pixels: np.ndarray) -> Response:
+    """An 8-bit array as a PNG, not compressed, since it has not far to go."""
+    return Response(encode.png(pixels, 0), mimetype=TYPES[".png"])

@@ -1,96 +1,153 @@
 # SPDX-License-Identifier: BSD-3-Clause
 """What the page can ask for, through the same code as the command line."""
 
-import shlex
-from collections.abc import Mapping
+import os
+import re
+import threading
+from dataclasses import dataclass
+from functools import lru_cache
 from pathlib import Path
-from typing import IO, Any
+from typing import Any
+
+import numpy as np
 
 from lcv.errors import InputError
-from lcv.ipol.presets import SAMPLES, sample_path
 from lcv.reader import load_image
-from lcv.rendering import encode
 from lcv.rendering.panels import Panels
-from lcv.runs.job import process
-from lcv.runs.run import compute
-from lcv.runs.settings import choose, from_values
-from lcv.runs.wording import Form
+from lcv.runs import memory
+from lcv.runs.job import explain, process
+from lcv.runs.record import Record
+from lcv.runs.run import Watcher, compute, load
+from lcv.suggestion import suggest
+from lcv.web.images import Images
+from lcv.web.inspection import Inspection, colour_layer, displayed
+from lcv.web.question import Question
 from lcv.web.store import Store
 from lcv.web.turns import Turns
+from lcv.web.wording import Page
 
-MAX_UPLOAD = 64 << 20
-MAX_PIXELS = 25_000_000
+_SEARCHED = {"lam": "lambda", "beta": "beta", "dt": "dt"}  # and their sliders
+
+
+@dataclass(frozen=True)
+class _Made:
+    """How a kept run came about, and how its downloads' names begin."""
+
+    question: Question
+    record: Record
+    stem: str
 
 
 class Session:
     """The uploads and the runs of one server, kept under ``root``."""
 
     def __init__(self, root: Path) -> None:
-        self._images = Store(root / "images", 20, 4 * MAX_UPLOAD)
+        self.images = Images(root / "images")
         self.runs = Store(root / "runs", 50, 512 << 20)
-        self._turns = Turns()
+        self.turns = Turns()
+        self._made: dict[str, _Made] = {}
+        self._inspecting = threading.Lock()
+        self._last_inspected = lru_cache(maxsize=1)(self._read_back)
+        # A message quotes a path as Python writes it.
+        uploads = re.escape(repr(f"{root / 'images'}{os.sep}")[1:-1])
+        self._upload_folder = re.compile(uploads + r"\w+[/\\]+")
 
-    def upload(
-        self, name: str, content: IO[bytes], page: str
-    ) -> dict[str, str]:
-        """Keep a readable image; return its key and its name."""
-        name = _file_name(name)
-        with self._images.adding() as folder, self._turns.take(page):
-            (folder / name).write_bytes(content.read())
-            try:
-                load_image(folder / name, max_pixels=MAX_PIXELS)
-            except InputError as error:
-                cause = str(error).replace(repr(str(folder / name)), repr(name))
-                raise InputError(cause) from error
-        return {"id": folder.name, "name": name}
+    def original(self, question: Question) -> np.ndarray:
+        """The image or slice as it is displayed."""
+        path = self.images.path(question.image)
+        image = load(path, question.settings(path))
+        if len(image.shape) == 3:
+            raise InputError("a volume is no picture; name a page in part")
+        return displayed(image)
 
-    def _path(self, key: str) -> Path:
-        if key in SAMPLES:
-            return sample_path(key)
-        for path in self._images.files(key).values():
-            return path
-        raise InputError("that image is no longer kept; choose it again")
+    def suggest(self, question: Question) -> dict[str, float]:
+        """The values that ``--preset suggest`` finds, by their sliders."""
+        path = self.images.path(question.image)
+        settings = question.settings(path, labels_only=True)
+        options = {
+            k: v for k, v in settings.options.items() if k not in _SEARCHED
+        }
+        with self.turns.take(question.visitor) as checkpoint:
+            memory.check(path, settings)
+            pixels = load(path, settings).array
+            found = suggest(pixels, callback=lambda *_: checkpoint(), **options)
+        return {_SEARCHED[k]: found[k] for k in _SEARCHED if k in found}
 
-    def preview(self, image: str, form: Mapping[str, str], page: str) -> bytes:
-        """Just the contours, as a PNG."""
-        settings = from_values(choose(form, form=True), labels_only=True)
-        with self._turns.take(page) as checkpoint:
-            run = compute(self._path(image), settings, lambda _: checkpoint())
-        return encode.png(Panels(run.result, run.image.pixels).contours(), 0)
+    def preview(self, question: Question, colours: bool) -> np.ndarray:
+        """Just the contours of an image, or just its overlay's colours."""
+        path = self.images.path(question.image)
+        settings = question.settings(path, labels_only=True)
+        with self.turns.take(question.visitor) as checkpoint:
+            run = compute(path, settings, checkpoint)
+        marks = Panels(run.result, run.image.pixels).marks
+        if colours:
+            return colour_layer(marks.labels, marks.phases)
+        return marks.contours()
 
-    def run(
-        self, image: str, form: Mapping[str, str], page: str
-    ) -> dict[str, Any]:
-        """A whole run, as IPOL's server would make it."""
-        path, values = self._path(image), choose(form, form=True)
-        settings = from_values(values)
-        with self._turns.take(page) as checkpoint, self.runs.adding() as folder:
-            process(
-                path,
-                folder,
-                settings,
-                Form(values),
-                watch=lambda _: checkpoint(),
-            )
-            lines = (folder / "algo_info.txt").read_text().splitlines()
-        flags = [f"--{name}={_text(value)}" for name, value in values.items()]
-        source = str(path) if image in SAMPLES else f"./{path.name}"
+    def run(self, question: Question) -> dict[str, Any]:
+        """A whole run, as IPOL's server would make it. None is made twice."""
+        path = self.images.path(question.image)
+        with self.turns.take(question.visitor) as checkpoint:
+            key = self._find(question) or self._make(question, checkpoint)
+            files, inspection = self.runs.files(key), self.inspect(key)
+            lines = files["algo_info.txt"].read_text().splitlines()
         return {
-            "id": folder.name,
+            "id": key,
             "info": dict(line.split("=", 1) for line in lines),
-            "files": list(self.runs.files(folder.name)),
-            "command": shlex.join(["python", "-m", "lcv", source, *flags]),
-            "kept": self.runs.kept(),
+            "files": list(files),
+            "command": question.command(path),
+            "phases": inspection.phases(),
+            "unit": inspection.unit,
+            "kept": self.kept(),
         }
 
+    def kept(self) -> list[str]:
+        """The runs that still have their files and their image."""
+        runs, images = self.runs.kept(), self.images.kept()
+        return [
+            key
+            for key, made in self._made.copy().items()
+            if key in runs and made.question.image in images
+        ]
 
-def _text(value: object) -> str:
-    return str(value).lower() if isinstance(value, bool) else str(value)
+    def download_name(self, key: str, name: str) -> str:
+        """The name under which a file of a run is saved."""
+        made = self._made.get(key)
+        return f"{made.stem}_{name}" if made else name
 
+    def inspect(self, key: str) -> Inspection:
+        """A kept run, to look into."""
+        if key not in self.kept():
+            raise InputError("that run is no longer kept; make it again")
+        with self._inspecting:  # so that a burst of requests reads it once
+            return self._last_inspected(key)
 
-def _file_name(name: str) -> str:
-    """The last part of a name that a browser sent, fit for any file system."""
-    name = name.replace("\\", "/").rpartition("/")[2]
-    name = "".join(c if c.isprintable() else "_" for c in name)
-    name = name.encode()[-200:].decode(errors="ignore")
-    return name if name.strip(". ") else "image"
+    def explain(self, error: Exception) -> str:
+        """A failure in the page's words, with the user's own file names."""
+        return Page().word(self._upload_folder.sub("", explain(error)))
+
+    def _find(self, question: Question) -> str | None:
+        for key in self.kept():
+            if self._made[key].question.same_run(question):
+                return key
+        return None
+
+    def _make(self, question: Question, checkpoint: Watcher) -> str:
+        path = self.images.path(question.image)
+        settings = question.settings(path)
+        place = Page(question.values, suggested=question.suggested)
+        with self.runs.adding() as folder:
+            record = process(path, folder, settings, place, watch=checkpoint)
+        kept = self.runs.kept()
+        earlier = {k: made for k, made in self._made.items() if k in kept}
+        made = _Made(question, record, question.stem(path))
+        self._made = earlier | {folder.name: made}
+        return folder.name
+
+    def _read_back(self, key: str) -> Inspection:
+        made, files = self._made[key], self.runs.files(key)
+        path = self.images.path(made.question.image)
+        image = load(path, made.question.settings(path))
+        labels = load_image(files.get("labels.tif") or files["labels.png"])
+        codes = np.asarray(labels.pixels).view(np.int8)  # 255 becomes -1
+        return Inspection(image, codes.reshape(image.shape), made.record)

@@ -30,7 +30,9 @@ class Store:
             raise
         with self._lock:
             sizes = self._sizes
-            sizes[folder.name] = sum(p.stat().st_size for p in folder.iterdir())
+            sizes[folder.name] = sum(
+                p.stat().st_size for p in folder.rglob("*") if p.is_file()
+            )
             while len(sizes) > 1 and (
                 len(sizes) > self._count or sum(sizes.values()) > self._size
             ):

@@ -17,15 +17,21 @@ class Turns:
         self._solver = threading.Lock()
         self._book = threading.Lock()
         self._latest: dict[str, object] = {}
+        self._stages: dict[str, str] = {}
+
+    def stage(self, page: str) -> str:
+        """What the solver is doing for a page, as last told to a checkpoint."""
+        return self._stages.get(page, "")
 
     @contextmanager
-    def take(self, page: str) -> Iterator[Callable[[], None]]:
+    def take(self, page: str) -> Iterator[Callable[..., None]]:
         """Wait for the solver. Give a function that raises once superseded."""
         ticket = object()
 
-        def checkpoint() -> None:
+        def checkpoint(stage: str = "") -> None:
             if self._latest.get(page) is not ticket:
                 raise Superseded
+            self._stages[page] = stage
 
         with self._book:
             self._latest[page] = ticket
@@ -37,3 +43,4 @@ class Turns:
             with self._book:
                 if self._latest.get(page) is ticket:
                     del self._latest[page]
+                    self._stages.pop(page, None)

@@ -9,9 +9,12 @@ import sys
 from contextlib import contextmanager
 from pathlib import Path
 
+import numpy as np
 import pytest
+import tifffile
 
 MAIN = Path(__file__).parents[2] / "main.py"
+PATIENCE_MS = 120_000  # for a busy machine; only a failing test waits so long
 QUIET = [
     "--disable-gpu",
     "--disable-quic",
@@ -46,6 +49,38 @@ def own_server(tmp_path):
         yield running
 
 
+@pytest.fixture
+def client(tmp_path):
+    pytest.importorskip("flask", reason="the web extra is not installed")
+    from lcv.web.app import create_app
+
+    return create_app(tmp_path / "store").test_client()
+
+
+@pytest.fixture
+def volume():
+    """A noisy ball, off centre, in 16 bits: (7, 30, 40)."""
+    z, y, x = np.mgrid[:7, :30, :40]
+    ball = (3 * (z - 3)) ** 2 + (y - 13) ** 2 + (x - 24) ** 2 < 100
+    noise = np.random.default_rng(0).normal(900, 40, ball.shape)
+    return (2000 * ball + noise).astype(np.uint16)
+
+
+@pytest.fixture
+def hyperstack(tmp_path, volume):
+    """A file of two time points and two channels, and its (T, Z, C, Y, X)."""
+    frame = np.stack([volume, volume[:, ::-1, ::-1] // 2], axis=1)
+    values = np.stack([frame, np.roll(frame, 3, axis=-1)])
+    tifffile.imwrite(
+        tmp_path / "cell.tif",
+        values,
+        imagej=True,
+        resolution=(2, 2),
+        metadata={"axes": "TZCYX", "unit": "um", "spacing": 1.5},
+    )
+    return tmp_path / "cell.tif", values
+
+
 @pytest.fixture(scope="module")
 def browser_and_url(tmp_path_factory):
     api = pytest.importorskip("playwright.sync_api", reason="no browser driver")
@@ -62,9 +97,14 @@ def browser_and_url(tmp_path_factory):
 
 
 @pytest.fixture
-def page(browser_and_url):
+def page(browser_and_url, request):
+    """The page after its first run, on a laptop unless a test says a size."""
     browser, url = browser_and_url
-    page = browser.new_page(viewport={"width": 1360, "height": 900})
+    width, height = getattr(request, "param", (1366, 768))
+    page = browser.new_page(
+        viewport={"width": width, "height": height}, has_touch=width < height
+    )
+    page.set_default_timeout(PATIENCE_MS)
     faults = []
     page.on("pageerror", lambda error: faults.append(error))
     page.on(

@@ -11,17 +11,8 @@ from PIL import Image
 
 from lcv.cli import main
 from lcv.ipol.presets import sample_path
-from lcv.web import session
 from lcv.web.store import Store
 from lcv.web.turns import Superseded, Turns
-
-
-@pytest.fixture
-def client(tmp_path):
-    pytest.importorskip("flask", reason="the web extra is not installed")
-    from lcv.web.app import create_app
-
-    return create_app(tmp_path / "store").test_client()
 
 
 def upload(client, name, content):
@@ -87,15 +78,25 @@ def test_a_file_name_is_no_path(client, tmp_path):
 
 
 def test_bad_uploads_are_refused_and_not_kept(client, tmp_path):
-    assert upload(client, "a.png", bytes(session.MAX_UPLOAD)).status_code == 413
+    assert client.application.config["MAX_CONTENT_LENGTH"] == 256 << 20
+    client.application.config["MAX_CONTENT_LENGTH"] = 1000
+    assert upload(client, "a.png", bytes(1000)).status_code == 413
     reply = upload(client, "a.png", b"words")
     assert reply.status_code == 400
-    assert str(tmp_path) not in reply.json["error"]
+    assert reply.json["error"].startswith("cannot read 'a.png': ")
     assert not list(tmp_path.rglob("*.png"))
 
 
 @pytest.mark.parametrize(
-    "body", [[], {"values": {}}, {"image": "text", "values": {"dt": ""}}]
+    "body",
+    [
+        [],
+        {"values": {}},
+        {"image": "text", "values": {"dt": ""}},
+        {"image": "text", "values": {}, "part": {"mask": 1}},
+        {"image": "text", "values": {}, "part": {"page": "1"}},
+        {"image": "text", "values": {}, "part": {"page": 1}},
+    ],
 )
 def test_a_bad_question_gets_a_reason(client, body):
     reply = client.post("/api/runs", json=body)
@@ -132,6 +133,14 @@ def test_a_newer_request_interrupts_the_older_one():
                 sleep(0.01)
                 checkpoint()
         assert answer.result() == "done"
+
+
+def test_a_page_is_told_the_stage_of_its_own_request():
+    turns = Turns()
+    with turns.take("page") as checkpoint:
+        checkpoint("pass 3")
+        assert (turns.stage("page"), turns.stage("other")) == ("pass 3", "")
+    assert turns.stage("page") == ""
 
 
 def test_it_cleans_up_when_terminated(own_server, tmp_path):

@@ -1,9 +1,10 @@
 // SPDX-License-Identifier: BSD-3-Clause
 // The form, built from the DDL's "params".
 
-import { element, shown, words } from "./dom.js";
+import { $, element, shown, words } from "./dom.js";
 
 const POSITIONS = 200;
+const SEARCHED = ["lambda", "beta", "dt"]; // what the preset "suggest" finds
 
 /** A slider that spans three decades or more is logarithmic. */
 function scale({ min, max, step = min }) {
@@ -57,7 +58,8 @@ function build(entry) {
 }
 
 export class Controls {
-  constructor(form, params) {
+  constructor(form, params, presets) {
+    this.presets = presets;
     this.items = params.map((entry) => {
       const label = words(entry.label ?? entry.id);
       if (entry.type === "label") {
@@ -67,8 +69,8 @@ export class Controls {
       item.field.id = id;
       item.field.setAttribute("aria-describedby", `help-${entry.id}`);
       const row = element("div", { class: "control" },
-        element("label", { for: id }, label), item.field,
-        ...item.companions ?? [],
+        element("label", { for: id }, label),
+        ...item.companions ?? [], item.field,
         element("small", { id: `help-${entry.id}` }, words(entry.comments)));
       return { entry, row, ...item };
     });
@@ -84,6 +86,22 @@ export class Controls {
       entry.id, field.type === "checkbox" ? field.checked : field.value]));
   }
 
+  /** The values that a search starts from. */
+  get unsearched() {
+    return Object.fromEntries(
+      Object.entries(this.values).filter(([id]) => !SEARCHED.includes(id)));
+  }
+
+  /** Whether the weights are to be searched for. */
+  get suggesting() {
+    const { field, row } = this.item("preset");
+    return field.value === "suggest" && !row.hidden;
+  }
+
+  item(id) {
+    return this.fields.find(({ entry }) => entry.id === id);
+  }
+
   set(values) {
     for (const { entry, field, follow } of this.fields) {
       if (!(entry.id in values)) continue;
@@ -93,11 +111,57 @@ export class Controls {
     this.refresh();
   }
 
-  /** Show the controls whose "visible" holds. */
+  /** Start afresh with the same method, from a preset or the default one. */
+  reset(preset = this.defaults.preset) {
+    this.set({ ...this.defaults, method: this.values.method });
+    this.usePreset(preset);
+  }
+
+  usePreset(preset) {
+    const values = this.presets[preset];
+    this.set({ preset, ...values && { ...values, any_phases: values.phases } });
+  }
+
+  /** Bring the other controls in line with the one that the user changed. */
+  edited(target) {
+    const { entry, field } = this.fields.find((x) => x.row.contains(target));
+    const { preset } = this.values;
+    if (entry.id === "preset") return this.usePreset(preset);
+    const name = entry.id === "any_phases" ? "phases" : entry.id;
+    if (name === "phases") {
+      const listed = [...this.item("phases").field.options]
+        .some((option) => option.value === field.value);
+      if (entry.id === "phases") this.set({ any_phases: field.value });
+      else if (listed) this.set({ phases: field.value });
+    }
+    const given = preset === "suggest" ? SEARCHED
+      : Object.keys(this.presets[preset] ?? {});
+    this.set(given.includes(name) ? { preset: "custom" } : {});
+  }
+
+  /** Name a run's estimates in the lists that left them to it. */
+  showEstimates(run) {
+    for (const { entry, field } of this.fields) {
+      const option = field.querySelector("option[value=estimate]");
+      if (!option) continue;
+      const found = run?.values[entry.id] === "estimate" && run.info[entry.id];
+      option.textContent = found ? `estimate: ${found}` : "estimate";
+    }
+  }
+
+  /** Show the controls whose "visible" holds. A preset hides none. */
   refresh() {
-    const params = this.values;
+    const params = { ...this.values, preset: "custom" };
     for (const { entry, row } of this.items) {
       row.hidden = !shown(entry, { params });
     }
   }
+}
+
+// One line of help, for the control in use, leaves room for all the controls.
+for (const type of ["focusin", "pointerover"]) {
+  $("inputs").addEventListener(type, ({ target }) => {
+    const help = target.closest(".control")?.querySelector("small");
+    if (help) $("help").textContent = help.textContent;
+  });
 }

@@ -2,41 +2,61 @@
 // Ties the page together: a change brings live contours, then a full run.
 
 import { Controls } from "./controls.js";
-import { $, element, words } from "./dom.js";
-import { showRun } from "./results.js";
+import { $, words } from "./dom.js";
+import { History } from "./history.js";
+import * as pickers from "./pickers.js";
+import "./readout.js";
+import { clearResults, showResults } from "./results.js";
 import * as server from "./server.js";
-import { resetZoom, show } from "./viewer.js";
+import { markSample, offerSamples, offerUploads } from "./source.js";
+import { refuse, report } from "./status.js";
+import { clearTabs, showSlice, showTabs, underOverlay } from "./tabs.js";
+import * as viewer from "./viewer.js";
 
 const REST = 350; // ms without a change before the full run
 const PATIENCE = 500; // ms after which a newer preview interrupts a slow one
 
-const { ddl, samples, presets } = await server.demo();
-const controls = new Controls($("controls"), ddl.params);
+const demo = await server.demo();
+const { ddl, samples, presets } = demo;
+const controls = new Controls($("controls"), ddl.params, presets);
+const history = new History(demo.kept, controls.defaults, recall);
 let image;
+let shown = null; // the run whose tabs and results are on the page
+let subject = ""; // the image and part that the picture is of
 let wanted = 0; // counts changes; an answer to an older one is late
 let drawn = 0; // the change whose answer is on the screen
 let pending = null; // the preview on its way
 let timer;
 let choice = 0; // counts choices of an image
 
-function report(status, error) {
-  $("status").textContent = status;
-  $("result").classList.toggle("stale", Boolean(status));
-  $("result").setAttribute("aria-busy", Boolean(status) && !error);
-  showError(error);
-}
+const question = () => ({
+  image, values: controls.values, part: pickers.part(),
+  suggested: controls.suggesting,
+});
 
-function showError(error) {
-  const message = error?.message ?? "";
-  $("error").hidden = !error;
-  $("error").textContent = message.replace(/^./, (c) => c.toUpperCase()) + ".";
+/** Fit the pickers to the method. Whether the picture is of something else. */
+function settleSubject() {
+  pickers.allowVolume(demo.volume_methods.includes(controls.values.method));
+  const before = subject, part = pickers.part();
+  subject = JSON.stringify([image.id, part]);
+  $("image-name").textContent = $("image-name").title = image.name;
+  $("image-part").textContent = pickers.describe({ image, part }).join(", ");
+  return subject !== before;
 }
-
-const fail = (error) =>
-  report("The picture is from an earlier run.", error);
 
 function changed() {
   wanted++;
+  refuse();
+  if (settleSubject()) {
+    // Nothing of the last image or slice may stand under the new name.
+    shown = null;
+    drawn = wanted - 1;
+    clearTabs();
+    clearResults();
+    showInput();
+  }
+  history.mark(null);
+  controls.showEstimates(null);
   clearTimeout(timer);
   report("Updating the contours\u2026");
   if (pending) {
@@ -46,20 +66,32 @@ function changed() {
   }
 }
 
+/** The bare image or slice, for as long as it has no result. */
+const showInput = server.oneAtATime(async () => {
+  const mine = subject, before = drawn;
+  const asked = { image, values: {}, part: pickers.part(false) };
+  const source = await server.original(asked).catch(() => null);
+  if (mine !== subject || drawn !== before || shown) return;
+  if (source) await viewer.show([{ source }], "Original");
+  else viewer.clear(); // the run will give the reason
+});
+
+function fail(error) {
+  // Two requests can overtake each other, and the newer one then loses.
+  if (error.superseded) return changed();
+  report(shown ? "The picture is from an earlier run." : "No result.", error);
+}
+
 async function preview() {
   clearTimeout(timer);
   const mine = wanted, request = pending = { since: performance.now() };
-  let blob, failure;
+  let failure;
   try {
-    blob = await server.preview(image, controls.values);
+    if (controls.suggesting) await search(mine);
+    // A volume takes too long to be segmented twice.
+    if (mine === wanted && !pickers.isVolume()) await drawLive(mine);
   } catch (error) {
     failure = error;
-  }
-  if (blob && mine > drawn) {
-    drawn = mine;
-    const url = URL.createObjectURL(blob);
-    await show([url], "Live contours");
-    URL.revokeObjectURL(url);
   }
   if (pending !== request) return;
   pending = null;
@@ -68,13 +100,32 @@ async function preview() {
   else timer = setTimeout(fullRun, REST);
 }
 
+async function search(mine) {
+  report("Searching for \u03bb, \u03b2 and dt\u2026");
+  const values = controls.unsearched;
+  const found = await server.suggest({ ...question(), values });
+  if (mine !== wanted) return;
+  controls.set(found);
+  report("Updating the contours\u2026");
+}
+
+async function drawLive(mine) {
+  const under = underOverlay();
+  const picture = await server.preview(question(), Boolean(under));
+  if (mine <= drawn) return;
+  drawn = mine;
+  const pane = under ? { source: under, layer: picture } : { source: picture };
+  await viewer.show([pane], under ? "Live overlay" : "Live contours");
+}
+
 async function fullRun() {
-  const mine = wanted, values = controls.values;
-  report("Drawing the other panels\u2026");
+  const mine = wanted, asked = question();
+  report(pickers.isVolume()
+    ? "Segmenting the volume\u2026" : "Drawing the other panels\u2026");
   try {
-    const run = { ...await server.run(image, values), image, values };
+    const run = { ...await server.run(asked), ...asked };
     if (mine !== wanted) return;
-    remember(run);
+    history.add(run);
     await present(run);
   } catch (error) {
     if (mine === wanted) fail(error);
@@ -83,88 +134,90 @@ async function fullRun() {
 
 async function present(run) {
   const mine = drawn = wanted;
-  for (const button of $("history").querySelectorAll("button")) {
-    button.setAttribute("aria-pressed", button.dataset.run === run.id);
-  }
-  await showRun(run, ddl.results);
+  shown = run;
+  history.mark(run);
+  controls.showEstimates(run);
+  showResults(run, ddl.results);
+  await showTabs(run, ddl.results);
   if (mine === wanted) report("");
 }
 
-function remember(run) {
-  const { lambda, beta, dt, phases } = run.info;
-  const button = element("button", { "data-run": run.id },
-    element("img", { src: `/runs/${run.id}/contours.png`, alt: "" }),
-    element("span", {}, element("b", {}, run.image.name),
-      `${run.values.method}, ${phases} phases, \u03bb\u00a0${lambda}, ` +
-      `\u03b2\u00a0${beta}, dt\u00a0${dt}`));
-  button.onclick = () => {
-    wanted++;
-    pending = null;
-    clearTimeout(timer);
-    setImage(run.image);
-    controls.set(run.values);
-    present(run);
-  };
-  $("history").prepend(element("li", {}, button));
-  for (const old of $("history").querySelectorAll("button")) {
-    if (!run.kept.includes(old.dataset.run)) old.parentNode.remove();
-  }
+function recall(run) {
+  wanted++;
+  refuse();
+  pending = null;
+  clearTimeout(timer);
+  setImage(run.image, run.part);
+  controls.set(run.values);
+  settleSubject();
+  report("Loading\u2026");
+  present(run);
 }
 
-function setImage(next) {
-  if (next.id !== image?.id) resetZoom();
+function setImage(next, part) {
+  if (next.id !== image?.id) viewer.clear();
   image = next;
   choice++;
-  drawn = wanted; // answers about the old image are late
-  $("image-name").textContent = image.name;
-  for (const button of $("samples").children) {
-    button.setAttribute("aria-pressed", button.dataset.sample === image.id);
-  }
+  $("origin").textContent = "";
+  pickers.offer(image, part);
+  markSample(image.id);
 }
 
-async function upload(file) {
-  if (!file) return;
+/** Turn to an image once the server describes it, and `prepare` the form. */
+async function open(described, prepare) {
   const mine = ++choice;
+  $("origin").textContent = "Reading\u2026";
   try {
-    const uploaded = await server.upload(file);
+    const next = await described;
     if (mine !== choice) return;
-    setImage(uploaded);
+    const last = image;
+    setImage(next);
+    prepare(last);
     changed();
   } catch (error) {
-    if (mine === choice) showError(error);
+    if (mine !== choice) return;
+    $("origin").textContent = "";
+    refuse(error);
   }
 }
 
-for (const name of samples) {
-  const button = element("button", { "data-sample": name },
-    element("img", { src: `/samples/${name}.png`, alt: "" }), name);
-  button.onclick = () => {
-    setImage({ id: name, name: `${name}.png` });
-    controls.set({ ...presets[name], preset: "custom",
-      any_phases: presets[name].phases });
-    changed();
-  };
-  $("samples").append(button);
+/** A sample's values suit no other image, but the user's own may. */
+function valuesForUpload(last) {
+  if (!last || samples.includes(last.id)) {
+    controls.reset();
+    $("origin").textContent = "The values were reset for your image.";
+  } else {
+    $("origin").textContent = controls.suggesting
+      ? "" : `The values are still those of ${last.name}.`;
+  }
 }
 
-$("controls").onsubmit = (event) => event.preventDefault();
+const openSample = (name) =>
+  open(server.describe(name), () => controls.reset(name));
+offerSamples(samples, openSample);
+offerUploads((files, folder) =>
+  open(server.upload(files, folder), valuesForUpload));
+
+for (const form of document.forms) form.onsubmit = (e) => e.preventDefault();
 $("controls").oninput = ({ target }) => {
-  // Going back to "custom" then starts from the preset's values.
-  controls.set(target.id === "param-preset" && presets[target.value] || {});
+  controls.edited(target);
+  if (!image) return;
+  $("origin").textContent = "";
   changed();
 };
-$("file").onchange = ({ target }) => {
-  upload(target.files[0]);
-  target.value = "";
+$("pickers").oninput = ({ target }) => {
+  const name = pickers.edited(target);
+  if (name === "page" && pickers.isVolume()) {
+    return shown ? showSlice() : showInput();
+  }
+  const able = demo.volume_methods;
+  if (target.checked && !able.includes(controls.values.method)) {
+    controls.set({ method: able[0] });
+  }
+  changed();
 };
-for (const type of ["dragover", "dragleave", "drop"]) {
-  addEventListener(type, (event) => {
-    event.preventDefault();
-    document.body.classList.toggle("dragging", type === "dragover");
-    if (type === "drop") upload(event.dataTransfer.files[0]);
-  });
-}
 
 document.title = $("title").textContent = words(ddl.general.demo_title);
 $("description").textContent = words(ddl.general.description);
-$("samples").firstChild.click();
+if (history.last) recall(history.last);
+else openSample(samples[0]);

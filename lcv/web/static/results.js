@@ -1,89 +1,79 @@
 // SPDX-License-Identifier: BSD-3-Clause
-// A finished run, laid out by the DDL's "results".
+// What a finished run says: its warnings, values, areas and downloads.
 
 import { $, element, evaluate, shown, words } from "./dom.js";
-import { show } from "./viewer.js";
+import { fileUrl } from "./server.js";
 
-let chosen = null; // the tab to come back to in the next run
+// Offered before the DDL's own downloads, wherever the run has them.
+const DOWNLOADS = {
+  "Mask (PNG, black and white)": "mask.png",
+  "Overlay (PNG)": "overlay.png",
+  "Labels of the volume (TIFF)": "labels.tif",
+  "Labels (NIfTI)": "labels.nii.gz",
+};
 
-const text = (source, scope) =>
-  source.includes("'") ? evaluate(source, scope) : source;
+const EQUALS = "\u00a0=\u00a0"; // at which no line breaks
 
-function* pages(gallery, scope) {
-  for (const [title, entry] of Object.entries(gallery.contents)) {
-    if (!shown(entry, scope)) continue;
-    const count = entry.repeat ? Number(evaluate(entry.repeat, scope)) : 1;
-    for (let idx = 0; idx < count; idx++) {
-      const inner = { ...scope, idx };
-      yield [text(title, inner), [entry.img].flat().map((x) => text(x, inner))];
-    }
-  }
+const count = new Intl.NumberFormat("en");
+const measure = new Intl.NumberFormat("en", { maximumSignificantDigits: 4 });
+
+function notes(entries, scope) {
+  return entries
+    .filter(({ type }) => ["message", "html_text"].includes(type))
+    .map(({ type, contents }) => {
+      const html = evaluate([contents].flat().join(""), scope);
+      return element("p", { class: type },
+        words(html).replaceAll(" = ", EQUALS));
+    });
 }
 
-const allTabs = () => [...$("tabs").querySelectorAll("[role=tab]")];
-
-function tab(key, title, sources) {
-  const button = element("button", { role: "tab", "data-key": key }, title);
-  button.choose = () => {
-    for (const other of allTabs()) {
-      other.setAttribute("aria-selected", other === button);
-      other.tabIndex = other === button ? 0 : -1;
-    }
-    return show(sources, title);
-  };
-  button.onclick = () => {
-    chosen = key;
-    button.choose();
-  };
-  return button;
-}
-
-$("tabs").addEventListener("keydown", (event) => {
-  const tabs = allTabs(), at = tabs.indexOf(event.target);
-  const next = { ArrowRight: at + 1, ArrowLeft: at - 1, Home: 0, End: -1 };
-  if (!(event.key in next)) return;
-  event.preventDefault();
-  const target = tabs.at(next[event.key] % tabs.length);
-  target.focus();
-  target.click();
-});
-
-export function showRun(run, results) {
-  const scope = { params: run.values, info: run.info };
-  const url = (name) => `/runs/${run.id}/${encodeURIComponent(name)}`;
-  const link = (href, title) => element("a", { href, download: "" }, title);
-  const notes = [], tabs = [];
-  const links = [link(`/runs/${run.id}.zip`, "Download all (zip)")];
-  results.forEach((entry, i) => {
-    if (!shown(entry, scope)) return;
-    const label = words(entry.label);
-    if (entry.type === "gallery") {
-      const buttons = [...pages(entry, scope)].map(
-        ([title, files]) => tab(`${i} ${title}`, title, files.map(url)));
-      tabs.push(element("h3", {}, label),
-        element("div", { role: "tablist", "aria-label": label }, ...buttons));
-    } else if (["message", "html_text"].includes(entry.type)) {
-      const html = evaluate([entry.contents].flat().join(""), scope);
-      notes.push(element("p", { class: entry.type }, words(html)));
-    } else {
-      const single = typeof entry.contents === "string";
-      const files = single ? { [label]: entry.contents } : entry.contents;
-      for (const [title, name] of Object.entries(files)) {
-        if (run.files.includes(name)) links.push(link(url(name), title));
-      }
-    }
+function areas({ phases, unit, files }) {
+  const volume = files.includes("labels.tif");
+  const total = phases.reduce((sum, { pixels }) => sum + pixels, 0);
+  const row = (tag, first, ...others) => element("tr", {},
+    element("th", {}, ...first), ...others.map((x) => element(tag, {}, x)));
+  const rows = phases.map(({ colour, pixels, size }, i) => {
+    const swatch = element("i");
+    swatch.style.background = colour;
+    return row("td", [swatch, i + 1], `${(100 * pixels / total).toFixed(1)}%`,
+      count.format(pixels), ...unit ? [measure.format(size)] : []);
   });
-  const hadFocus = $("tabs").contains(document.activeElement);
-  $("notes").replaceChildren(...notes);
-  $("tabs").replaceChildren(...tabs);
-  $("downloads").replaceChildren(...links);
-  $("command").textContent = run.command;
-  $("take").hidden = false;
-  const first = allTabs().find((t) => t.dataset.key === chosen) ?? allTabs()[0];
-  if (hadFocus) first.focus();
-  return first.choose();
+  const head = row("th", ["Phase"], "Share", volume ? "Voxels" : "Pixels",
+    ...unit ? [unit + (volume ? "\u00b3" : "\u00b2")] : []);
+  return [element("thead", {}, head), element("tbody", {}, ...rows)];
 }
 
+function links(run, entries) {
+  const declared = entries.filter(({ type }) => type === "file_download")
+    .map(({ label, contents }) =>
+      (typeof contents === "string" ? { [words(label)]: contents } : contents));
+  const link = (href, title) => element("a", { href, download: "" }, title);
+  return [
+    link(`/runs/${run.id}.zip`, "Download all (zip)"),
+    ...Object.entries(Object.assign({}, DOWNLOADS, ...declared))
+      .filter(([, name]) => run.files.includes(name))
+      .map(([title, name]) => link(fileUrl(run, name), title)),
+  ];
+}
+
+export function showResults(run, results) {
+  const scope = { params: run.values, info: run.info };
+  const entries = results.filter((entry) => shown(entry, scope));
+  $("notes").replaceChildren(...notes(entries, scope));
+  $("areas").replaceChildren(...areas(run));
+  $("downloads").replaceChildren(...links(run, entries));
+  // A line would otherwise break after the two hyphens of a flag.
+  $("command").replaceChildren(...run.command.split(/(--\S+)/).map(
+    (piece) => (piece.startsWith("--") ? element("span", {}, piece) : piece)));
+  $("take").hidden = false;
+  $("doubt").hidden = !run.info.warning;
+}
+
+export function clearResults() {
+  $("take").hidden = $("doubt").hidden = true;
+}
+
+$("doubt").onclick = () => $("report").scrollIntoView();
 $("copy").onclick = () => {
   getSelection().selectAllChildren($("command"));
   navigator.clipboard?.writeText($("command").textContent).catch(() => {});

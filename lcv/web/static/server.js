@@ -7,31 +7,67 @@ async function request(path, options) {
   const reply = await fetch(path, options).catch(() => {
     throw new Error("the server does not answer; start it again");
   });
-  if (!reply.ok) throw new Error((await reply.json()).error);
-  return reply;
+  if (reply.ok) return reply;
+  const error = new Error((await reply.json()).error);
+  throw Object.assign(error, { superseded: reply.status === 409 });
 }
 
-function ask(path, image, values) {
-  const texts = Object.entries(values).map(([id, x]) => [id, String(x)]);
+function ask(path, { image, values, part, suggested }) {
+  // The sliders hold a preset's values, so the preset itself is not sent.
+  const texts = Object.entries({ ...values, preset: "custom" })
+    .map(([id, value]) => [id, String(value)]);
   return request(path, {
     method: "POST",
     headers: { "Content-Type": "application/json" },
-    body: JSON.stringify(
-      { page, image: image.id, values: Object.fromEntries(texts) }),
+    body: JSON.stringify({
+      page, image: image.id, values: Object.fromEntries(texts), part, suggested,
+    }),
   });
 }
 
-export const demo = async () => (await request("/api/demo")).json();
+const json = async (reply) => (await reply).json();
+const blob = async (reply) => (await reply).blob();
+const slice = (z) => (z === undefined ? "" : `?z=${z}`);
 
-export const preview = async (image, values) =>
-  (await ask("/api/preview", image, values)).blob();
+export const demo = () => json(request("/api/demo"));
+export const progress = () => json(request(`/api/progress/${page}`));
+export const describe = (id) => json(request(`/api/images/${id}`));
+export const original = (question) => blob(ask("/api/original", question));
+export const suggest = (question) => json(ask("/api/suggest", question));
+export const run = (question) => json(ask("/api/runs", question));
+export const preview = (question, colours) =>
+  blob(ask(colours ? "/api/preview?colours" : "/api/preview", question));
+export const pixel = (run, x, y, z) =>
+  json(request(`/api/runs/${run.id}/pixel/${x}/${y}${slice(z)}`));
 
-export const run = async (image, values) =>
-  (await ask("/api/runs", image, values)).json();
-
-export async function upload(file) {
+export function upload(files, folder = "") {
   const body = new FormData();
-  body.append("page", page);
-  body.append("image", file);
-  return (await request("/api/images", { method: "POST", body })).json();
+  body.append("folder", folder);
+  for (const file of files) body.append("image", file, file.name);
+  return json(request("/api/images", { method: "POST", body }));
+}
+
+/** The address of a run's file, and of a picture that is drawn on demand. */
+export const fileUrl = (run, name) =>
+  `/runs/${run.id}/${encodeURIComponent(name)}`;
+export const drawnUrl = (run, name, z) =>
+  `/api/runs/${run.id}/${name}.png${slice(z)}`;
+
+/** `task`, run once at a time; of the calls that wait, only the last runs. */
+export function oneAtATime(task) {
+  let busy = false, next = null;
+  return async (...args) => {
+    next = args;
+    if (busy) return;
+    busy = true;
+    try {
+      while (next) {
+        const now = next;
+        next = null;
+        await task(...now);
+      }
+    } finally {
+      busy = false;
+    }
+  };
 }
