@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: BSD-3-Clause
 """Signs of life on a terminal, and silence anywhere else."""
 
+import os
 import sys
 import threading
 from collections.abc import Callable, Iterator
@@ -11,6 +12,7 @@ from lcv.cli.terminal import printable
 
 _DELAY = 1.0  # seconds; with the program's start, a wait of under two
 _TICK = 0.25  # seconds between redraws
+_USUAL_SIZE = (80, 24)
 
 
 @contextmanager
@@ -43,6 +45,8 @@ def _ticking(**options: Any) -> Iterator[Any]:
     """A bar whose clock runs even while one long step reports nothing."""
     from tqdm import tqdm
 
+    columns, rows = _size()
+    options |= {"ncols": columns - 1, "nrows": rows}  # a full line would wrap
     ended = threading.Event()
     with tqdm(delay=_DELAY, miniters=0, leave=False, **options) as bar:
 
@@ -57,3 +61,13 @@ def _ticking(**options: Any) -> Iterator[Any]:
         finally:
             ended.set()
             clock.join()
+
+
+def _size() -> tuple[int, int]:
+    """The terminal's columns and rows. One that reports none, as a container's
+    may, would get no bar from tqdm."""
+    try:
+        columns, rows = os.get_terminal_size(sys.stderr.fileno())
+    except OSError:
+        return _USUAL_SIZE
+    return (columns, rows) if columns and rows else _USUAL_SIZE

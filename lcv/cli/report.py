@@ -15,6 +15,7 @@ from lcv.solvers.diagnostics import stayed_on_start
 
 _STUCK = "the Chan-Vese comparison stayed on its checkerboard start"
 _STUCK_CURE = "raise --lambda, or skip it with --no-compare"
+_MOST_WARNINGS = 10  # lines for a batch, so that its report fits a screen
 _FLAGS = {"lam": "lambda"}
 _FOUND = ("objects", "kind", "lam", "beta", "dt", "sigma")
 
@@ -46,11 +47,11 @@ def passed_over(reasons: Mapping[Path, str]) -> None:
 
 
 def batch(outcomes: Sequence[Outcome], passed: int, out: Path) -> None:
-    """Each failure, and then the counts."""
+    """The first warnings, each failure, and then the counts."""
+    _first_warnings(outcomes)
     for outcome in outcomes:
         if outcome.record is None:
-            page = "" if outcome.page is None else f", page {outcome.page}"
-            tell(f"failed: {outcome.image}{page}: {outcome.error}")
+            tell(f"failed: {_name(outcome)}: {outcome.error}")
     records = [outcome.record for outcome in outcomes if outcome.record]
     if stuck := sum(map(_comparison_stuck, records)):
         tell(f"warning: {_STUCK} in {stuck} of the runs; {_STUCK_CURE}")
@@ -66,6 +67,24 @@ def batch(outcomes: Sequence[Outcome], passed: int, out: Path) -> None:
     if passed:
         counts.append(f"{passed} passed over")
     print(printable(f"{', '.join(counts)}; see {out / summary.NAME}"))
+
+
+def _name(outcome: Outcome) -> str:
+    page = "" if outcome.page is None else f", page {outcome.page}"
+    return f"{outcome.image}{page}"
+
+
+def _first_warnings(outcomes: Sequence[Outcome]) -> None:
+    """A line for each warning, however many images share it."""
+    names = defaultdict(list)
+    for outcome in outcomes:
+        for warning in outcome.record["warnings"] if outcome.record else ():
+            names[warning].append(_name(outcome))
+    for warning, (first, *others) in list(names.items())[:_MOST_WARNINGS]:
+        more = f" and {len(others)} more" if others else ""
+        tell(f"warning: {first}{more}: {warning}")
+    if len(names) > _MOST_WARNINGS:
+        tell(f"warning: the other warnings are in {summary.NAME}")
 
 
 def earlier_release(records: Sequence[Record]) -> None:

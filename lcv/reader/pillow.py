@@ -57,8 +57,8 @@ def decode(file: BinaryIO, request: Request) -> Raster:
             raster.turn_upright(exif_orientation(image.info.get("exif", b"")))
     except Image.DecompressionBombError as error:
         raise InputError(
-            "it is larger than Pillow accepts in this format, whatever "
-            "--max-pixels says; shrink it, or convert it to PNG or TIFF"
+            "it is over Pillow's own, fixed limit on pixels for this format; "
+            "shrink it, or convert it to PNG or TIFF"
         ) from error
     raster.part = part
     if request.stored and plugin == "Jpeg":

@@ -11,8 +11,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 from PIL import Image
 
-from lcv.cli import main
+from lcv.cli import main, report
 from lcv.runs.gathering import folder_names
+from lcv.runs.summary import Outcome
 from lcv.runs.workers import in_parallel
 from lcv.threads import cores
 
@@ -96,3 +97,20 @@ def threads_or_death(task):
 def test_a_killed_worker_costs_one_task_and_cores_are_shared():
     answers = dict(in_parallel(threads_or_death, ["a", "die", "b", "c"], 2))
     assert answers == {"die": None} | dict.fromkeys("abc", max(1, cores() // 2))
+
+
+def test_a_batch_prints_a_shared_warning_once_and_keeps_it_short(capsys):
+    def outcome(name, warning):
+        made = {"format_version": 2, "input": {}, "warnings": [warning]}
+        return Outcome(Path(name), Path(name), record=made)
+
+    alike = [outcome(name, "it is constant") for name in "abc"]
+    unlike = [outcome(f"{n}.tif", f"it has {n} pages") for n in range(2, 50)]
+    report.batch(alike + unlike, 0, Path("out"))
+    told = capsys.readouterr()
+    first, second, *others, last = told.err.splitlines()
+    assert first == "lcv: warning: a and 2 more: it is constant"
+    assert second == "lcv: warning: 2.tif: it has 2 pages"
+    assert len(others) == 8
+    assert last.endswith("other warnings are in summary.csv")
+    assert "51 with warnings" in told.out

@@ -1,8 +1,11 @@
 # SPDX-License-Identifier: BSD-3-Clause
 """What the form offers, the preset "suggest", and the words of messages."""
 
+import ast
 import itertools
 import json
+import re
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -86,6 +89,52 @@ def test_hints_reach_the_record_and_others_refuse_them(picture_file, capsys):
     assert made["comparison"]["status"] == "converged"
     assert main([str(picture_file), hints[0]]) == 2
     assert "use --method auto" in capsys.readouterr().err
+
+
+def test_the_forms_hints_count_for_auto_alone(picture_file):
+    hints = {"objects": "dark", "kind": "text", "sensitivity": 0.35}
+    for method, expected in ("auto", hints), ("descent", dict.fromkeys(hints)):
+        form = sent(method=method, preset="custom", auto_sigma=7, **hints)
+        flags = (f"--{name}={text}" for name, text in form.items())
+        made, out = run(picture_file, "--ipol", *flags)
+        expected = expected | {"sigma": 7 if method == "auto" else 5}
+        assert made["parameters"].items() >= expected.items()
+        lines = (out / "algo_info.txt").read_text().splitlines()
+        info = dict(line.split("=", 1) for line in lines)
+        for name, value in expected.items():
+            assert info.get(name) == (value and str(value))
+
+
+def is_docstring(node):
+    return isinstance(node, ast.Expr) and isinstance(node.value, ast.Constant)
+
+
+def messages(node):
+    """Each "cause; cure" under a node of the source, with 7 in its gaps."""
+    if isinstance(node, ast.JoinedStr | ast.Constant):
+        parts = getattr(node, "values", [node])
+        text = "".join(
+            str(p.value) if isinstance(p, ast.Constant) else "7" for p in parts
+        )
+        if "; " in text:
+            yield text.replace("--7", "--page")
+    elif not is_docstring(node):
+        for child in ast.iter_child_nodes(node):
+            yield from messages(child)
+
+
+def test_no_message_in_the_source_brings_a_flag_or_python_to_a_form():
+    package = Path(lcv.__file__).parent
+    found = [
+        message
+        for path in package.rglob("*.py")
+        if path.parent.name not in ("cli", "reproduction")
+        for message in messages(ast.parse(path.read_text("utf-8")))
+    ]
+    assert sum("--" in message for message in found) > 10
+    for method in "paper", "auto":
+        shown = map(Form({"method": method}, on_ipol=True).word, found)
+        assert [m for m in shown if re.search(r"--\w|\blcv\.\w", m)] == []
 
 
 @pytest.mark.parametrize(

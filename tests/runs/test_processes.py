@@ -16,6 +16,7 @@ import pytest
 
 from lcv.cli import main, progress
 from lcv.runs.workers import in_parallel
+from lcv.solvers.mbo import MBO
 
 pytestmark = pytest.mark.usefixtures("in_an_empty_folder")
 MAIN = Path(__file__).parents[2] / "main.py"
@@ -131,3 +132,31 @@ def test_a_pipe_gets_no_progress(monkeypatch, capsys):
     with progress.stages("a"), progress.counting(2, "image") as advance:
         advance()
     assert capsys.readouterr().err == ""
+
+
+@pytest.mark.skipif(not hasattr(os, "openpty"), reason="no pseudo-terminals")
+@pytest.mark.parametrize(
+    ("command", "words"),
+    [(["in/scan.png"], "segmenting, pass"), (["in", "--labels-only"], "0/1")],
+)
+def test_the_command_shows_progress_on_a_terminal_of_no_size(
+    picture_file, monkeypatch, command, words
+):
+    screen, step = Screen(words), MBO.step
+    ends = os.openpty()  # a new one has 0 rows and 0 columns
+
+    def slow_step(solver):
+        assert screen.shown.wait(30)
+        return step(solver)
+
+    monkeypatch.setattr(screen, "fileno", lambda: ends[1])
+    monkeypatch.setattr(MBO, "step", slow_step)
+    monkeypatch.setattr(progress, "_DELAY", 0.01)
+    monkeypatch.setattr(progress, "_TICK", 0.01)
+    monkeypatch.setattr(sys, "stderr", screen)
+    try:
+        assert main(command) == 0
+    finally:
+        for end in ends:
+            os.close(end)
+    assert screen.shown.is_set()
