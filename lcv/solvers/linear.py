@@ -1,22 +1,35 @@
 # SPDX-License-Identifier: BSD-3-Clause
-"""Two-phase passes, most of them without a transform.
+"""Two-phase passes of method "paper", most of them without a transform.
 
-With two phases, v = K u + a (K X) + b K 1, so the channels are smoothed only
-once. The data's share of v is usually far larger than K u, which lies near
-[0, 1], and so decides all but a few pixels. For those, K u is summed from the
-largest entries of the kernel down, until the entries left cannot matter.
+With two phases, step 1 gives w = u + a X + b with the same a and b at every
+pixel. K is linear, so step 3 sets the pixels where
+
+    excess = a (K X) + K (u - 1/2) - level > 0,    level = 1/2 - (b + 1/2) K 1.
+
+The channels are smoothed only once. The data's term is usually far larger
+than K (u - 1/2), and so decides all but a few pixels. For those, the kernel's
+entries are added from the largest down, until the rest cannot matter.
 """
 
 import numpy as np
 
 from lcv.core.features import magnitudes
-from lcv.diffusion.periodic import ROUNDING, PeriodicDiffusion
+from lcv.diffusion.exact import ExactDiffusion
+from lcv.diffusion.periodic import PeriodicDiffusion, rounding_error
+from lcv.diffusion.stages import side_by_side, split_kernel
 
 SMALLEST = 12_000  # pixels for each channel of f, below which transforms win
 _PRECISE = 200_000  # pixels from which K X in float32 leaves too many doubts
-_ROUNDING_KU = 4e-6  # bound on the float32 error of K u
+_ROUNDING_KU = 4e-6  # bound on the float32 error of K (u - 1/2)
 _ULP = 2.0**-24  # bound on the relative error of one float32 rounding
-_CHUNK = 1 << 16
+# Roundings in an excess besides one for each channel: of a, of K X, of the
+# sum with K (u - 1/2), and of the level.
+_OTHER_ROUNDINGS = 4
+_LARGEST_KU = 2  # bound on |K (u - 1/2)|
+# If the data leaves a larger share of the pixels open, a transform is faster.
+_MOST_OPEN = 1 / 60
+# So it is if a stage would read more entries, for each pixel of the image.
+_MOST_READS = 4
 
 
 def pays(shape: tuple[int, ...], plain_channels: int) -> bool:
@@ -27,99 +40,85 @@ def pays(shape: tuple[int, ...], plain_channels: int) -> bool:
 class LinearField:
     """Steps 1 to 3 for a single field u, given the flat float64 ``X``."""
 
-    def __init__(self, K: PeriodicDiffusion, X: np.ndarray) -> None:
+    def __init__(
+        self, K: PeriodicDiffusion, exact: ExactDiffusion, X: np.ndarray
+    ) -> None:
         self._K = K
-        self._KX, self._errors = X.astype(np.float32), np.zeros(len(X))
-        if X.shape[1] < _PRECISE:
-            self._errors += ROUNDING * magnitudes(self._KX)
-            for x in self._KX:
-                x[:] = K(x.reshape(K.shape)).ravel()
-        else:
-            for k in range(0, len(X), 2):
-                K.exact_everywhere(X[k : k + 2], self._KX[k : k + 2])
-        self._size = magnitudes(self._KX)
-        self._split_kernel()
-
-    def _split_kernel(self) -> None:
-        """Sort the entries into stages by size, each with what comes after.
-
-        Offsets index u with each row doubled, so that they need not wrap.
-        """
-        (H, W), (A, B) = self._K.shape, self._K.factors
+        A, B = exact.factors
         self._K1 = float(A.sum(axis=0) @ B.sum(axis=0))
-        kernel = (A.astype(np.float32) @ B.T.astype(np.float32)).ravel()
-        least = np.float32(1e-4 / kernel.size)
-        at = np.flatnonzero((kernel > least) | (kernel < -least))
-        values = kernel[at]
-        self._mass = rest = float(np.abs(kernel, out=kernel).sum(dtype=float))
-        offsets = -(at // W) % H * 2 * W + -at % W
-        stage = np.maximum(-np.log(np.abs(values) * 30) // 4, 0)
-        self._stages = []
-        for number in range(int(stage.max(initial=-1)) + 1):
-            own = stage == number
-            rest -= float(np.abs(values[own]).sum(dtype=float))
-            self._stages.append((offsets[own], values[own], rest / 2))
+        self._stages, self._kernel_mass = split_kernel(A, B)
+
+        #: For each channel, a bound on the error of the transform.
+        self._errors = np.zeros(len(X))
+        if X.shape[1] >= _PRECISE:
+            self._KX = exact.of_channels(X)
+        else:
+            means = X.mean(axis=1, keepdims=True)  # what is left errs less
+            self._KX = (X - means).astype(np.float32)
+            for k, x in enumerate(self._KX):
+                self._errors[k] = rounding_error(x, np.abs(x).max())
+                x[:] = K(x)
+            self._KX += means * self._K1
+        self._largest = magnitudes(self._KX)
 
     def __call__(
         self, u: np.ndarray, a: np.ndarray, b: float
     ) -> tuple[np.ndarray, np.ndarray]:
-        """Return v > 1/2, and the indices where rounding leaves a doubt."""
-        level = 0.5 - (b + 0.5) * self._K1  # for a (K X) + K (u - 1/2)
+        """Return the next u, and the indices where rounding leaves a doubt."""
+        level = 0.5 - (b + 0.5) * self._K1
         error = _ROUNDING_KU + float(np.abs(a) @ self._errors)
-        size = float(np.abs(a) @ self._size) + abs(level) + 2
-        margin = error + (len(a) + 4) * _ULP * size
-        v = np.dot(a.astype(np.float32), self._KX)
-        new, at = _decide(v, level, self._mass / 2 + margin)
+        size = float(np.abs(a) @ self._largest) + abs(level) + _LARGEST_KU
+        slack = error + (len(a) + _OTHER_ROUNDINGS) * _ULP * size
+
+        reach = self._kernel_mass / 2 + slack
+        new, is_open = threshold(self._data_term(a), level, reach)
         Ku = None
-        if len(at) > u.size // 60:  # a transform is cheaper
-            del new, at, v  # their room is needed
-            Ku = np.subtract(u, np.float32(0.5), dtype=np.float32)
-            Ku = self._K(Ku.reshape(self._K.shape)).ravel()
-            v = np.dot(a.astype(np.float32), self._KX)
-            v += Ku
-            new, at = _decide(v, level, margin)
-        del v
-        terms = a[:, None] * self._KX.take(at, 1)
+        if np.count_nonzero(is_open) > _MOST_OPEN * u.size:
+            Ku = self._K(np.subtract(u, np.float32(0.5), dtype=np.float32))
+            new, is_open = threshold(self._data_term(a) + Ku, level, slack)
+
+        # At the open pixels, a sum in float64 has a far smaller slack.
+        at = np.flatnonzero(is_open)
+        terms = a[:, None] * self._KX.take(at, axis=1)
         excess = terms.sum(axis=0) - level
-        slack = error + _ULP * np.abs(terms).sum(axis=0)
+        slacks = error + _ULP * np.abs(terms).sum(axis=0)
         if Ku is None:
-            return new, self._settle(u, new, at, excess, slack)
+            return new, self._add_by_stages(u, new, at, excess, slacks)
         excess += Ku[at]
         new[at] = excess > 0
-        return new, at[np.abs(excess) <= slack]
+        return new, at[np.abs(excess) <= slacks]
 
-    def _settle(
+    def _data_term(self, a: np.ndarray) -> np.ndarray:
+        return np.dot(a.astype(np.float32), self._KX)
+
+    def _add_by_stages(
         self,
         u: np.ndarray,
         new: np.ndarray,
         at: np.ndarray,
         excess: np.ndarray,
-        slack: np.ndarray,
+        slacks: np.ndarray,
     ) -> np.ndarray:
-        """Add K (u - 1/2) to ``excess`` by stages, and set ``new[at]``."""
+        """Add K (u - 1/2) to ``excess``, set ``new[at]``, return the doubts."""
         if not len(at):
             return at
-        W = self._K.shape[1]
-        doubled = u.reshape(-1, W).repeat(2, axis=0)
-        for offsets, values, rest in self._stages:
-            if not len(at) or len(at) * len(offsets) > 4 * u.size:
+        doubled = side_by_side(u.reshape(self._K.shape))
+        for stage in self._stages:
+            reads = len(at) * len(stage.weights)
+            if not len(at) or reads > _MOST_READS * u.size:
                 break
-            starts = (at + at // W * W)[:, None]
-            block = 1 + _CHUNK // (1 + len(offsets))
-            for i in range(0, len(at), block):
-                near = doubled.take(
-                    starts[i : i + block] + offsets, mode="wrap"
-                )
-                excess[i : i + block] += (near - 0.5) @ values
+            excess += stage.apply(doubled, at)
             new[at] = excess > 0
-            unsure = np.abs(excess) <= rest + slack
-            at, excess, slack = at[unsure], excess[unsure], slack[unsure]
+            unsure = np.abs(excess) <= stage.rest / 2 + slacks
+            at, excess, slacks = at[unsure], excess[unsure], slacks[unsure]
         return at
 
 
-def _decide(
+def threshold(
     v: np.ndarray, level: float, reach: float
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Where v is surely above ``level``, and the indices within ``reach``."""
+    """Where ``v`` is surely above ``level``, and where within ``reach``."""
     above = v > np.float32(level + reach)
-    return above, ((v >= np.float32(level - reach)) ^ above).nonzero()[0]
+    within = v >= np.float32(level - reach)
+    within ^= above  # takes away those that are above
+    return above, within

@@ -7,7 +7,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import lcv
-from lcv.diffusion.transforms import fft_filter
+from lcv.diffusion import periodic
+from lcv.diffusion.exact import ExactDiffusion
+from lcv.diffusion.stages import side_by_side, split_kernel
 from lcv.reproduction.exactness import literal
 from lcv.reproduction.published import partition_checksum
 from lcv.solvers import linear
@@ -69,13 +71,49 @@ def test_passes_without_a_transform_equal_it_too(
         )
 
 
-@pytest.mark.parametrize("shape", [(401, 503), (400, 502)])
-def test_paired_rows_filter_like_a_plain_transform(shape):
-    random = np.random.RandomState(0)
-    w, kernel = random.rand(2, *shape).astype(np.float32)
-    symbol = (np.fft.rfft2(kernel).real / 200).clip(-1, 1).astype(np.float32)
-    expected = np.fft.irfft2(np.fft.rfft2(w.astype(float)) * symbol, shape)
-    assert np.abs(fft_filter(w, symbol) - expected).max() < 2e-6
+def diffused(w, dt):
+    """Equation (9) as the literal code has it, on an extended grid."""
+    xi = [(np.arange(n - 6) - (n - 7) / 2) / (n - 6) for n in w.shape]
+    table = np.pad(1 + dt * np.add.outer(xi[0] ** 2, xi[1] ** 2), 3, "edge")
+    return np.fft.ifft2(np.fft.fft2(w) / np.fft.ifftshift(table)).real
+
+
+grids = st.tuples(st.integers(7, 600), st.integers(7, 90))
+
+
+@pytest.mark.parametrize("by_products", [True, False])
+@given(grids, weights["dt"], st.floats(0, 1))
+def test_float32_diffusion_keeps_its_error_bound(by_products, shape, dt, share):
+    w = np.where(np.random.RandomState(0).rand(*shape) < share, -1.0, 1.0)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(periodic, "products_pay", lambda _: by_products)
+        K = periodic.PeriodicDiffusion(shape, dt)
+    error = K(w.astype(np.float32).ravel()) - diffused(w, dt).ravel()
+    assert np.abs(error).max() < periodic.rounding_error(w.ravel(), 1)
+
+
+@pytest.mark.parametrize("count", [5, 500])  # by factors, and by a transform
+@given(grids, weights["dt"], weights["seed"])
+def test_float64_diffusion_is_exact(count, shape, dt, seed):
+    random = np.random.RandomState(seed)
+    w = random.uniform(-1, 1, shape)
+    at = random.randint(w.size, size=count)
+    exact = ExactDiffusion(periodic.PeriodicDiffusion(shape, dt))
+    error = exact.at(w.ravel().__getitem__, at) - diffused(w, dt).flat[at]
+    assert np.abs(error).max() < 1e-12
+
+
+@given(grids, weights["dt"], weights["seed"])
+def test_each_stage_of_the_kernel_bounds_what_is_left(shape, dt, seed):
+    random = np.random.RandomState(seed)
+    u = random.rand(*shape) < random.rand()
+    at = random.randint(u.size, size=20)
+    exact = ExactDiffusion(periodic.PeriodicDiffusion(shape, dt))
+    left = diffused(u - 0.5, dt).flat[at]
+    for stage in split_kernel(*exact.factors)[0]:
+        left -= stage.apply(side_by_side(u), at)
+        assert np.abs(left).max() <= stage.rest / 2 + 1e-6
+    assert np.abs(left).max() < 1e-4
 
 
 def test_a_cycle_stops_early_with_the_state_of_the_last_pass():
