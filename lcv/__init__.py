@@ -8,7 +8,7 @@ Chan-Vese Segmentation" (IPOL). Start with :func:`segment`.
 from lcv import launch  # noqa: F401 (it must load before NumPy does)
 from lcv.api import segment
 from lcv.errors import InputError, SegmentationWarning
-from lcv.reader import read_image
+from lcv.reader import read_image, read_labels
 from lcv.result import Segmentation
 from lcv.suggestion import suggest
 from lcv.version import __version__
@@ -19,6 +19,7 @@ __all__ = [
     "SegmentationWarning",
     "__version__",
     "read_image",
+    "read_labels",
     "segment",
     "suggest",
 ]

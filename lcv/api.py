@@ -156,7 +156,7 @@ def segment(
             "lambda and beta are both 0, so the image would be ignored; "
             "raise one of them"
         )
-    start = _start(as_labels(init, "init", notes), picture, p)
+    start = _start(as_labels(init, "init", given.source, notes), picture, p)
     result = _run(picture, p, start, track_energy, callback)
     result = replace(
         result,

@@ -70,6 +70,7 @@ def decode(file: BinaryIO, request: Request) -> Raster:
         samples,
         rgb=samples.shape[-1] == 3,
         missing=missing,
+        reordered=dataset.PhotometricInterpretation == "MONOCHROME1",
         calibration=layout.calibration,
         geometry=layout.geometry,
         part=part,

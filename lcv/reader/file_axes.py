@@ -5,13 +5,21 @@ The command and the library both pass such an array to ``segment``, which is
 why they agree.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
 from lcv.core.calibration import Calibration
 from lcv.core.input_image import MOST_CHANNELS
+
+
+class Source(NamedTuple):
+    """What could mislead if a file's array were taken for a mask."""
+
+    sha256: str = ""
+    reordered: bool = False  # It is as displayed, and not as stored.
+    directions: tuple[float, ...] | None = None  # Of its axes in the patient.
 
 
 @dataclass(frozen=True)
@@ -26,10 +34,11 @@ class FileAxes:
     rgb: bool
     calibration: Calibration | None
     lost: bool = False
+    source: Source = field(default_factory=Source)
 
     def are_obvious(self, shape: tuple[int, ...]) -> bool:
         """Whether ``segment`` makes the same of the bare array."""
-        if self.calibration:
+        if self.calibration or self.source.reordered:
             return False
         if self.channel_axis is not None:
             return self.rgb
@@ -143,4 +152,5 @@ def _resampled(origin: _Origin, shape: tuple[int, ...]) -> FileAxes:
     elif len(shape) == 3 and shape[-1] != origin.shape[-1]:
         channel_axis = "auto"
     stretched = axes.calibration is not None and not axes.calibration.is_square
-    return FileAxes(channel_axis, axes.rgb, None, lost=axes.lost or stretched)
+    lost = axes.lost or stretched
+    return replace(axes, channel_axis=channel_axis, calibration=None, lost=lost)

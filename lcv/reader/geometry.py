@@ -32,6 +32,19 @@ def shifted(affine: np.ndarray, slices: int) -> np.ndarray:
     return moved
 
 
+def directions(affine: np.ndarray | None) -> tuple[float, ...] | None:
+    """The cosines of the axes; None if the affine is absent or a stand-in."""
+    if affine is None or is_stand_in(affine):
+        return None
+    axes = affine[:3, :3]
+    return tuple((axes / np.linalg.norm(axes, axis=0)).ravel().tolist())
+
+
+def is_stand_in(affine: np.ndarray) -> bool:
+    """Scripts save the identity when they have no affine at hand."""
+    return np.array_equal(affine, np.eye(4))
+
+
 def onto_grid(
     values: np.ndarray,
     affine: np.ndarray,

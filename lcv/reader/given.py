@@ -5,13 +5,17 @@ import sys
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from lcv.core.calibration import Calibration, overridden
 from lcv.core.input_image import InputImage, as_numbers, prepare
 from lcv.core.parameters import pixel_sizes
-from lcv.reader.file_axes import FileAxes, axes_of
+from lcv.reader.file_axes import FileAxes, Source, axes_of
 from lcv.reader.image import to_image
 from lcv.reader.paint import to_labels
 from lcv.reader.request import Request
+
+_SAME_COSINE = 0.01  # Headers round far less than this, which is half a degree.
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,6 +27,7 @@ class Given:
     spacing: tuple[float, ...] | None  # For the solver.
     calibration: Calibration | None  # For measuring, with any method.
     notes: tuple[str, ...]
+    source: Source
 
 
 def take_in(
@@ -40,7 +45,7 @@ def take_in(
     axes = axes_of(array) or FileAxes("auto", rgb=True, calibration=None)
     if isinstance(channel_axis, str) and channel_axis == "auto":
         channel_axis = axes.channel_axis
-    mask = as_labels(mask, "mask", notes)
+    mask = as_labels(mask, "mask", axes.source, notes)
     picture = prepare(array, channel_axis, mask, notes)
     spacing = pixel_sizes(spacing, len(picture.shape))
 
@@ -59,11 +64,15 @@ def take_in(
         notes += _spacing_notes(calibration, axes.lost, takes_spacing)
         if calibration and takes_spacing:
             spacing = calibration.spacing
-    return Given(picture, color_space, spacing, calibration, tuple(notes))
+    return Given(
+        picture, color_space, spacing, calibration, tuple(notes), axes.source
+    )
 
 
-def as_labels(value: Any, name: str, notes: list[str]) -> Any:
+def as_labels(value: Any, name: str, image: Source, notes: list[str]) -> Any:
     """A mask or a start. A Pillow image gives the values that it stores."""
+    if axes := axes_of(value):
+        notes += _source_notes(name, axes.source, image)
     if not _is_pillow_image(value):
         return value
     from lcv.reader.pillow import from_memory
@@ -72,6 +81,24 @@ def as_labels(value: Any, name: str, notes: list[str]) -> Any:
     labels, choices = to_labels(raster)
     notes += [f"{name}: {note}" for note in raster.notes + choices]
     return labels
+
+
+def _source_notes(name: str, labels: Source, image: Source) -> list[str]:
+    """Where the command line would make something else of the same file."""
+    notes = []
+    if labels.reordered and labels.sha256 != image.sha256:
+        notes.append(
+            f"{name}: read_image gave its file as displayed, which inverts or "
+            "reorders the stored values; read it with lcv.read_labels"
+        )
+    ours, theirs = labels.directions, image.directions
+    if ours and theirs and not np.allclose(ours, theirs, atol=_SAME_COSINE):
+        notes.append(
+            f"{name}: the axes of its file point other ways than the image's; "
+            "lcv.read_labels(path, like=lcv.reader.load_image(scan)) turns it "
+            "to match"
+        )
+    return notes
 
 
 def _pixels(image: Any, notes: list[str]) -> Any:

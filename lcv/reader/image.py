@@ -9,11 +9,11 @@ import numpy as np
 from lcv.core.alpha import flatten_alpha
 from lcv.core.calibration import Calibration
 from lcv.errors import SegmentationWarning
-from lcv.reader.file_axes import FileAxes, with_axes
+from lcv.reader.file_axes import FileAxes, Source, with_axes
 from lcv.reader.files import FilePath, checksum, open_file
 from lcv.reader.folders import decode_folder, file_checksum
 from lcv.reader.formats import decode
-from lcv.reader.geometry import Geometry
+from lcv.reader.geometry import Geometry, directions
 from lcv.reader.raster import Raster, own_array
 from lcv.reader.request import MAX_PIXELS, Part, Request
 
@@ -56,6 +56,7 @@ class ImageFile:
     depth_is_guessed: bool = field(default=False, repr=False)
     geometry: Geometry | None = field(default=None, repr=False)
     part: Part = field(default_factory=Part, repr=False)
+    reordered: bool = field(default=False, repr=False)
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -74,7 +75,8 @@ class ImageFile:
         if self.spacing:
             guessed = self.depth_is_guessed
             calibration = Calibration(self.spacing, self.unit, guessed)
-        return FileAxes(self.channel_axis, self.rgb, calibration)
+        source = Source(self.sha256, self.reordered, directions(self.affine))
+        return FileAxes(self.channel_axis, self.rgb, calibration, source=source)
 
     @property
     def array(self) -> np.ndarray:
@@ -153,6 +155,7 @@ def read_image(
     has a spacing, or channels that are not RGB, the array tells ``segment``
     so. Each choice made for the caller, such as a frame or a background, is
     reported as a `SegmentationWarning`. `load_image` describes the options.
+    For a mask or a start, use `read_labels`.
     """
     image = load_image(
         path, page=page, channel=channel, frame=frame, max_pixels=max_pixels
@@ -200,6 +203,7 @@ def to_image(raster: Raster, request: Request, sha256: str) -> ImageFile:
         depth_is_guessed=bool(calibration and calibration.guessed),
         geometry=raster.geometry,
         part=raster.part,
+        reordered=raster.reordered,
     )
 
 

@@ -8,10 +8,11 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from lcv.errors import InputError, SegmentationWarning
+from lcv.reader.file_axes import FileAxes, Source, with_axes
 from lcv.reader.files import FilePath, open_file
 from lcv.reader.folders import decode_folder
 from lcv.reader.formats import decode
-from lcv.reader.geometry import onto_grid
+from lcv.reader.geometry import directions, is_stand_in, onto_grid
 from lcv.reader.image import ImageFile
 from lcv.reader.paint import to_labels
 from lcv.reader.raster import Raster, own_array
@@ -62,7 +63,11 @@ def load_labels(
             "it does not say where it lies, so its voxels are taken in the "
             "order of the image's"
         )
-    return LabelFile(own_array(values), tuple(raster.notes + notes))
+    values = own_array(values)
+    if like is None and (cosines := directions(raster.affine)):
+        source = Source(directions=cosines)
+        values = with_axes(values, FileAxes(None, False, None, source=source))
+    return LabelFile(values, tuple(raster.notes + notes))
 
 
 def read_labels(
@@ -71,7 +76,10 @@ def read_labels(
     like: ImageFile | None = None,
     max_pixels: int = MAX_PIXELS,
 ) -> np.ndarray:
-    """The values of `load_labels`; its notes are raised as warnings."""
+    """Read a mask or a start: its stored values, however they are displayed.
+
+    `load_labels` describes the options. Its notes are raised as warnings.
+    """
     labels = load_labels(path, like=like, max_pixels=max_pixels)
     for note in labels.notes:
         warnings.warn(note, SegmentationWarning, stacklevel=2)
@@ -104,6 +112,5 @@ def _can_be_placed(mask: Raster, image: ImageFile) -> bool:
     """Whether both files say where they lie."""
     if mask.affine is None or image.affine is None:
         return False
-    # Scripts save a mask with the identity when they have no affine at hand.
-    is_stand_in = np.array_equal(mask.affine, np.eye(4))
-    return not is_stand_in or np.array_equal(image.affine[:3, :3], np.eye(3))
+    unit_steps = np.array_equal(image.affine[:3, :3], np.eye(3))
+    return unit_steps or not is_stand_in(mask.affine)

@@ -44,10 +44,20 @@ def from_palette(
             "intensities are used; save it as RGB to segment the colours"
         )
     rgb = samples.shape[-1] == 3
-    if alpha is None:
-        return Raster(samples, rgb=rgb, notes=notes)
-    samples = np.concatenate([samples, alpha[..., None]], axis=-1)
-    return Raster(samples, rgb=rgb, alpha=True, notes=notes)
+    reordered = not (rgb or notes or _greys_rise(indices, palette))
+    raster = Raster(samples, rgb=rgb, reordered=reordered, notes=notes)
+    if alpha is not None:
+        raster.samples = np.concatenate([samples, alpha[..., None]], axis=-1)
+        raster.alpha = True
+    return raster
+
+
+def _greys_rise(indices: np.ndarray, palette: np.ndarray) -> bool:
+    """Whether each index in use is shown brighter than the one before."""
+    used = np.zeros(len(palette), bool)
+    used[indices] = True
+    greys = palette[used, 0]
+    return bool((greys[1:] > greys[:-1]).all())
 
 
 def is_ramp(palette: np.ndarray) -> bool:

@@ -30,6 +30,7 @@ class Raster:
     alpha: bool = False  # The last channel is alpha, not premultiplied.
     opaque: int | None = None  # Full alpha, where the format defines it.
     missing: np.ndarray | None = None  # True at no-data; C or 1 channels.
+    reordered: bool = False  # For display, unlike the values stored.
     calibration: Calibration | None = None
     dpi: tuple[float, float] | None = None  # (Y, X)
     geometry: Geometry | None = None

@@ -96,7 +96,7 @@ def interpret(samples: np.ndarray, page: Any, stored: bool) -> Raster:
         if meaning == PREMULTIPLIED and kind != PALETTE:
             colours = _unmultiply(colours, alpha[..., None], full)
 
-    notes = []
+    notes, reordered = [], kind == MIN_IS_WHITE
     if kind == MIN_IS_WHITE:
         colours = _invert(colours, full)
         if colours.dtype.kind == "f":
@@ -114,6 +114,7 @@ def interpret(samples: np.ndarray, page: Any, stored: bool) -> Raster:
     elif kind == PALETTE:
         looked_up = _look_up(colours[..., 0, 0], page, stored)
         colours, notes = looked_up.samples[..., None, :], looked_up.notes
+        reordered = looked_up.reordered
         if alpha is not None:
             share = alpha / full
             full = np.iinfo(colours.dtype).max
@@ -124,11 +125,12 @@ def interpret(samples: np.ndarray, page: Any, stored: bool) -> Raster:
     if extras.size and not padding:
         colours, rgb = np.concatenate([colours, extras], axis=-1), False
     colours = colours.reshape(*colours.shape[:-2], -1)
-    if alpha is None:
-        return Raster(colours, rgb=rgb, notes=notes)
-    opaque = full if alpha.dtype.kind == "u" else None
-    colours = np.concatenate([colours, alpha], axis=-1)
-    return Raster(colours, rgb=rgb, alpha=True, opaque=opaque, notes=notes)
+    raster = Raster(colours, rgb=rgb, reordered=reordered, notes=notes)
+    if alpha is not None:
+        raster.samples = np.concatenate([colours, alpha], axis=-1)
+        raster.alpha = True
+        raster.opaque = full if alpha.dtype.kind == "u" else None
+    return raster
 
 
 def _colour_model(page: Any, channels: int, stored: bool) -> int:

@@ -115,6 +115,38 @@ def test_a_pillow_mask_means_its_stored_values(tmp_path):
         assert np.array_equal(quick(GREY, mask=mask).labels >= 0, BOX)
 
 
+def inverted_palette(path, box):
+    image = Image.fromarray(box.astype("u1"))
+    image.putpalette([255, 255, 255, 0, 0, 0])
+    image.save(path, "PNG")
+
+
+@pytest.mark.parametrize("write", [tifffile.imwrite, inverted_palette])
+@pytest.mark.parametrize("name", ["mask", "init"])
+def test_a_mask_read_as_it_is_displayed_warns(tmp_path, write, name):
+    write(path := tmp_path / "mask", BOX)
+    shown, stored = lcv.read_image(path), lcv.read_labels(path)
+    assert np.array_equal(stored, BOX)
+    assert np.array_equal(shown > 0, ~BOX)
+    for array in shown, shown > 0:
+        assert "read_labels" in str(quick(GREY, **{name: array}).warnings)
+    # A threshold of the image itself is meant as it is displayed.
+    for image, array in (GREY, stored), (shown, shown > 0):
+        assert "read_labels" not in str(quick(image, **{name: array}).warnings)
+
+
+def test_a_mask_displayed_as_it_is_stored_does_not_warn(tmp_path):
+    Image.fromarray(BOX).convert("P").save(path := tmp_path / "mask.png")
+    result = quick(GREY, mask=lcv.read_image(path))
+    assert np.array_equal(result.labels >= 0, BOX)
+    assert "read_labels" not in str(result.warnings)
+
+
+def test_a_mask_in_colours_is_refused_with_the_cure():
+    with pytest.raises(lcv.InputError, match="read_labels"):
+        quick(GREY, mask=np.dstack([BOX, BOX, ~BOX]))
+
+
 class Lazy:
     """As a netCDF variable is."""
 

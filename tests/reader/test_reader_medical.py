@@ -16,6 +16,7 @@ from medical_makers import (
     write_series,
 )
 
+import lcv
 from lcv.errors import InputError
 from lcv.reader import formats, list_pages, load_image, load_labels, load_stack
 
@@ -151,6 +152,23 @@ def test_a_mask_is_laid_on_the_scan_by_its_position(tmp_path):
     write_nifti(path, mask, scan.affine * [1.5, 1, 1, 1])
     with pytest.raises(InputError, match="resample"):
         load_labels(path, like=scan)
+
+
+def test_a_mask_that_was_not_laid_on_the_scan_warns(tmp_path):
+    scan = load_image(write_nifti(tmp_path / "scan.nii", SCAN))
+    drawn = nibabel.Nifti1Image(np.uint8(SCAN > 70).T, scan.affine)
+    drawn.to_filename(same := tmp_path / "same.nii")
+    mirrored = drawn.as_reoriented([[0, -1], [1, 1], [2, 1]])
+    mirrored.to_filename(other := tmp_path / "other.nii")
+
+    def warns(mask):
+        result = lcv.segment(scan.array, method="descent", mask=mask)
+        return "other ways" in str(result.warnings)
+
+    for read in lcv.read_image, lcv.read_labels:
+        assert warns(read(other))
+        assert not warns(read(same))
+    assert not warns(lcv.read_labels(other, like=scan))
 
 
 def test_a_dicom_mask_means_its_stored_values(tmp_path):
