@@ -86,7 +86,7 @@ class ExactDiffusion:
         return KX
 
     def _multiply_by_symbol(self, spectrum: np.ndarray) -> None:
-        ky, kx = np.indices(spectrum.shape, sparse=True)
+        ky, kx = np.arange(len(spectrum))[:, None], np.arange(spectrum.shape[1])
         for rows in self._rows():
             spectrum[rows] *= self._K.symbol(ky[rows], kx, float)
 
