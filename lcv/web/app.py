@@ -61,7 +61,7 @@ def _add_inputs(app: Flask, session: Session) -> None:
 
     @app.post("/api/images")
     def upload() -> dict[str, Any]:
-        sent = request.files.getlist("image") or abort(400, "send an image")
+        sent = request.files.getlist("image")
         files = [(f.filename or "", cast(BinaryIO, f.stream)) for f in sent]
         return session.images.add(files, request.form.get("folder", ""))
 

@@ -32,6 +32,11 @@ class Images:
 
         What is sent again keeps its key, and so its runs.
         """
+        if not files:
+            raise InputError(
+                "no file came; choose an image, or the folder that directly "
+                "holds the slices"
+            )
         names = [_file_name(name) for name, _ in files]
         if len(set(names)) < len(names):
             raise InputError(

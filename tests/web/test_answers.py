@@ -138,6 +138,7 @@ def test_files_that_are_no_stack_are_refused_by_their_own_names(
         Image.fromarray(plane).save(path)
     error = upload(client, *paths)["error"]
     assert error.startswith("cannot stack 's': slices are missing")
+    assert "directly holds the slices" in upload(client)["error"]
     assert "one name" in upload(client, paths[0], paths[0])["error"]
     assert not list((tmp_path / "store").rglob("*.png"))
 

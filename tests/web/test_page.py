@@ -86,6 +86,20 @@ def test_auto_hides_the_weights_and_takes_hints(page):
     assert np.array_equal(labels, result.labels)
 
 
+def test_a_hint_left_out_names_what_the_run_estimated(page):
+    def estimate(route):
+        run = route.fetch().json()
+        run["info"] |= {"objects": "bright", "kind": "lines"}
+        route.fulfill(json=run)
+
+    page.route("**/api/runs", estimate)
+    page.select_option("#param-method", "auto")
+    finished(page, 2)
+    assert page.text_content("#param-objects :checked") == "estimate: bright"
+    assert page.text_content("#param-kind :checked") == "estimate: lines"
+    assert "bright, lines" in page.inner_text("#history li")
+
+
 def test_a_slider_shows_live_contours_and_then_the_panels(page):
     held = []
     page.route("**/api/runs", lambda route: held.append(route), times=1)

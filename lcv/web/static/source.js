@@ -38,9 +38,8 @@ export function offerUploads(take) {
   $("folder").onchange = ({ target }) => {
     const steps = (file) => file.webkitRelativePath.split("/");
     const files = [...target.files];
-    if (files.length) {
-      take(files.filter((file) => steps(file).length === 2), steps(files[0])[0]);
-    }
+    const direct = files.filter((file) => steps(file).length === 2);
+    if (files.length) take(direct, steps(files[0])[0]);
     target.value = "";
   };
   for (const type of ["dragover", "dragleave", "drop"]) {

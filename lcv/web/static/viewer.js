@@ -88,16 +88,11 @@ export function pixelAt(point) {
 /**
  * Swap the panes in once loaded, unless newer ones were asked for. Each has
  * a `source`, and may have a `layer` to lie over it: an address or a Blob.
+ * `probe` names the run to read pixels from, and `smooth` marks a plot.
  */
 export async function show(panes, caption) {
   const mine = ++turn;
-  const nodes = await Promise.all(panes.map(async ({ source, layer, probe }) => {
-    const images = await Promise.all(
-      [load(source, caption), ...layer ? [load(layer, "")] : []]);
-    const node = element("div", { class: "pane" }, ...images);
-    node.classList.toggle("layered", Boolean(layer));
-    return Object.assign(node, { probe });
-  }));
+  const nodes = await Promise.all(panes.map((pane) => build(pane, caption)));
   if (mine !== turn) return;
   const { naturalWidth: width, naturalHeight: height } = nodes[0].firstChild;
   const size = `${width} ${height}`;
@@ -106,6 +101,14 @@ export async function show(panes, caption) {
   viewer.replaceChildren(...nodes);
   layout();
   viewer.dispatchEvent(new Event("shown"));
+}
+
+async function build({ source, layer, probe }, caption) {
+  const images = await Promise.all(
+    [load(source, caption), ...layer ? [load(layer, "")] : []]);
+  const node = element("div", { class: "pane" }, ...images);
+  node.classList.toggle("layered", Boolean(layer));
+  return Object.assign(node, { probe });
 }
 
 async function load(source, alt) {
