@@ -127,8 +127,8 @@ def check_support(picture: InputImage, p: Parameters, masked: bool) -> None:
         raise InputError(f"{name} takes no mask; {_CURE}")
     if picture.mask is not None:
         raise InputError(
-            f"{name} takes no NaN, infinite or masked pixels; {_CURE}, which "
-            "leave them out"
+            f"{name} takes no NaN, infinite, masked or no-data pixels; "
+            f"{_CURE}, which leave them out"
         )
     if p.spacing is not None:
         raise InputError(f"{name} takes no spacing; {_CURE}")

@@ -22,9 +22,7 @@ PLUGINS = {
     b"\x89P": "Png",
 }
 ORIENTATION = 0x0112
-_TURNED = range(2, 9)  # The orientations other than upright.
-_DESCRIPTION, _PHOTOMETRIC = 270, 262  # Tags of a TIFF.
-_MIN_IS_WHITE = 0
+_DESCRIPTION = 270  # A tag of a TIFF.
 GREY_MODES = ("1", "L", "LA", "La")
 _OS2_HEADER_BYTES = 12  # Its BMP header gives the size in shorter fields.
 _VP8_SIDES = 2**14  # WebP gives a side in 14 bits,
@@ -85,44 +83,6 @@ def exif_orientation(block: bytes) -> object:
         return exif.get(ORIENTATION)
     except Exception:  # Viewers too show a picture whose EXIF is garbled.
         return None
-
-
-def from_memory(image: Any, stored: bool = False) -> Raster:
-    """What the file of a caller's Pillow image would give."""
-    _load(image)
-    if 0 in image.size:
-        raise InputError("the image is empty; it needs a pixel or more")
-    raster = to_raster(image, stored)
-    tags = getattr(image, "tag_v2", {})
-    inverted = tags.get(_PHOTOMETRIC) == _MIN_IS_WHITE
-    if stored and inverted and image.mode in ("1", "L"):
-        raster.samples = ~raster.samples  # Undo what Pillow did for display.
-    orientation = exif_orientation(image.info.get("exif", b""))
-    if orientation in _TURNED:
-        raster.turn_upright(orientation)
-        raster.notes.append("it is turned upright, as its EXIF data asks")
-    if (frames := getattr(image, "n_frames", 1)) > 1:
-        raster.notes.append(
-            f"only frame {image.tell()} of the Pillow image's {frames} is used"
-        )
-    return raster
-
-
-def _load(image: Any) -> None:
-    # Pillow garbles a turned TIFF if it has a name to map into memory.
-    name = getattr(image, "filename", "")
-    if name:
-        image.filename = ""
-    try:
-        image.load()
-    except (OSError, ValueError, AssertionError) as error:
-        raise InputError(
-            "Pillow cannot load the image; check that its file is whole, and "
-            "keep it open"
-        ) from error
-    finally:
-        if name:
-            image.filename = name
 
 
 def to_raster(image: Any, stored: bool = False) -> Raster:

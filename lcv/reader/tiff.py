@@ -7,6 +7,7 @@ from xml.etree import ElementTree
 import numpy as np
 import tifffile
 
+from lcv.core.input_image import MOST_CHANNELS
 from lcv.errors import InputError
 from lcv.reader.quiet import logged_errors
 from lcv.reader.raster import DamagedError, Raster
@@ -77,6 +78,8 @@ def _read_stack(tiff: Any, stack: Stack, request: Request) -> Raster:
     raster.turn_upright(key.tags.valueof(ORIENTATION))
     if "Z" not in stack.axes and not request.stored:
         raster.notes += _volume_notes(part)
+    if tiff.is_imagej and part.pages == 1:
+        raster.notes += _channel_notes(raster.samples.shape[-1])
     return raster
 
 
@@ -88,6 +91,16 @@ def _volume_notes(part: Part) -> list[str]:
         f"its {part.depth} pages are taken as the slices of one volume; if "
         "they are separate pictures, --each-page runs each, and --page N "
         "chooses one"
+    ]
+
+
+def _channel_notes(channels: int) -> list[str]:
+    """Unless told its axes, tifffile saves a volume for ImageJ as channels."""
+    if channels <= MOST_CHANNELS:
+        return []
+    return [
+        f"the file calls its {channels} pages channels; if they are slices, "
+        "save it again with the axes ZYX"
     ]
 
 

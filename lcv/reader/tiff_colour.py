@@ -98,7 +98,7 @@ def interpret(samples: np.ndarray, page: Any, stored: bool) -> Raster:
 
     notes, reordered = [], kind == MIN_IS_WHITE
     if kind == MIN_IS_WHITE:
-        colours = _invert(colours, full)
+        colours = invert(colours, full)
         if colours.dtype.kind == "f":
             notes.append(
                 "the file declares its minimum to be white, so its values "
@@ -175,7 +175,8 @@ def _full_scale(dtype: np.dtype, bits: int) -> int:
     return 2**value_bits - 1
 
 
-def _invert(grey: np.ndarray, full: int) -> np.ndarray:
+def invert(grey: np.ndarray, full: int) -> np.ndarray:
+    """Min-is-white samples as displayed; ``full`` is the unsigned maximum."""
     if grey.dtype.kind in "bi":
         return ~grey  # Exchanges the two ends of the type's range.
     if grey.dtype.kind == "u":

@@ -19,10 +19,18 @@ def find_no_data(
 ) -> np.ndarray | None:
     """Where ([Z,] H, W, C, S) samples are missing, as `Raster.missing`."""
     samples = samples.reshape(*samples.shape[:-2], -1)
-    try:
-        marker = float(page.tags.valueof(GDAL_NODATA).replace(",", "."))
-    except (AttributeError, ValueError):
+    missing = marked(samples, raster, page.tags.valueof(GDAL_NODATA))
+    if missing is None:
         return _masked_out(samples.shape[:-1], page, request)
+    return missing
+
+
+def marked(samples: np.ndarray, raster: Raster, tag: Any) -> np.ndarray | None:
+    """Where stored samples have the value of the no-data tag, if it has one."""
+    try:
+        marker = float(tag.replace(",", "."))
+    except (AttributeError, ValueError):
+        return None
     missing = _equal(samples, marker)
     if raster.rgb and samples.dtype == np.uint8:
         # In a photograph marked with 0, pure red is still a colour.

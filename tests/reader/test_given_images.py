@@ -100,6 +100,41 @@ def test_a_pillow_image_gives_what_its_file_gives(tmp_path, mode):
             assert np.array_equal(result.labels, expected.labels)
 
 
+@pytest.mark.parametrize(
+    ("dtype", "photometric"),
+    [
+        *((x, "minisblack") for x in ("u1", "i1", "u2", "i2", "u4", "f4")),
+        *((x, "miniswhite") for x in ("u1", "u2", "f4")),
+    ],
+)
+def test_a_pillow_tiff_keeps_sign_polarity_and_no_data(
+    tmp_path, dtype, photometric
+):
+    values = noise((16, 20), "i4").astype(dtype)
+    values[:3] = 7
+    no_data = [(42113, "s", 0, "7")]
+    path = tmp_path / "a.tif"
+    tifffile.imwrite(path, values, photometric=photometric, extratags=no_data)
+    with Image.open(path) as image:
+        result = quick(image)
+    assert np.array_equal(result.labels < 0, values == 7)
+    assert np.array_equal(result.image, quick(lcv.read_image(path)).image)
+
+
+def test_colour_that_pillow_cuts_to_8_bits_warns(tmp_path):
+    for dtype in "u1", "u2":
+        tifffile.imwrite(path := tmp_path / "a.tif", noise((8, 9, 3), dtype))
+        with Image.open(path) as image:
+            assert ("16 bits" in str(quick(image).warnings)) == (dtype == "u2")
+
+
+def test_a_volume_saved_as_channels_gets_a_notice(tmp_path):
+    path = tmp_path / "a.tif"
+    tifffile.imwrite(path, noise((12, 8, 9)), imagej=True)
+    with pytest.warns(lcv.SegmentationWarning, match="12 pages channels"):
+        assert lcv.read_image(path).shape == (8, 9, 12)
+
+
 @pytest.mark.parametrize("suffix", ["jpg", "png", "tif"])
 def test_a_pillow_image_is_turned_upright_once(tmp_path, suffix):
     exif = Image.Exif()
