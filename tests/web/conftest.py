@@ -7,6 +7,7 @@ import shutil
 import subprocess
 import sys
 from contextlib import contextmanager
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -82,7 +83,8 @@ def hyperstack(tmp_path, volume):
 
 
 @pytest.fixture(scope="module")
-def browser_and_url(tmp_path_factory):
+def tab_and_url(tmp_path_factory):
+    """Gives a tab with or without touch. Tests share it: a new one is slow."""
     api = pytest.importorskip("playwright.sync_api", reason="no browser driver")
     chromium = shutil.which("chromium") or shutil.which("chromium-browser")
     if not chromium:
@@ -92,30 +94,33 @@ def browser_and_url(tmp_path_factory):
         api.sync_playwright() as driver,
     ):
         browser = driver.chromium.launch(executable_path=chromium, args=QUIET)
-        yield browser, url
+        yield cache(lambda touch: browser.new_page(has_touch=touch)), url
         browser.close()
 
 
 @pytest.fixture
-def page(browser_and_url, request):
+def page(tab_and_url, request):
     """The page after its first run, on a laptop unless a test says a size."""
-    browser, url = browser_and_url
+    tab, url = tab_and_url
     width, height = getattr(request, "param", (1366, 768))
-    page = browser.new_page(
-        viewport={"width": width, "height": height}, has_touch=width < height
-    )
+    page, faults = tab(width < height), []
+    page.set_viewport_size({"width": width, "height": height})
     page.set_default_timeout(PATIENCE_MS)
-    faults = []
-    page.on("pageerror", lambda error: faults.append(error))
-    page.on(
-        "request",
-        lambda r: (
+    listeners = {
+        "pageerror": lambda error: faults.append(error),
+        "request": lambda r: (
             r.url.startswith((url, "blob:", "data:")) or faults.append(r.url)
         ),
-    )
+    }
+    for event, listener in listeners.items():
+        page.on(event, listener)
     page.goto(url)
     page.wait_for_selector("#history li")
     page.wait_for_selector("#result[aria-busy=false]")
     yield page
-    page.close()
+    page.unroute_all(behavior="ignoreErrors")
+    page.goto(f"{url}static/dom.js")  # the same origin, with nothing running
+    page.evaluate("sessionStorage.clear()")
+    for event, listener in listeners.items():
+        page.remove_listener(event, listener)
     assert not faults
