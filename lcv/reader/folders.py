@@ -163,7 +163,8 @@ def _by_name(paths: list[Path]) -> Layout:
 
 def _read_slice(path: Path, request: Request) -> Raster:
     with open_file(path) as file:
-        raster = decode(file, replace(request, page=0, frame=None))
+        one = replace(request, page=0, frame=None, in_folder=True)
+        raster = decode(file, one)
     if raster.part.pages > 1:
         raise InputError(
             f"{path.name!r} has {raster.part.pages} pages, and a slice has "

@@ -33,7 +33,8 @@ class Request:
     """The options of `load_image`.
 
     ``stored`` asks for a mask's values: as the file stores them, with no
-    palette, inversion or stretch.
+    palette, inversion or stretch. ``in_folder`` says that the file is one
+    slice of a folder that is being stacked.
     """
 
     page: int | None = None
@@ -42,6 +43,7 @@ class Request:
     max_pixels: int = MAX_PIXELS
     frame: int | None = None
     stored: bool = False
+    in_folder: bool = False
 
     def __post_init__(self) -> None:
         for name in ("page", "channel", "frame"):

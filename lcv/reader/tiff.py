@@ -29,7 +29,7 @@ def decode(file: BinaryIO, request: Request) -> Raster:
         tifffile.TiffFile(file, name="image.tif", _multifile=False) as tiff,
     ):
         _check_complete(tiff)
-        notes = _series_notes(tiff)
+        notes = _series_notes(tiff, request)
         if _has_axes(tiff.series):
             stack = _series_stack(tiff, tiff.series[0], request)
             raster = _read_stack(tiff, stack, request)
@@ -104,11 +104,17 @@ def _channel_notes(channels: int) -> list[str]:
     ]
 
 
-def _series_notes(tiff: Any) -> list[str]:
+def _series_notes(tiff: Any, request: Request) -> list[str]:
     """Notices on what the file holds, or points to, and is left unread."""
     notes = []
     arranged = _has_axes(tiff.series)
-    if _is_one_of_a_set(tiff):
+    in_set = _is_one_of_a_set(tiff)
+    if in_set and request.in_folder:
+        notes.append(
+            "the files belong to an OME set, and are stacked by their names; "
+            "check that they are slices, and not channels or time points"
+        )
+    elif in_set:
         notes.append(
             "it is one file of a multi-file OME set, and the others are not "
             "read; --stack DIR joins single slices, or export the set as one "

@@ -10,7 +10,7 @@ from matplotlib.image import imsave
 from PIL import Image
 
 import lcv
-from lcv.reader import load_image, read_labels
+from lcv.reader import load_image, load_stack, read_labels
 
 GREY = blocks((32, 40))
 BOX = GREY > 70
@@ -146,6 +146,10 @@ def test_one_file_of_an_ome_set_gets_a_notice(tmp_path):
     image = load_image(path)
     assert_same(image.pixels, GREY + 1)
     assert "multi-file OME set" in image.notes[0]
+    stack = load_stack(tmp_path)
+    assert_same(stack.pixels, np.stack([GREY, GREY + 1]))
+    (note,) = stack.notes
+    assert "not channels or time points" in note
 
 
 @pytest.mark.parametrize(
