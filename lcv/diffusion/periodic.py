@@ -14,6 +14,7 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import DTypeLike
 
+from lcv.core.chunks import chunks
 from lcv.diffusion.products import ProductFilter, products_pay
 from lcv.threads import fft_threads
 
@@ -23,6 +24,8 @@ MARGIN = 3
 # share of w's largest term, and covers the usual image. The second is a share
 # of w's root mean square, and covers large flat areas, whose roundings add up.
 _PEAK_ERROR, _FLAT_ERROR = 1e-6, 3.5e-6
+# A larger image is transformed back in strips, to need no third array.
+_STRIP_PIXELS = 524_288
 
 
 class PeriodicDiffusion:
@@ -75,7 +78,12 @@ class _FourierFilter:
         spectrum *= self._symbol
         # One axis at a time, since irfft2 would copy the spectrum.
         spectrum = fft.ifft(spectrum, axis=0, overwrite_x=True, workers=workers)
-        return fft.irfft(spectrum, w.shape[1], workers=workers)
+        H, W = w.shape
+        if w.size <= _STRIP_PIXELS:
+            return fft.irfft(spectrum, W, workers=workers)
+        for rows in chunks(H, _STRIP_PIXELS // W):
+            w[rows] = fft.irfft(spectrum[rows], W, workers=workers)
+        return w
 
 
 def _half_symbol(extended: int, dt: float) -> np.ndarray:

@@ -74,6 +74,7 @@ class LinearField:
         new, is_open = threshold(self._data_term(a), level, reach)
         Ku = None
         if np.count_nonzero(is_open) > _MOST_OPEN * u.size:
+            del new, is_open  # a transform is the peak of a run's memory
             Ku = self._K(np.subtract(u, np.float32(0.5), dtype=np.float32))
             new, is_open = threshold(self._data_term(a) + Ku, level, slack)
 
