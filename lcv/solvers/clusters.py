@@ -3,10 +3,18 @@
 
 import numpy as np
 
-_AXES = 3  # principal axes that the histogram resolves
-_CELLS = (256, 28, 20)  # along the longest axis, for 1, 2 and 3 axes
-_EVEN, _FAR = 5, 3  # axes tried for each new centre, by kind of split
-_CHUNK = 1 << 16
+from lcv.core.chunks import CHUNK, chunks
+
+_CHUNK = 4 * CHUNK  # the points have few float32 coordinates, so many fit
+_MOST_AXES = 3  # more dimensions are reduced to these principal axes
+# Cells along the longest axis, by the number of axes: some thousands at most.
+_CELLS = {1: 256, 2: 28, 3: 20}
+_NO_SPAN = 1e-30  # stands in for the span of points that are all the same
+# For each new centre, this many of the clusters' widest axes are split evenly,
+_EVEN_SPLITS = 5
+# and on this many the new centre is put far out, by so many deviations.
+_FAR_SPLITS, _FAR = 3, 6
+_MOST_ROUNDS = 60  # of Lloyd's iteration; the solver goes on from there
 
 
 def cluster(points: np.ndarray, count: int) -> np.ndarray:
@@ -20,12 +28,12 @@ def cluster(points: np.ndarray, count: int) -> np.ndarray:
 
 def nearest(points: np.ndarray, centres: np.ndarray) -> np.ndarray:
     """The int8 number of the centre nearest to each of the points (D, N)."""
+    # |x - c|^2 / 2 is |c|^2 / 2 - c x, plus a term that all centres share.
     centres = centres.astype(points.dtype)
-    halves = (centres**2).sum(axis=1, keepdims=True) / 2
+    half_squares = (centres**2).sum(axis=1, keepdims=True) / 2
     labels = np.empty(points.shape[1], np.int8)
-    for start in range(0, len(labels), _CHUNK):
-        part = slice(start, start + _CHUNK)
-        labels[part] = least(halves - np.dot(centres, points[:, part]))
+    for part in chunks(len(labels), _CHUNK):
+        labels[part] = least(half_squares - np.dot(centres, points[:, part]))
     return labels
 
 
@@ -33,8 +41,9 @@ def least(costs: np.ndarray) -> np.ndarray:
     """``argmin(axis=0)`` as int8, several times faster for a few long rows."""
     best, labels = costs[0], np.zeros(costs.shape[1], np.int8)
     for i in range(1, len(costs)):
-        lower = (costs[i] < best).view(np.int8) * np.int8(i)
-        np.maximum(labels, lower, out=labels)
+        # labels[lower] = i, without a branch: i exceeds every label so far.
+        lower = costs[i] < best
+        np.maximum(labels, lower.view(np.int8) * np.int8(i), out=labels)
         if i + 1 < len(costs):
             best = np.minimum(best, costs[i])
     return labels
@@ -43,28 +52,39 @@ def least(costs: np.ndarray) -> np.ndarray:
 def _histogram(points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The centroid and the count of each occupied cell of a cubic grid."""
     D, N = points.shape
-    parts = [points[:, i : i + _CHUNK] for i in range(0, N, _CHUNK)]
-    if D > _AXES:
-        mean = points.mean(axis=1, keepdims=True, dtype=float)
-        scatter = sum((x := part - mean) @ x.T for part in parts)
-        axes = np.linalg.eigh(scatter)[1][:, -_AXES:]
-        axes *= np.sign(axes[np.abs(axes).argmax(axis=0), range(_AXES)])
-        along = axes.T.astype(points.dtype) @ points
-    else:
-        along = points
+    along = points
+    if D > _MOST_AXES:
+        along = _principal_axes(points).astype(points.dtype) @ points
+    side = _CELLS[len(along)]
     low = along.min(axis=1, keepdims=True)
-    n = _CELLS[len(along) - 1]
     span = float((along.max(axis=1) - low[:, 0]).max())
-    scale = (n - 0.5) / max(span, 1e-30)
-    strides = (float(n) ** np.arange(len(along))).astype(points.dtype)
-    sums = np.zeros((D + 1, n ** len(along)))
-    for k, part in enumerate(parts):
-        x = (along[:, k * _CHUNK : (k + 1) * _CHUNK] - low) * scale
-        index = np.dot(strides, np.floor(x, out=x)).astype(np.intp)
-        for total, values in zip(sums, (None, *part), strict=True):
-            total += np.bincount(index, values, len(total))
-    sums = sums[:, sums[0] > 0]
-    return (sums[1:] / sums[0]).T, sums[0]
+    # The farthest point falls in the middle of the last cell.
+    scale = (side - 0.5) / max(span, _NO_SPAN)
+    strides = (side ** np.arange(len(along))).astype(points.dtype)
+
+    size = side ** len(along)
+    counts, sums = np.zeros(size), np.zeros((D, size))
+    for part in chunks(N, _CHUNK):
+        position = np.floor((along[:, part] - low) * scale)
+        cell = np.dot(strides, position).astype(np.intp)
+        counts += np.bincount(cell, minlength=size)
+        for total, x in zip(sums, points[:, part], strict=True):
+            total += np.bincount(cell, weights=x, minlength=size)
+    occupied = counts > 0
+    return (sums[:, occupied] / counts[occupied]).T, counts[occupied]
+
+
+def _principal_axes(points: np.ndarray) -> np.ndarray:
+    """The directions of the widest spread, as rows."""
+    mean = points.mean(axis=1, keepdims=True, dtype=float)
+    scatter = np.zeros((len(points), len(points)))
+    for part in chunks(points.shape[1], _CHUNK):
+        offsets = points[:, part] - mean
+        scatter += offsets @ offsets.T
+    axes = np.linalg.eigh(scatter)[1].T[-_MOST_AXES:]
+    for axis in axes:  # eigh leaves the sign open
+        axis *= np.sign(axis[np.abs(axis).argmax()])
+    return axes
 
 
 def _splits(
@@ -75,45 +95,52 @@ def _splits(
     An even split can miss a small, distant group, so each of the widest axes
     is also tried with the new centre far out on either side.
     """
-    owner = nearest(cells.T, centres) == np.arange(len(centres))[:, None]
-    offsets = cells - centres[:, None]
-    mass = owner * weights
-    scatter, axes = np.linalg.eigh(
-        (offsets * mass[..., None]).swapaxes(1, 2) @ offsets
-    )
-    widest = np.argsort(-scatter, axis=None, kind="stable")[:_EVEN]
-    far = widest[:_FAR]
-    i, j = np.unravel_index([*widest, *far, *far], scatter.shape)
-    reach = np.repeat([1, 6, -6], [len(widest), len(far), len(far)])[:, None]
-    deviation = np.sqrt(np.abs(scatter[i, j]) / np.maximum(mass.sum(1)[i], 1))
-    shift = axes[i, :, j] * deviation[:, None]
-    trials = np.empty((len(i), len(centres) + 1, cells.shape[1]))
-    trials[:, :-1], trials[:, -1] = centres, centres[i] + reach * shift
-    trials[range(len(i)), i] -= shift * (reach == 1)
-    return trials
+    owner = nearest(cells.T, centres)
+    masses = (owner == np.arange(len(centres))[:, None]) * weights
+    offsets = cells - centres[:, None]  # by cluster, cell and coordinate
+    matrices = (offsets * masses[..., None]).swapaxes(1, 2) @ offsets
+    scatter, axes = np.linalg.eigh(matrices)
+    sizes = np.maximum(masses.sum(axis=1, keepdims=True), 1)
+    deviations = np.sqrt(np.abs(scatter) / sizes)
+
+    def trial(flat_index: int, old_by: float, new_by: float) -> np.ndarray:
+        """Both lie so many deviations from the centre, along that axis."""
+        i, j = np.unravel_index(flat_index, scatter.shape)
+        deviation = axes[i, :, j] * deviations[i, j]
+        parted = np.vstack([centres, centres[i] + new_by * deviation])
+        parted[i] += old_by * deviation
+        return parted
+
+    widest = np.argsort(-scatter, axis=None, kind="stable")
+    trials = [trial(axis, -1, 1) for axis in widest[:_EVEN_SPLITS]]
+    for reach in _FAR, -_FAR:
+        trials += [trial(axis, 0, reach) for axis in widest[:_FAR_SPLITS]]
+    return np.array(trials)
 
 
 def _lloyd(
     cells: np.ndarray, weights: np.ndarray, trials: np.ndarray
 ) -> np.ndarray:
     """Run Lloyd's iteration on all trials at once; return the best end."""
+    # With a last coordinate of 1, one product gives both sums and masses.
     lifted = np.vstack([cells.T, np.ones(len(cells))])
     moments = (lifted * weights).T
 
-    def score(centres: np.ndarray) -> np.ndarray:
-        halves = (centres * centres).sum(axis=2, keepdims=True) / -2
-        return np.concatenate([centres, halves], axis=2) @ lifted
+    def closeness(centres: np.ndarray) -> np.ndarray:
+        """c x - |c|^2 / 2, by trial, centre and cell."""
+        half_squares = (centres * centres).sum(axis=2, keepdims=True) / 2
+        return np.concatenate([centres, -half_squares], axis=2) @ lifted
 
-    previous = None
-    for _ in range(60):
-        scores = score(trials)
-        sums = (scores == scores.max(axis=1, keepdims=True)) @ moments
-        mass = sums[..., -1:]
-        trials = np.where(
-            mass > 0, sums[..., :-1] / np.maximum(mass, 1), trials
-        )
-        if previous is not None and (mass == previous).all():
+    previous_masses = None
+    for _ in range(_MOST_ROUNDS):
+        close = closeness(trials)
+        members = close == close.max(axis=1, keepdims=True)
+        totals = members @ moments
+        sums, masses = totals[..., :-1], totals[..., -1:]
+        trials = np.where(masses > 0, sums / np.maximum(masses, 1), trials)
+        if previous_masses is not None and (masses == previous_masses).all():
             break
-        previous = mass
+        previous_masses = masses
     # The scatter of a clustering falls as this rises.
-    return trials[(score(trials).max(axis=1) @ weights).argmax()]
+    fit = closeness(trials).max(axis=1) @ weights
+    return trials[fit.argmax()]

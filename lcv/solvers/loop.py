@@ -77,6 +77,10 @@ def iterate(
         if settled:
             return n, "converged"
         state = solver.fingerprint() if status == "max_iter" else None
-        if state is not None and (period := n - seen.setdefault(state, n)):
+        if state is None:
+            continue
+        if state in seen:
+            period = n - seen[state]
             status, last = "cycle", n + (last - n) % period
+        seen[state] = n
     return n, status

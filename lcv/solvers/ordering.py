@@ -9,6 +9,10 @@ from lcv.core.input_image import InputImage, brightness
 from lcv.core.regions import RegionSums
 from lcv.solvers.loop import Solver
 
+# Sums of values beyond this could overflow. Such an image is divided by a
+# power of two, which is exact.
+_HUGE, _HUGE_SCALE = 1e290, 2.0**64
+
 
 @dataclass(frozen=True, eq=False)
 class Phases:
@@ -26,8 +30,9 @@ class Ordering:
     def __init__(self, picture: InputImage, solver: Solver) -> None:
         self._solver, self._scale = solver, 1.0
         self._values = x = picture.channels.reshape(len(picture.channels), -1)
-        if x.dtype.itemsize >= 8 and max(x.max(), -1.0 * x.min()) > 1e290:
-            self._scale = 2.0**64  # the sums would overflow
+        can_be_huge = x.dtype.kind == "f" and x.dtype.itemsize >= 8
+        if can_be_huge and max(x.max(), -x.min()) > _HUGE:
+            self._scale = _HUGE_SCALE
             self._values = x / self._scale
         self._raw: np.ndarray | None = None
 
@@ -43,15 +48,23 @@ class Ordering:
         light = brightness(means.T)
         if solver.ranks is not None:
             light[: len(solver.ranks)] = solver.ranks
+        # The last key counts most. Equal light is settled channel by channel.
         codes = np.lexsort((*means.T[::-1], light, empty))
-        labels = np.array(raw)
-        for number, code in enumerate(codes):
-            if number != code:
-                labels += (raw == code) * np.int8(number - code)
+        labels = _renumbered(raw, codes)
         means = means[codes]
-        means[empty[codes]] = means[count - empty.sum() - 1]
+        filled = count - np.count_nonzero(empty)
+        means[filled:] = means[filled - 1]  # that of the brightest phase
         areas = regions.areas[codes].astype(np.int64)
         return Phases(*map(frozen, (labels, areas, means, codes)))
+
+
+def _renumbered(raw: np.ndarray, codes: np.ndarray) -> np.ndarray:
+    """Give ``codes[n]`` the number n. Sums are faster than a table here."""
+    labels = np.array(raw)
+    for number, code in enumerate(codes):
+        if number != code:
+            labels += (raw == code) * np.int8(number - code)
+    return labels
 
 
 def frozen(array: np.ndarray) -> np.ndarray:

@@ -7,6 +7,9 @@ from lcv.core.input_image import InputImage
 from lcv.core.regions import RegionSums
 from lcv.solvers.clusters import cluster, nearest
 
+# So many pixels show at once that a usual image has many distinct values.
+_SAMPLE = 200
+
 
 def first_labels(
     picture: InputImage,
@@ -43,15 +46,20 @@ def is_flat(picture: InputImage, phases: int) -> bool:
 
 def _by_value(values: np.ndarray, most: int) -> np.ndarray | None:
     """A label for each distinct value, if there are at most ``most``."""
-    for x in values[:, :: 1 + values.shape[1] // 200], values:
-        labels = np.full(x.shape[1], -1, np.int8)
-        for i in range(most):
-            labels[(x == x[:, labels.argmin(), None]).all(axis=0)] = i
-            if labels.min() == 0:
-                break
-        else:
-            return None
-    return labels
+    sample = values[:, :: 1 + values.shape[1] // _SAMPLE]
+    if _number_values(sample, most) is None:
+        return None
+    return _number_values(values, most)
+
+
+def _number_values(values: np.ndarray, most: int) -> np.ndarray | None:
+    labels = np.full(values.shape[1], -1, np.int8)
+    for i in range(most):
+        first_unlabelled = values[:, labels.argmin(), None]
+        labels[(values == first_unlabelled).all(axis=0)] = i
+        if labels.min() >= 0:
+            return labels
+    return None
 
 
 def _complete(init: np.ndarray, points: np.ndarray, phases: int) -> np.ndarray:
@@ -66,6 +74,7 @@ def _complete(init: np.ndarray, points: np.ndarray, phases: int) -> np.ndarray:
 
 
 def _compact(labels: np.ndarray) -> np.ndarray:
+    """Renumber in place, so that no label below the largest is unused."""
     for i in reversed(range(labels.max())):
         if not (labels == i).any():
             labels -= labels > i
@@ -80,9 +89,11 @@ def _fill(labels: np.ndarray, points: np.ndarray, wanted: int) -> np.ndarray:
         scatter = np.array(
             [len(at) * points[:, at].var(axis=1, dtype=float) for at in members]
         )
-        i, k = np.unravel_index(scatter.argmax(), scatter.shape)
-        x = points[k, members[i]]
+        widest, channel = np.unravel_index(scatter.argmax(), scatter.shape)
+        x = points[channel, members[widest]]
         upper = x > x.mean(dtype=float)
-        upper[x.argmin()], upper[-1 - x[::-1].argmax()] = False, True
-        labels[members[i][upper]] = new
+        # Neither half may be empty, even if all the values are the same.
+        first_lowest, last_highest = x.argmin(), len(x) - 1 - x[::-1].argmax()
+        upper[first_lowest], upper[last_highest] = False, True
+        labels[members[widest][upper]] = new
     return labels
