@@ -8,19 +8,22 @@ import numpy as np
 from scipy import fft
 from skimage.segmentation import chan_vese, morphological_chan_vese
 
+from benchmarks.bench import Bench
 from benchmarks.measure import geometric_mean, race, table
 from lcv.api import quietly
+from lcv.diffusion.periodic import MARGIN
 from lcv.ipol.presets import ARTICLE
 from lcv.reproduction.exactness import literal
 from lcv.reproduction.published import main_case
 from lcv.reproduction.study import FD_STEP, FD_SWEEPS, Study
 
 _PEERS = ("literal", "FFT floor", "fd", "chan_vese", "morphological", "descent")
+_BUDGET = 0.3  # seconds for each release and image
 
 
 def _floor(shape: tuple[int, ...], pairs: int) -> None:
     """Float32 real FFT pairs on the extended grid, and nothing else."""
-    w = np.ones([n + 6 for n in shape], np.float32)
+    w = np.ones([n + 2 * MARGIN for n in shape], np.float32)
     for _ in range(pairs):
         fft.irfft2(fft.rfft2(w), w.shape)
 
@@ -47,23 +50,36 @@ def _runners(study: Study, name: str) -> dict[str, Callable[[], object]]:
     return runners
 
 
-def report(study: Study) -> None:
+def _first_release(bench: Bench, name: str) -> float:
+    """The engine's time in release 1.0 over its time here."""
+    case = main_case(name)
+    image, options = bench.study.image(case), bench.study.options(case)
+    now, then = (
+        bench.library(tree, image, _BUDGET, **options).seconds
+        for tree in bench.trees.values()
+    )
+    return then / now
+
+
+def report(bench: Bench) -> None:
     """Times as multiples of the engine's."""
+    peers = [*list(bench.trees)[1:], *_PEERS]
 
     def rows() -> Iterator[list[object]]:
-        ratios: dict[str, list[float]] = {peer: [] for peer in _PEERS}
+        columns: dict[str, list[float]] = {peer: [] for peer in peers}
         for name in ARTICLE:
-            times = race(_runners(study, name))
-            row: list[object] = [name, 1000 * times["engine"]]
-            for peer in _PEERS:
-                if peer in times:
-                    ratios[peer].append(times[peer] / times["engine"])
-                row.append(ratios[peer][-1] if peer in times else "")
-            yield row
-        yield ["geometric mean", "", *map(geometric_mean, ratios.values())]
+            times = race(_runners(bench.study, name), bench.clock)
+            engine = times.pop("engine")
+            ratios = {peer: seconds / engine for peer, seconds in times.items()}
+            if "1.0" in peers:
+                ratios["1.0"] = _first_release(bench, name)
+            for peer, ratio in ratios.items():
+                columns[peer].append(ratio)
+            yield [name, 1000 * engine, *(ratios.get(p, "") for p in peers)]
+        yield ["geometric mean", "", *map(geometric_mean, columns.values())]
 
     table(
         "The article's images: time over the engine's",
-        ["Image", "Engine, ms", *_PEERS],
+        ["Image", "Engine, ms", *peers],
         rows(),
     )

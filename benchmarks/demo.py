@@ -1,107 +1,87 @@
 # SPDX-License-Identifier: BSD-3-Clause
-"""Whole processes, the live preview, and method "auto" beside "descent"."""
+"""What a visitor waits for: the form's slowest settings, and a busy server."""
 
-import subprocess
-import sys
-import tempfile
+import math
+import time
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from PIL import Image
+import numpy as np
 
-from benchmarks.large import page
-from benchmarks.measure import geometric_mean, race, table
-from lcv.api import quietly
+from benchmarks.bench import HERE, Bench, sample
+from benchmarks.measure import race, table
 from lcv.ipol import ddl
-from lcv.ipol.presets import ARTICLE, SAMPLES, sample_path
-from lcv.reproduction.exactness import literal
+from lcv.ipol.presets import SAMPLES
 from lcv.reproduction.published import main_case
-from lcv.reproduction.study import Study
+from lcv.web.question import Question
 from lcv.web.session import Session
 
-
-def _resized(name: str, side: int, folder: str) -> Path:
-    path = Path(folder, f"{name}.png")
-    Image.open(sample_path(name)).resize((side, side)).save(path)
-    return path
-
-
-def _process(image: Path, *flags: str) -> None:
-    out = f"--out={image.parent / 'out'}"
-    command = [sys.executable, "-m", "lcv", str(image), out, *flags]
-    subprocess.run(command, check=True, capture_output=True)
-
-
-def _demo_rows(study: Study, folder: str) -> Iterator[list[object]]:
-    case, path = main_case("butterfly"), Path(folder, "butterfly.png")
-    Image.fromarray(image := study.image(case)).save(path)
-    times = race(
-        {
-            "demo": partial(_process, path, "--preset=butterfly"),
-            "literal": partial(literal, image, study[case]),
-        },
-        budget=10,
-    )
-    share = times["demo"] / times["literal"]
-    yield [
-        "Butterfly, all outputs",
-        times["demo"],
-        f"{share:.2f} of the literal solver",
-    ]
-    side = int(ddl.load()["inputs"][0]["max_pixels"].split("*")[0])
-    path = _resized("cat", side, folder)  # with 8 phases it never settles
-    for method, phases in (
-        ("paper", 8),
-        ("fd", 2),
-        ("descent", 8),
-        ("auto", 8),
-    ):
-        flags = "--ipol", f"--method={method}", f"--phases={phases}"
-        seconds = race({"": partial(_process, path, *flags)})[""]
-        info = (path.parent / "out/algo_info.txt").read_text()
-        ending = info.partition("ending=")[2].partition("\n")[0]
-        yield [f"Largest upload, {method}, {phases} phases", seconds, ending]
-    session = Session(Path(folder))
-    for name in "terrain", "cat":
-        with _resized(name, 500, folder).open("rb") as file:
-            key = session.upload(name, file, "")["id"]
-        form = {k: str(v) for k, v in SAMPLES[name].items()}
-        seconds = race({"": partial(session.preview, key, form, "")})[""]
-        yield [
-            f"Live contours, {name} at 500 x 500",
-            seconds,
-            "without the browser",
-        ]
+# Each method with its most phases, on the input that keeps it going longest.
+_SLOWEST = (
+    ("cat", "--method=paper", "--phases=8", "--preset=suggest"),
+    ("noise", "--method=paper", "--phases=8", "--preset=suggest"),
+    ("noise", "--method=fd"),
+    ("noise", "--method=descent", "--phases=16", "--preset=suggest"),
+    ("noise", "--method=auto", "--phases=16"),
+)
+_AT_ONCE = 3
+_LIVE_SIDE = 500
 
 
-def report(study: Study) -> None:
-    """What a visitor waits for."""
-    with tempfile.TemporaryDirectory() as folder:
-        table("The demo", ["Run", "Seconds", "Note"], _demo_rows(study, folder))
-
-
-def report_auto(study: Study) -> None:
-    """Both methods with no parameters given."""
-    inputs = {
-        n: (study.image(main_case(n)), ARTICLE[n]["phases"]) for n in ARTICLE
+def report_form(bench: Bench) -> None:
+    """IPOL's largest upload on one thread, and the local page's preview."""
+    limit = ddl.load()["inputs"][0]["max_pixels"]
+    side = math.isqrt(math.prod(map(int, limit.split("*"))))
+    noise = np.random.RandomState(0).randint(0, 256, (side, side, 3), np.uint8)
+    paths = {
+        "cat": bench.saved(sample("cat", side, side), "cat.png"),
+        "noise": bench.saved(noise, "noise.png"),
     }
-    inputs["page, 1000 x 1000"] = page(1000, 1000), 2
 
     def rows() -> Iterator[list[object]]:
-        ratios = []
-        for name, (image, phases) in inputs.items():
-            run = partial(quietly, image, phases=phases)
-            times = race(
-                {m: partial(run, method=m) for m in ("auto", "descent")}
-            )
-            ratios.append(times["auto"] / times["descent"])
-            pixels = image.shape[0] * image.shape[1]
-            yield [name, ratios[-1], 1e6 * times["auto"] / pixels]
-        yield ["geometric mean", geometric_mean(ratios), ""]
+        for name, *flags in _SLOWEST:
+            run = bench.command(HERE, paths[name], *flags, one_thread=True)
+            yield [name, f"`{' '.join(flags)}`", run.seconds, run.passes]
 
-    table(
-        "Method auto",
-        ["Image", "Time over descent's", "Seconds a megapixel"],
-        rows(),
-    )
+    header = ["Image", "Flags", "Seconds", "Passes"]
+    table(f"The form's slowest settings, {side} x {side}", header, rows())
+    table("The local page's preview", ["Image", "ms"], _previews(bench))
+
+
+def _previews(bench: Bench) -> Iterator[list[object]]:
+    session = Session(bench.folder / "session")
+    for name in "terrain", "cat":
+        path = bench.saved(sample(name, _LIVE_SIDE, _LIVE_SIDE), "live.png")
+        with path.open("rb") as file:
+            key = session.images.add([(path.name, file)], "")["id"]
+        values = {**SAMPLES[name], "preset": "custom"}
+        question = Question.from_json({"image": key, "values": values})
+        preview = partial(session.preview, question, colours=False)
+        yield [name, 1000 * race({name: preview}, bench.clock)[name]]
+
+
+def report_busy(bench: Bench) -> None:
+    """Several commands at once. Only the wall clock can tell."""
+    bench = replace(bench, clock=time.perf_counter)
+    image = bench.saved(bench.study.image(main_case("butterfly")), "busy.png")
+
+    def seconds(tree: Path, count: int, one_thread: bool) -> float:
+        flags = "--preset=butterfly", "--labels-only"
+        run = partial(bench.command, tree, image, *flags, one_thread=one_thread)
+        with ThreadPoolExecutor(count) as pool:
+            started = [pool.submit(run) for _ in range(count)]
+        return max(future.result().seconds for future in started)
+
+    def rows() -> Iterator[list[object]]:
+        for release, tree in bench.trees.items():
+            alone = min(seconds(tree, 1, False) for _ in range(2))
+            free = seconds(tree, _AT_ONCE, False)
+            limited = seconds(tree, _AT_ONCE, True)
+            yield [release, alone, free, limited, free / limited]
+
+    header = ["Release", "Alone", f"{_AT_ONCE} at once"]
+    header += ["The same, one thread each", "Ratio"]
+    table("A busy machine: seconds for the butterfly's labels", header, rows())

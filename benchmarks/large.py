@@ -1,123 +1,55 @@
 # SPDX-License-Identifier: BSD-3-Clause
-"""Large pages and volumes, each in a process of its own.
+"""Large photographs, many phases and a volume, each in its own process."""
 
-``python -m benchmarks.large FILE METHOD PHASES PRESET`` is that process.
-"""
-
-import re
-import subprocess
-import sys
-import tempfile
-import time
 from collections.abc import Iterator
-from pathlib import Path
 
-import numpy as np
-
+from benchmarks.bench import HERE, Bench, photograph, sample, volume
 from benchmarks.measure import table
-from lcv.api import quietly
-from lcv.ipol.presets import PRESETS, keywords
-from lcv.reproduction import phantoms
 
-# With the margin, 1003 and 4001 give primes, and 1018 and 4090 powers of two.
-_SIDES = (1000, 1003, 1018, 2003, 4000, 4001, 4090)
+_SHAPES = ((866, 1155), (2739, 3652), (3000, 4000))  # 1, 10 and 12 megapixels
+_PASSES = 10  # the same work at every size; the peak comes in the first ones
 
 
-def page(height: int, width: int) -> np.ndarray:
-    """The page phantom, tiled by reflection."""
-    tile = phantoms.page()[0]
-    return np.pad(tile, ((0, height), (0, width)), "symmetric")[:height, :width]
+def report_command(bench: Bench) -> None:
+    """Time and memory of the whole command, as the image grows."""
+
+    def rows() -> Iterator[list[object]]:
+        for height, width in _SHAPES:
+            path = bench.saved(photograph(height, width), "photograph.jpg")
+            pixels = height * width
+            runs = [("paper", *release) for release in bench.trees.items()]
+            for method, release, tree in [*runs, ("auto", "this", HERE)]:
+                flags = f"--method={method}", f"--max-iter={_PASSES}"
+                run = bench.command(tree, path, *flags)
+                yield [
+                    round(pixels / 1e6),
+                    f"`{method}`",
+                    release,
+                    run.seconds,
+                    run.seconds - run.solving,
+                    1e6 * run.seconds / pixels,
+                    run.peak_bytes / pixels,
+                ]
+
+    header = ["Megapixels", "Method", "Release", "Seconds", "Outside solvers"]
+    header += ["Seconds a megapixel", "Peak, bytes a pixel"]
+    table("The command on a colour photograph", header, rows())
 
 
-def _volume(n: int) -> np.ndarray:
-    z, y, x = (np.sin(k / 14, dtype=np.float32) for k in np.ogrid[:n, :n, :n])
-    shells = np.digitize(z + y + x, (-0.6, 0.6))
-    noise = np.random.RandomState(0).randint(0, 60, shells.shape, np.uint8)
-    return (60 * shells + noise).astype(np.uint8)
+def report_descent(bench: Bench) -> None:
+    """Method "descent" where it has the most to do."""
 
+    def rows() -> Iterator[list[object]]:
+        path = bench.saved(sample("coffee", 457, 685), "coffee.png")
+        flags = "--method=descent", "--phases=16"
+        for release, tree in bench.trees.items():
+            run = bench.command(tree, path, *flags)
+            name = "685 x 457 in colour, 16 phases, the command"
+            yield [name, release, run.seconds, run.passes, run.peak_bytes / 1e6]
+        for release, tree in bench.trees.items():
+            run = bench.library(tree, volume(256), method="descent", phases=3)
+            name = "256 x 256 x 256, 3 phases, `segment`"
+            yield [name, release, run.seconds, run.passes, run.peak_bytes / 1e6]
 
-def _measure(
-    image: np.ndarray, method: str, phases: int = 2, preset: str = "vessel"
-) -> list[float]:
-    """Seconds, passes, and the whole process's peak in bytes."""
-    with tempfile.TemporaryDirectory() as folder:
-        path = f"{folder}/image.npy"
-        np.save(path, image)
-        command = [
-            sys.executable,
-            "-m",
-            __spec__.name,
-            path,
-            method,
-            str(phases),
-            preset,
-        ]
-        return [float(x) for x in subprocess.check_output(command).split()]
-
-
-def report() -> None:
-    """Memory, and how time grows with size."""
-
-    def big() -> Iterator[list[object]]:
-        image, literal = page(3000, 4000), 0.0
-        for method in "literal", "paper", "descent", "auto":
-            seconds, passes, peak = _measure(image, method)
-            literal = literal or seconds
-            yield [
-                method,
-                seconds,
-                int(passes),
-                literal / seconds,
-                peak / image.size,
-            ]
-
-    def growth() -> Iterator[list[object]]:
-        first = 0.0
-        for n in _SIDES:
-            seconds, passes, _ = _measure(page(n, n), "paper", 2, "page")
-            each = 1e9 * seconds / (n * n * passes)
-            first = first or each
-            yield [f"{n} x {n}", int(passes), each, each / first]
-
-    def volume() -> Iterator[list[object]]:
-        for method in "descent", "auto":
-            seconds, passes, peak = _measure(_volume(256), method, 3)
-            yield [method, seconds, int(passes), peak / 1e9]
-
-    start = ["Solver", "Seconds", "Passes"]
-    table(
-        "A 3000 x 4000 page",
-        [*start, "Speed over literal", "Peak bytes a pixel"],
-        big(),
-    )
-    table(
-        "Growth",
-        ["Page", "Passes", "ns a pixel and pass", "Over the first"],
-        growth(),
-    )
-    table("A volume of 256 cubed, 3 phases", [*start, "Peak, GB"], volume())
-
-
-def _child(path: str, method: str, phases: str, preset: str) -> None:
-    image, options = np.load(path), keywords(PRESETS[preset])
-    options["method"] = "paper" if method == "literal" else method
-    options["phases"] = int(phases)
-    if method == "auto":
-        options |= dict.fromkeys(("lam", "beta", "dt"))
-    corner = image[(slice(450),) * image.ndim] if image.ndim == 2 else image[:9]
-    warm = quietly(corner, **options)  # loads the libraries
-    start = time.perf_counter()
-    if method == "literal":
-        from lcv.reproduction.exactness import literal
-
-        passes = literal(image, warm)[1]
-    else:
-        passes = quietly(image, **options).iterations
-    seconds = time.perf_counter() - start
-    # Unlike getrusage, this peak is not inherited from the parent process.
-    peak = re.findall(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())
-    print(seconds, passes, 1024 * int(peak[0]))
-
-
-if __name__ == "__main__":
-    _child(*sys.argv[1:])
+    header = ["Run", "Release", "Seconds", "Passes", "Peak, MB"]
+    table("Many phases, and a volume", header, rows())

@@ -2,12 +2,13 @@
 """Clocks and tables."""
 
 import math
-import time
 from collections.abc import Callable, Iterable, Mapping, Sequence
 
 
 def race(
-    runners: Mapping[str, Callable[[], object]], budget: float = 1.5
+    runners: Mapping[str, Callable[[], object]],
+    clock: Callable[[], float],
+    budget: float = 0.5,
 ) -> dict[str, float]:
     """The best time of each, in seconds.
 
@@ -19,9 +20,9 @@ def race(
         for name, run in runners.items():
             for _ in range(3):
                 if sum(times[name]) < budget:
-                    start = time.perf_counter()
+                    start = clock()
                     run()
-                    times[name].append(time.perf_counter() - start)
+                    times[name].append(clock() - start)
     return {name: min(values) for name, values in times.items()}
 
 

@@ -1,32 +1,57 @@
 # SPDX-License-Identifier: BSD-3-Clause
-"""``python -m benchmarks.speed``: every figure of docs/performance.md."""
+"""``python -m benchmarks.speed``: every table of docs/performance.md."""
 
 import platform
+import tempfile
+import time
 from importlib.metadata import version
+from pathlib import Path
 
-from benchmarks import article, demo, large
+from benchmarks import article, demo, large, shortcuts
+from benchmarks.bench import HERE, Bench
 from lcv.cli.reproduce import add_images_flag
 from lcv.cli.terminal import Parser, tell
 from lcv.errors import InputError
 from lcv.reproduction import images
 from lcv.reproduction.published import IMAGES
 from lcv.reproduction.study import Study
-from lcv.threads import cores
+from lcv.threads import cores, one_blas_thread
 
 _PARTS = {
     "article": article.report,
-    "demo": demo.report,
-    "auto": demo.report_auto,
-    "large": lambda _: large.report(),
+    "busy": demo.report_busy,
+    "form": demo.report_form,
+    "descent": large.report_descent,
+    "large": large.report_command,
+    "shortcuts": shortcuts.report,
 }
 
 
+@one_blas_thread()
 def main() -> None:
+    """Print the tables."""
     parser = Parser(description=__doc__)
     parser.prog = "python -m benchmarks.speed"
     parser.add_argument("--only", nargs="+", choices=_PARTS, default=_PARTS)
+    parser.add_argument(
+        "--release-1",
+        type=Path,
+        metavar="DIR",
+        help="the source folder of release 1.0, to measure beside this one",
+    )
+    parser.add_argument(
+        "--cpu-time",
+        action="store_true",
+        help="count processor time, on a machine that has other work",
+    )
     add_images_flag(parser)
     args = parser.parse_args()
+
+    trees = {"this": HERE}
+    if args.release_1:
+        if not (args.release_1 / "lcv" / "api.py").is_file():
+            raise InputError(f"{args.release_1} holds no source of lcv")
+        trees["1.0"] = args.release_1.resolve()
     study = Study(images.find(IMAGES, args.images, tell))
     if missing := [name for name in IMAGES if name not in study.paths]:
         print("Bundled samples stand in for:", ", ".join(missing))
@@ -37,8 +62,10 @@ def main() -> None:
         f"{cores()} cores, Python {platform.python_version()},",
         ", ".join(libraries),
     )
-    for name in args.only:
-        _PARTS[name](study)
+    clock = time.process_time if args.cpu_time else time.perf_counter
+    with tempfile.TemporaryDirectory() as folder:
+        for name in args.only:
+            _PARTS[name](Bench(study, Path(folder), trees, clock))
 
 
 if __name__ == "__main__":

@@ -1,0 +1,61 @@
+# SPDX-License-Identifier: BSD-3-Clause
+"""One measured process (Linux). It uses only what every release offers.
+
+    python benchmarks/child.py CLOCK command ARGUMENT ...
+    python benchmarks/child.py CLOCK library FILE.npy OPTIONS BUDGET
+
+``lcv`` is the one on PYTHONPATH. The last line printed is the result, as JSON.
+"""
+
+import json
+import re
+import sys
+import time
+import warnings
+from pathlib import Path
+from typing import Any
+
+
+def _main(clock_name: str, mode: str, *arguments: str) -> None:
+    clock = getattr(time, clock_name)
+    start = clock()
+    import numpy as np
+
+    import lcv.api
+
+    solves: list[float] = []
+    passes: list[int] = []
+    segment = lcv.api.segment
+
+    def timed(*args: Any, **options: Any) -> Any:
+        before = clock()
+        result = segment(*args, **options)
+        solves.append(clock() - before)
+        passes.append(result.iterations)
+        return result
+
+    if mode == "command":
+        from lcv.cli import main
+
+        lcv.api.segment = timed
+        if main(list(arguments)):
+            raise SystemExit("the command failed")
+        seconds, solving = clock() - start, sum(solves)
+    else:
+        import scipy.fft  # noqa: F401  (so that loading it is not timed)
+
+        path, options, budget = arguments
+        image = np.load(path)
+        warnings.simplefilter("ignore", lcv.SegmentationWarning)
+        while not solves or sum(solves) < float(budget):
+            timed(image, **json.loads(options))
+        seconds = solving = min(solves)
+
+    # Unlike getrusage, this peak is not inherited from the parent process.
+    status = Path("/proc/self/status").read_text()
+    peak = 1024 * int(re.findall(r"VmHWM:\s*(\d+)", status)[0])
+    print(json.dumps([seconds, solving, max(passes), peak]))
+
+
+if __name__ == "__main__":
+    _main(*sys.argv[1:])

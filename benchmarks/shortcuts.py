@@ -1,0 +1,91 @@
+# SPDX-License-Identifier: BSD-3-Clause
+"""What each special path earns, on inputs that it was made for.
+
+A path that gains less than a fifth should be deleted.
+"""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+from unittest.mock import patch
+
+import numpy as np
+
+from benchmarks.bench import Bench, page, sample
+from benchmarks.measure import geometric_mean, race, table
+from lcv.api import quietly
+from lcv.ipol.presets import SAMPLES, keywords
+from lcv.reproduction.published import main_case
+
+Run = tuple[np.ndarray, dict[str, Any]]
+
+# A path, the setting that turns it off, and its inputs.
+_PATHS = (
+    (
+        "Matrix products for the FFT",
+        ("diffusion.periodic.products_pay", lambda _: False),
+        ("vessel", "map", "microscopy1"),
+    ),
+    (
+        "Two phases without transforms",
+        ("solvers.linear.SMALLEST", math.inf),
+        ("map", "manuscript", "bird"),
+    ),
+    (
+        "Its kernel by stages",
+        ("solvers.linear._MOST_OPEN", -1),
+        ("map", "manuscript", "bird"),
+    ),
+    (
+        "Its channels in float64",
+        ("solvers.linear._PRECISE", math.inf),
+        ("large page", "large cat"),
+    ),
+    (
+        "Doubts by the kernel's factors",
+        ("diffusion.exact._FEW", 0),
+        ("map", "microscopy1"),
+    ),
+    (
+        "The stencil of `descent`",
+        ("solvers.descent._STENCIL_COST", math.inf),
+        ("8-phase cat",),
+    ),
+)
+_BUDGET = 0.4  # seconds for each input, with the path and without
+
+
+def _run(bench: Bench, name: str) -> Run:
+    if name == "large page":
+        return page(1018, 1018), keywords(SAMPLES["page"])
+    if name == "large cat":
+        return sample("cat", 1018, 1018), keywords(SAMPLES["cat"])
+    if name == "8-phase cat":
+        return sample("cat", 300, 450), {"method": "descent", "phases": 8}
+    case = main_case(name)
+    return bench.study.image(case), bench.study.options(case)
+
+
+def _gain(bench: Bench, name: str, target: str, value: object) -> float:
+    image, options = _run(bench, name)
+
+    def with_it() -> None:
+        quietly(image, **options)
+
+    def without() -> None:
+        with patch(f"lcv.{target}", value):
+            with_it()
+
+    times = race({"with": with_it, "without": without}, bench.clock, _BUDGET)
+    return times["without"] / times["with"]
+
+
+def report(bench: Bench) -> None:
+    """The time of ``segment`` without each path, over its time with it."""
+
+    def rows() -> Iterator[list[object]]:
+        for path, switch, names in _PATHS:
+            gains = [_gain(bench, name, *switch) for name in names]
+            yield [path, ", ".join(names), geometric_mean(gains)]
+
+    table("Special paths", ["Path", "Inputs", "Time without it"], rows())
