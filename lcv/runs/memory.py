@@ -30,9 +30,9 @@ class _Cost(NamedTuple):
 
 
 _SOLVING = {
-    "paper": _Cost(21, 23, 6),
+    "paper": _Cost(26, 23, 6),
     "fd": _Cost(92, 18, 0),
-    "descent": _Cost(26, 20, 3),
+    "descent": _Cost(22, 10, 4.2),
     "auto": _Cost(50, 14, 10),
 }
 _DRAWING = _Cost(30, 10, 0)
