@@ -68,9 +68,9 @@ def test_each_recipe_has_a_test():
 def test_a_scan_becomes_its_words():
     Image.fromarray(phantoms.page()[0]).save("scan.png", dpi=(200, 200))
     follow("A scan to OCR")
-    words = " ".join(Path("words.txt").read_text().split())
-    assert words.startswith("A lamp stands to the right of this page")
-    assert words.endswith("wherever on the page it lies.")
+    read, printed = Path("words.txt").read_text(), " ".join(phantoms._TEXT)
+    # Tesseract has to guess the case of letters such as p, s and w.
+    assert read.lower().split() == printed.lower().split()
 
 
 def test_cells_are_counted_and_those_that_touch_are_parted(capsys):
