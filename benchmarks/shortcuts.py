@@ -11,10 +11,9 @@ from unittest.mock import patch
 
 import numpy as np
 
-from benchmarks.bench import Bench, page, sample
+from benchmarks.bench import Bench, photograph, sample
 from benchmarks.measure import geometric_mean, race, table
 from lcv.api import quietly
-from lcv.ipol.presets import SAMPLES, keywords
 from lcv.reproduction.published import main_case
 
 Run = tuple[np.ndarray, dict[str, Any]]
@@ -39,7 +38,7 @@ _PATHS = (
     (
         "Its channels in float64",
         ("solvers.linear._PRECISE", math.inf),
-        ("large page", "large cat"),
+        ("manuscript", "2-megapixel photograph"),
     ),
     (
         "Doubts by the kernel's factors",
@@ -56,10 +55,8 @@ _BUDGET = 0.4  # seconds for each input, with the path and without
 
 
 def _run(bench: Bench, name: str) -> Run:
-    if name == "large page":
-        return page(1018, 1018), keywords(SAMPLES["page"])
-    if name == "large cat":
-        return sample("cat", 1018, 1018), keywords(SAMPLES["cat"])
+    if name == "2-megapixel photograph":
+        return photograph(1200, 1600), {}
     if name == "8-phase cat":
         return sample("cat", 300, 450), {"method": "descent", "phases": 8}
     case = main_case(name)
