@@ -3,7 +3,7 @@
 
 import math
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from functools import partial
@@ -22,12 +22,12 @@ from lcv.web.session import Session
 # Each method with its most phases, on the input that keeps it going longest.
 _SLOWEST = (
     ("cat", "--method=paper", "--phases=8", "--preset=suggest"),
-    ("noise", "--method=paper", "--phases=8", "--preset=suggest"),
     ("noise", "--method=fd"),
     ("noise", "--method=descent", "--phases=16", "--preset=suggest"),
     ("noise", "--method=auto", "--phases=16"),
 )
 _AT_ONCE = 3
+_BUSY_BUDGET = 4  # seconds for each way of running
 _LIVE_SIDE = 500
 
 
@@ -68,19 +68,22 @@ def report_busy(bench: Bench) -> None:
     bench = replace(bench, clock=time.perf_counter)
     image = bench.saved(bench.study.image(main_case("butterfly")), "busy.png")
 
-    def seconds(tree: Path, count: int, one_thread: bool) -> float:
+    def at_once(tree: Path, count: int, one_thread: bool) -> None:
         flags = "--preset=butterfly", "--labels-only"
         run = partial(bench.command, tree, image, *flags, one_thread=one_thread)
         with ThreadPoolExecutor(count) as pool:
-            started = [pool.submit(run) for _ in range(count)]
-        return max(future.result().seconds for future in started)
+            for future in [pool.submit(run) for _ in range(count)]:
+                future.result()
 
     def rows() -> Iterator[list[object]]:
         for release, tree in bench.trees.items():
-            alone = min(seconds(tree, 1, False) for _ in range(2))
-            free = seconds(tree, _AT_ONCE, False)
-            limited = seconds(tree, _AT_ONCE, True)
-            yield [release, alone, free, limited, free / limited]
+            ways: dict[str, Callable[[], object]] = {
+                "alone": partial(at_once, tree, 1, one_thread=False),
+                "free": partial(at_once, tree, _AT_ONCE, one_thread=False),
+                "limited": partial(at_once, tree, _AT_ONCE, one_thread=True),
+            }
+            times = race(ways, bench.clock, _BUSY_BUDGET)
+            yield [release, *times.values(), times["free"] / times["limited"]]
 
     header = ["Release", "Alone", f"{_AT_ONCE} at once"]
     header += ["The same, one thread each", "Ratio"]

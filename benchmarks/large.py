@@ -18,7 +18,9 @@ def report_command(bench: Bench) -> None:
             path = bench.saved(photograph(height, width), "photograph.jpg")
             pixels = height * width
             runs = [("paper", *release) for release in bench.trees.items()]
-            for method, release, tree in [*runs, ("auto", "this", HERE)]:
+            if (height, width) in (_SHAPES[0], _SHAPES[-1]):
+                runs.append(("auto", "this", HERE))
+            for method, release, tree in runs:
                 flags = f"--method={method}", f"--max-iter={_PASSES}"
                 run = bench.command(tree, path, *flags)
                 yield [

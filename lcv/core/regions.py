@@ -28,9 +28,9 @@ class RegionSums:
     def explained(self) -> np.ndarray:
         """For each channel, sum X^2 less the scatter about the means.
 
-        That is because sum (x - c)^2 = sum x^2 - c sum x, for a mean c.
+        That is because sum (x - c)^2 = sum x^2 - (sum x)^2 / n, for a mean c.
         """
-        return (self.means() * self.sums).sum(axis=0)
+        return np.dot(1 / np.maximum(self.areas, 1), self.sums * self.sums)
 
     def update(self, old: np.ndarray, new: np.ndarray) -> int:
         """Follow a change of labels. Return how many pixels moved."""

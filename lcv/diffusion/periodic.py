@@ -9,13 +9,12 @@ is kept. That is the same as averaging the symbol over the frequencies k and
 """
 
 import math
-from collections.abc import Callable
 
 import numpy as np
 from numpy.typing import DTypeLike
 
 from lcv.core.chunks import chunks
-from lcv.diffusion.products import ProductFilter, products_pay
+from lcv.diffusion.products import ProductFilter, Symbol, products_pay
 from lcv.threads import fft_threads
 
 #: Repeated pixels that extend the grid on each side (C4).
@@ -24,8 +23,9 @@ MARGIN = 3
 # share of w's largest term, and covers the usual image. The second is a share
 # of w's root mean square, and covers large flat areas, whose roundings add up.
 _PEAK_ERROR, _FLAT_ERROR = 1e-6, 3.5e-6
-# A larger image is transformed back in strips, to need no third array.
-_STRIP_PIXELS = 524_288
+# irfft2 needs two more arrays of the image's size. So all but small images are
+# transformed back one axis at a time, and the rows in strips.
+_SMALL_PIXELS, _STRIP_PIXELS = 32_768, 524_288
 
 
 class PeriodicDiffusion:
@@ -34,12 +34,8 @@ class PeriodicDiffusion:
     def __init__(self, shape: tuple[int, ...], dt: float) -> None:
         self.shape = H, W = shape
         self.p, self.q = _half_symbol(H, dt), _half_symbol(W, dt)
-        self._filter: Callable[[np.ndarray], np.ndarray]
-        if products_pay(shape):
-            self._filter = ProductFilter(shape, self.symbol)
-        else:
-            rows, columns = np.arange(H)[:, None], np.arange(W // 2 + 1)
-            self._filter = _FourierFilter(self.symbol(rows, columns))
+        kind = ProductFilter if products_pay(shape) else _FourierFilter
+        self._filter = kind(shape, self.symbol)
 
     def __call__(self, w: np.ndarray) -> np.ndarray:
         """Return K w for a flat float32 image, which may be overwritten."""
@@ -67,20 +63,20 @@ def rounding_error(w: np.ndarray, largest: float) -> float:
 class _FourierFilter:
     """Multiply the half spectrum of a real image by ``symbol``."""
 
-    def __init__(self, symbol: np.ndarray) -> None:
-        self._symbol = symbol
+    def __init__(self, shape: tuple[int, ...], symbol: Symbol) -> None:
+        from scipy import fft  # slow to import, and some images do without
+
+        H, W = shape
+        self._symbol = symbol(np.arange(H)[:, None], np.arange(W // 2 + 1))
+        self._fft, self._workers = fft, fft_threads(H * W)
 
     def __call__(self, w: np.ndarray) -> np.ndarray:
-        from scipy import fft  # slow to import, and small images do without
-
-        workers = fft_threads(w.size)
+        (H, W), fft, workers = w.shape, self._fft, self._workers
         spectrum = fft.rfft2(w, workers=workers)
         spectrum *= self._symbol
-        # One axis at a time, since irfft2 would copy the spectrum.
+        if w.size <= _SMALL_PIXELS:
+            return fft.irfft2(spectrum, (H, W), workers=workers)
         spectrum = fft.ifft(spectrum, axis=0, overwrite_x=True, workers=workers)
-        H, W = w.shape
-        if w.size <= _STRIP_PIXELS:
-            return fft.irfft(spectrum, W, workers=workers)
         for rows in chunks(H, _STRIP_PIXELS // W):
             w[rows] = fft.irfft(spectrum[rows], W, workers=workers)
         return w
@@ -90,6 +86,7 @@ def _half_symbol(extended: int, dt: float) -> np.ndarray:
     """p or q: 1/2 + dt xi^2 along one axis, in the order of the FFT."""
     n = extended - 2 * MARGIN
     after_fftshift = (np.arange(extended) + extended // 2) % extended
-    k = np.clip(after_fftshift - MARGIN, 0, n - 1)  # the margin repeats
+    # The margin repeats the table's first and last entries.
+    k = np.minimum(np.maximum(after_fftshift - MARGIN, 0), n - 1)
     xi = (k - (n - 1) / 2) / n
     return 0.5 + dt * xi**2

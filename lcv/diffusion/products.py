@@ -119,13 +119,13 @@ def _basis(n: int, k: np.ndarray) -> np.ndarray:
     """Orthonormal waves on half of an axis, by parity, frequency and pixel."""
     # Every angle is a whole multiple of pi / n, so a short table has them all.
     angles = np.arange(2 * n) * (np.pi / n)
-    tables = np.sqrt(2 / n) * np.array([np.cos(angles), np.sin(angles)])
+    waves = np.sqrt(2 / n) * np.array([np.cos(angles), np.sin(angles)])
     half_pixels_to_middle = np.arange(n - 1, -1, -2, dtype=np.int32)
     multiples = k.astype(np.int32)[:, :, None] * half_pixels_to_middle
-    multiples %= len(angles)
-    basis = np.empty(multiples.shape, np.float32)
-    for parity in _EVEN, _ODD:
-        basis[parity] = tables[parity].take(multiples[parity])
+    whole_turns = multiples // len(angles)  # NumPy's % is far slower
+    multiples -= whole_turns * len(angles)
+    multiples[_ODD] += len(angles)  # the sines follow the cosines
+    basis = waves.astype(np.float32).take(multiples)
     # The first of each kind is 1 or -1 at every pixel, if it is not 0.
     basis[:, 0] /= np.sqrt(2)
     return basis

@@ -38,7 +38,7 @@ class Stage:
 
 def side_by_side(u: np.ndarray) -> np.ndarray:
     """An image twice, for :meth:`Stage.apply`: no offset then leaves a row."""
-    return np.hstack([u, u])
+    return np.concatenate([u, u], axis=1)
 
 
 def split_kernel(A: np.ndarray, B: np.ndarray) -> tuple[list[Stage], float]:

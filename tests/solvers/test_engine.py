@@ -87,6 +87,7 @@ def test_float32_diffusion_keeps_its_error_bound(by_products, shape, dt, share):
     w = np.where(np.random.RandomState(0).rand(*shape) < share, -1.0, 1.0)
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(periodic, "products_pay", lambda _: by_products)
+        patch.setattr(periodic, "_SMALL_PIXELS", 2000)
         patch.setattr(periodic, "_STRIP_PIXELS", 5000)
         K = periodic.PeriodicDiffusion(shape, dt)
         error = K(w.astype(np.float32).ravel()) - diffused(w, dt).ravel()
