@@ -62,4 +62,6 @@ class RegionSums:
     def _add(self, indicators: np.ndarray, X: np.ndarray) -> None:
         chi = indicators.astype(float)
         self.areas += chi @ _ONES[: chi.shape[1]]  # faster than a sum
-        self.sums += chi @ X.astype(float, copy=False).T
+        # A product for each channel is faster than one so thin for them all.
+        columns = X.astype(float, copy=False)[:, :, None]
+        self.sums += (chi @ columns)[:, :, 0].T

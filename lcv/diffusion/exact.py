@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: BSD-3-Clause
 """The periodic K in float64, for the pixels that float32 leaves in doubt."""
 
+import math
 from collections.abc import Callable, Iterator
 from functools import cached_property
 
@@ -112,13 +113,15 @@ class ExactDiffusion:
         """
         H, W = self._K.shape
         z = np.concatenate([self._K.p, self._K.q])
-        remainder, terms = np.ones_like(z), []
-        while np.abs(remainder).max() > _REMAINDER:
-            s = z[np.abs(remainder).argmax()]
-            terms.append(np.sqrt(2 * s) * remainder / (z + s))
-            remainder = remainder * (z - s) / (z + s)
-        of_p, of_q = np.hsplit(np.array(terms), [H])
-        a, b = np.fft.ifft(of_p), np.fft.ifft(of_q)
+        remainder, largest, terms = np.ones_like(z), 0, []
+        while abs(remainder[largest]) > _REMAINDER:
+            s = z[largest]
+            remainder /= z + s
+            terms.append(math.sqrt(2 * s) * remainder)
+            remainder *= z - s
+            largest = int(np.abs(remainder).argmax())
+        spectra = np.array(terms)
+        a, b = np.fft.ifft(spectra[:, :H]), np.fft.ifft(spectra[:, H:])
         # The kernel is the real part of a^T b. Along an axis of odd length
         # the symbol is symmetric, so that a or b is real already.
         if H % 2 or W % 2:

@@ -48,23 +48,25 @@ class LinearField:
         self._K1 = float(A.sum(axis=0) @ B.sum(axis=0))
         self._stages, self._kernel_mass = split_kernel(A, B)
 
-        #: For each channel, a bound on the error of the transform.
-        self._errors = np.zeros(len(X))
+        #: For each channel, what was subtracted before the transform, and a
+        #: bound on the transform's error.
+        self._centres, self._errors = np.zeros((2, len(X)))
         if X.shape[1] >= _PRECISE:
             self._KX = exact.of_channels(X)
         else:
-            means = X.mean(axis=1, keepdims=True)  # what is left errs less
-            self._KX = (X - means).astype(np.float32)
+            self._centres = X.mean(axis=1)  # what is left errs less
+            self._KX = np.empty(X.shape, np.float32)
             for k, x in enumerate(self._KX):
-                self._errors[k] = rounding_error(x, np.abs(x).max())
+                x[:] = X[k] - self._centres[k]
+                self._errors[k] = rounding_error(x, max(x.max(), -x.min()))
                 x[:] = K(x)
-            self._KX += means * self._K1
         self._largest = magnitudes(self._KX)
 
     def __call__(
         self, u: np.ndarray, a: np.ndarray, b: float
     ) -> tuple[np.ndarray, np.ndarray]:
         """Return the next u, and the indices where rounding leaves a doubt."""
+        b += float(a @ self._centres)
         level = 0.5 - (b + 0.5) * self._K1
         error = _ROUNDING_KU + float(np.abs(a) @ self._errors)
         size = float(np.abs(a) @ self._largest) + abs(level) + _LARGEST_KU

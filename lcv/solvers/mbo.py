@@ -146,7 +146,8 @@ class MBO(Solver):
         self, j: int, a: np.ndarray, b: np.ndarray, X: np.ndarray, part: slice
     ) -> np.ndarray:
         """w at the pixels ``part``, in the precision of ``X``."""
-        rows = a @ X[:, part]
+        # A product for each row is faster than one so thin for them all.
+        rows = (a[:, None] @ X[:, part])[:, 0]
         rows += b[:, None]
         others = [u for k, u in enumerate(self._u) if k != j]
         for u in reversed(others):  # each picks one half of the rows
