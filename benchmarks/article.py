@@ -18,7 +18,7 @@ from lcv.reproduction.published import main_case
 from lcv.reproduction.study import FD_STEP, FD_SWEEPS, Study
 
 _PEERS = ("literal", "FFT floor", "fd", "chan_vese", "morphological", "descent")
-_BUDGET = 0.3  # seconds for each release and image
+_TURNS, _BUDGET = 2, 0.15  # for each release and image; seconds for a turn
 
 
 def _floor(shape: tuple[int, ...], pairs: int) -> None:
@@ -54,11 +54,15 @@ def _first_release(bench: Bench, name: str) -> float:
     """The engine's time in release 1.0 over its time here."""
     case = main_case(name)
     image, options = bench.study.image(case), bench.study.options(case)
-    now, then = (
-        bench.library(tree, image, _BUDGET, **options).seconds
-        for tree in bench.trees.values()
-    )
-    return then / now
+    turns = [
+        [
+            bench.library(tree, image, _BUDGET, **options).seconds
+            for tree in bench.trees.values()
+        ]
+        for _ in range(_TURNS)
+    ]
+    now, then = np.min(turns, axis=0)
+    return float(then / now)
 
 
 def report(bench: Bench) -> None:

@@ -35,7 +35,7 @@ def report_command(bench: Bench) -> None:
 
     header = ["Megapixels", "Method", "Release", "Seconds", "Outside solvers"]
     header += ["Seconds a megapixel", "Peak, bytes a pixel"]
-    table("The command on a colour photograph", header, rows())
+    table("The command on a large photograph", header, rows())
 
 
 def report_descent(bench: Bench) -> None:
