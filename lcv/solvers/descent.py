@@ -114,7 +114,8 @@ class Descent(Solver):
         for at in self._agenda.due():
             costs = self._costs(at)
             # The place of each pixel's own phase in the flattened costs.
-            places = self._labels[at] * np.intp(len(at)) + np.arange(len(at))
+            rows = self._labels[at].astype(np.intp)
+            places = rows * len(at) + np.arange(len(at))
             own = costs.take(places)
             costs.put(places, np.inf)
             other = costs.min(axis=0)
