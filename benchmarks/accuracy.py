@@ -5,168 +5,168 @@ docs/accuracy.md gives the layout of DIR.
 """
 
 import argparse
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
+from scipy import ndimage
 from skimage import filters, segmentation
 
+from benchmarks.labelled import SETS, Problem, files, held_out, load
 from benchmarks.measure import table
 from lcv.api import quietly
-from lcv.core.input_image import brightness
-from lcv.reader import read_image, read_labels
 from lcv.runs.workers import in_parallel
 
-SETS = {
-    "dibco": "Documents",
-    "nuclei_dsb2018": "Nuclei",
-    "retina_chase": "Vessels",
-    "brainweb": "Brain",
-}
-_SWEEPS = 60  # for the level-set methods, which are slow to stop by themselves
+_TOP_HATS = (9, 17, 33, 65, 129)  # sides of the box; each set gets its best
+_SWEEPS = 60  # for the methods that are slow to stop by themselves
+_SLOW = ("fd", "chan_vese", "descent")  # they run only when named
+_WRONG, _RIGHT = 0.5, 0.85  # scores that should and should not carry a warning
 
 
-@dataclass(frozen=True, eq=False)
-class Problem:
-    """An image, and its true phases from the darkest; -1 is not scored."""
-
-    image: np.ndarray
-    truth: np.ndarray
-    mask: np.ndarray | None
-    scored: tuple[int, ...]
-
-    @property
-    def phases(self) -> int:
-        return max(2, len(self.scored))
-
-    @property
-    def grey(self) -> np.ndarray:
-        if self.image.shape == self.truth.shape:
-            return self.image.astype(float)
-        return brightness(np.moveaxis(self.image, -1, 0))
-
-    def dice(self, labels: np.ndarray) -> float:
-        """The mean over the scored phases."""
-        pairs = [
-            ((labels == i) & (self.truth >= 0), self.truth == i)
-            for i in self.scored
-        ]
-        return float(
-            np.mean([2 * (a & b).sum() / (a.sum() + b.sum()) for a, b in pairs])
-        )
+class Score(NamedTuple):
+    dice: float
+    warned: bool = False
 
 
-def files(root: Path, name: str) -> list[Path]:
-    """The images of one set."""
-    pattern = "volume/t1_noisy.tif" if name == "brainweb" else "images/*.png"
-    return sorted((root / name).glob(pattern))
+def _dark_objects(p: Problem) -> np.ndarray:
+    """The grey image in [0, 1], turned so that its objects are dark."""
+    x = -p.grey if p.objects == "bright" else p.grey
+    return (x - x.min()) / np.ptp(x)
 
 
-def load(path: Path) -> Problem:
-    """The problem that an image of one of the sets poses."""
-    image, folder = read_image(path), path.parents[1]
-    if folder.name == "brainweb":
-        truth = read_labels(path.with_name("labels.tif")).astype(int) - 1
-        mask = truth >= 0
-        truth[read_labels(path.with_name("ignore.tif")) > 0] = -1
-        return Problem(image, truth, mask, (0, 1, 2))
-    marked = read_labels(folder / "masks" / path.name) > 0
-    if folder.name == "nuclei_dsb2018":
-        return Problem(image, 1 * marked, None, (1,))
-    if folder.name == "dibco":
-        return Problem(image, 1 - marked, None, (0,))
-    mask = read_labels(folder / "fov" / path.name) > 0
-    return Problem(image[..., 1], np.where(mask, ~marked, -1), mask, (0,))
+def _used(p: Problem, x: np.ndarray) -> np.ndarray:
+    return x if p.mask is None else x[p.mask]
 
 
-def _otsu(p: Problem) -> np.ndarray:
-    values = p.grey if p.mask is None else p.grey[p.mask]
-    return np.digitize(p.grey, filters.threshold_multiotsu(values, p.phases))
+def _score(p: Problem, objects: np.ndarray) -> Score:
+    return Score(p.dice(objects == (p.objects == "bright")))
 
 
-def _sauvola(p: Problem) -> np.ndarray:
-    bright = p.scored == (1,)  # it looks for dark objects
-    x = -p.grey if bright else p.grey
-    x = (x - x.min()) / np.ptp(x)
-    return (x > filters.threshold_sauvola(x, 25, 0.2, 0.5)) ^ bright
+def _otsu(p: Problem) -> Score:
+    cuts = filters.threshold_multiotsu(_used(p, p.grey), p.phases)
+    return Score(p.dice(np.digitize(p.grey, cuts)))
 
 
-def _chan_vese(p: Problem) -> np.ndarray:
+def _li(p: Problem) -> Score:
     grey = p.grey
-    inside = segmentation.chan_vese(
-        grey.astype(np.float32), max_num_iter=_SWEEPS
+    cut = filters.threshold_li(_used(p, grey), tolerance=np.ptp(grey) / 1000)
+    return Score(p.dice(grey > cut))
+
+
+def _sauvola(p: Problem) -> Score:
+    x = _dark_objects(p)
+    return _score(p, x <= filters.threshold_sauvola(x, 25, 0.2, 0.5))
+
+
+def _top_hat(side: int, p: Problem) -> Score:
+    x = ndimage.black_tophat(_dark_objects(p), side)
+    return _score(p, x > filters.threshold_otsu(_used(p, x)))
+
+
+def _isauvola(p: Problem) -> Score:
+    from doxapy import Binarization
+
+    x = np.ascontiguousarray(np.rint(255 * _dark_objects(p)), np.uint8)
+    Binarization.update_to_binary(Binarization.Algorithms.ISAUVOLA, x)
+    return _score(p, x == 0)
+
+
+def _chan_vese(p: Problem) -> Score:
+    grey = p.grey.astype(np.float32)
+    inside = segmentation.chan_vese(grey, max_num_iter=_SWEEPS)
+    brighter = (inside * (grey - grey.mean())).sum() > 0
+    return Score(p.dice(inside == brighter))
+
+
+def _article(method: str, p: Problem) -> Score:
+    """These take no mask."""
+    result = quietly(p.image, method=method, max_iter=_SWEEPS)
+    return Score(p.dice(result.labels))
+
+
+def _ours(p: Problem, method: str = "auto", **hints: str | None) -> Score:
+    result = quietly(
+        p.image, phases=p.phases, method=method, mask=p.mask, **hints
     )
-    return inside if (inside * (grey - grey.mean())).sum() > 0 else ~inside
+    return Score(p.dice(result.labels), bool(result.warnings))
 
 
-def _ours(method: str, p: Problem) -> np.ndarray:
-    if method in ("paper", "fd"):  # they take no mask
-        return quietly(p.image, method=method, max_iter=_SWEEPS).labels
-    return quietly(p.image, phases=p.phases, method=method, mask=p.mask).labels
-
-
-METHODS: dict[str, Callable[[Problem], np.ndarray]] = {
-    "Otsu": _otsu,
-    "Sauvola": _sauvola,
+METHODS: dict[str, Callable[[Problem], Score]] = {
+    "hints": lambda p: _ours(p, objects=p.objects, kind=p.kind),
+    "auto": _ours,
+    "paper": partial(_article, "paper"),
+    "fd": partial(_article, "fd"),
     "chan_vese": _chan_vese,
-    **{m: partial(_ours, m) for m in ("paper", "fd", "descent", "auto")},
+    "descent": partial(_ours, method="descent"),
+    "Otsu": _otsu,
+    "Li": _li,
+    "Sauvola": _sauvola,
+    **{f"top-hat {side}": partial(_top_hat, side) for side in _TOP_HATS},
+    "ISauvola": _isauvola,
 }
+_THREE_PHASES = ("hints", "auto", "descent", "Otsu")
+_COLUMNS = list(dict.fromkeys(name.split()[0] for name in METHODS))
 
 
-def _score(methods: list[str], path: Path) -> dict[str, float]:
+def _scores(columns: list[str], path: Path) -> dict[str, Score]:
     problem = load(path)
-    if problem.phases > 2:
-        methods = [m for m in methods if m in ("Otsu", "descent", "auto")]
-    return {m: problem.dice(METHODS[m](problem)) for m in methods}
+    return {
+        name: method(problem)
+        for name, method in METHODS.items()
+        if name.split()[0] in columns
+        and (problem.phases == 2 or name in _THREE_PHASES)
+    }
+
+
+def _mean(scores: list[dict[str, Score]], column: str) -> str:
+    names = [name for name in scores[0] if name.split()[0] == column]
+    means = [np.mean([found[name].dice for found in scores]) for name in names]
+    return f"{max(means):.3f}" if means else ""
+
+
+def _warnings(scores: list[Score]) -> list[str]:
+    silent = [s for s in scores if s.dice < _WRONG and not s.warned]
+    right = [s.warned for s in scores if s.dice > _RIGHT]
+    return [f"{len(silent)} of {len(scores)}", f"{sum(right)} of {len(right)}"]
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path, metavar="DIR")
     parser.add_argument(
-        "--methods", nargs="+", choices=METHODS, default=list(METHODS)
+        "--methods",
+        nargs="+",
+        choices=_COLUMNS,
+        default=[name for name in _COLUMNS if name not in _SLOW],
     )
     args = parser.parse_args()
     sets = {name: paths for name in SETS if (paths := files(args.folder, name))}
     if not sets:
         parser.error(f"{args.folder} holds none of {', '.join(SETS)}")
     every = [path for paths in sets.values() for path in paths]
-    work = partial(_score, args.methods)
+    work = partial(_scores, args.methods)
     scores = {
         path: found or {} for path, found in in_parallel(work, every, None)
     }
-
-    def rows() -> Iterator[list[str]]:
-        for method in args.methods:
-            columns = [
-                [scores[p][method] for p in paths if method in scores[p]]
-                for paths in sets.values()
-            ]
-            cells = [
-                f"{np.mean(x):.3f} ({min(x):.2f})" if x else "" for x in columns
-            ]
-            yield [method, *cells]
-
-    def losses() -> Iterator[list[object]]:
-        for path in every:
-            found = scores[path]
-            best = max(found, key=found.__getitem__, default="")
-            if "auto" in found and found[best] > found["auto"] + 0.05:
-                yield [
-                    path.stem,
-                    f"{found['auto']:.2f}",
-                    f"{best} {found[best]:.2f}",
-                ]
-
-    header = [f"{SETS[name]}, {len(paths)}" for name, paths in sets.items()]
-    table("Dice: mean (worst)", ["Method", *header], rows())
-    table(
-        "Where auto loses by more than 0.05",
-        ["Image", "auto", "Best"],
-        losses(),
-    )
+    for title, pick in ("Held out", held_out), ("All images", list):
+        parts = {
+            name: [scores[p] for p in pick(paths)]
+            for name, paths in sets.items()
+        }
+        rows = [
+            [name, len(part), *(_mean(part, column) for column in args.methods)]
+            for name, part in parts.items()
+            if part
+        ]
+        table(f"{title}: mean Dice", ["Set", "Images", *args.methods], rows)
+        if "auto" in args.methods:
+            found = [s["auto"] for part in parts.values() for s in part]
+            header = [f"Under {_WRONG}, no warning", f"Over {_RIGHT}, warned"]
+            table(
+                f"{title}: warnings with no hints", header, [_warnings(found)]
+            )
 
 
 if __name__ == "__main__":

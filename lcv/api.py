@@ -237,7 +237,7 @@ def _run(
         status,
         terms,
         solver.illumination(),
-        doubts(picture, p, status, phases, kept, watch.rise()),
+        doubts(picture, solver, status, phases, kept, watch.rise()),
         phases,
         picture,
         p,

@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
+from lcv.auto.solver import Auto
 from lcv.core import parameters as check
 from lcv.core.input_image import InputImage
 from lcv.core.parameters import Parameters
 from lcv.errors import InputError
-from lcv.solvers.auto import Auto
 from lcv.solvers.descent import Descent
 from lcv.solvers.fd import FiniteDifferences
 from lcv.solvers.loop import Solver

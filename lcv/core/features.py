@@ -38,20 +38,13 @@ def intensities(
 ) -> np.ndarray:
     """Return f: (C, *shape), normally in [0, 1] (C1, C2)."""
     source = picture.channels
-    if p.method == "auto":
-        source = np.array([_without_spikes(x, picture.mask) for x in source])
     converted = len(source) == 3 and p.color_space != "rgb"
     if converted:
         convert = to_lab if p.color_space == "lab" else to_hsv
         f = convert(source, dtype)
     else:  # wide values keep their digits until they are scaled
         f = source.astype(dtype if np.can_cast(source.dtype, dtype) else float)
-    if p.rescale == "minmax" and p.method == "auto" and len(f) == 3:
-        for x in f:
-            x /= 2
-            x -= x.min()
-        _stretch(f, 0.0)
-    elif p.rescale == "minmax":
+    if p.rescale == "minmax":
         for x in f:
             _stretch(x, _ROUNDING if converted else 0.0)
     elif not converted and source.dtype.kind in "iu":
@@ -64,30 +57,6 @@ def intensities(
             "they are; use rescale='minmax'"
         )
     return f.astype(dtype, copy=False)
-
-
-def _without_spikes(x: np.ndarray, mask: np.ndarray | None) -> np.ndarray:
-    """Clip to the values that two neighbours reach, as in any stroke."""
-    ahead, behind, every = slice(1, None), slice(None, -1), slice(None)
-    shifts = [(every,) * k + (ahead,) for k in range(x.ndim)]
-    pairs = [(a, (*a[:-1], behind)) for a in shifts]
-    lead = (every,) * (x.ndim - 2)
-    pairs += [
-        ((*lead, ahead, p), (*lead, behind, q))
-        for p, q in ((ahead, behind), (behind, ahead))
-    ]
-    lows, highs = [], []
-    for a, b in pairs:
-        u, v = x[a], x[b]
-        if mask is not None:
-            both = mask[a] & mask[b]
-            u, v = u[both], v[both]
-        if u.size:
-            lows.append(np.maximum(u, v).min())
-            highs.append(np.minimum(u, v).max())
-    if not lows or min(lows) >= max(highs):  # the spikes are all there is
-        return x
-    return x.clip(min(lows), max(highs))
 
 
 def _stretch(x: np.ndarray, rounding: float) -> None:

@@ -7,7 +7,6 @@ from collections.abc import Iterable
 import numpy as np
 
 from lcv.core.input_image import InputImage
-from lcv.core.parameters import Parameters
 from lcv.solvers.loop import Solver, Status
 from lcv.solvers.ordering import Phases
 
@@ -65,7 +64,7 @@ def stayed_on_start(warnings: Iterable[str]) -> bool:
 
 def doubts(
     picture: InputImage,
-    p: Parameters,
+    solver: Solver,
     status: Status,
     phases: Phases,
     kept_start: float,
@@ -78,6 +77,7 @@ def doubts(
     """
     if picture.is_constant:
         return (CONSTANT,)
+    p, own = solver.parameters, solver.doubts
     found: dict[str, list[str]] = {}  # the cures of each cause
     if kept_start > _KEPT_START and min(picture.shape) >= _ONE_PERIOD:
         cause = f"the run {_ON_START} ({kept_start:.0%} of the pixels)"
@@ -96,7 +96,7 @@ def doubts(
             f"the run reached the cap of {p.max_iter} passes before it settled"
         )
         found[cause] = ["raise max_iter"]
-    if empty := np.count_nonzero(phases.areas == 0):
+    if (empty := np.count_nonzero(phases.areas == 0)) and not own:
         fewer = ["ask for fewer phases"] if p.phases > 2 else []
         cause = f"{empty} of the {p.phases} phases came out empty"
         found[cause] = [*fewer, "raise lambda"]
@@ -104,9 +104,9 @@ def doubts(
         cause = "the phases are scattered at random, so only noise was split"
         found[cause] = ["raise dt", "lower beta"] if p.beta else ["raise dt"]
     general = ["try lcv.suggest", "or use method 'auto'"]
-    if p.method == "auto":
+    if own is not None:
         general = []
-    return tuple(
+    return (own or ()) + tuple(
         f"{cause}; {', '.join(cures + general)}"
         for cause, cures in found.items()
     )

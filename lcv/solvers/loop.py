@@ -24,6 +24,9 @@ class Solver(ABC):
     #: phase's mean does. Under uneven light, dark objects may lie where all
     #: is bright.
     ranks: np.ndarray | None = None
+    #: Warnings from a method that judges its own reading of the image. None
+    #: from the others, whose warnings point to such a method.
+    doubts: tuple[str, ...] | None = None
 
     @abstractmethod
     def step(self) -> bool:

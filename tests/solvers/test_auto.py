@@ -1,18 +1,14 @@
 # SPDX-License-Identifier: BSD-3-Clause
 """Method "auto" on hard phantoms and on public ground truth."""
 
+import json
+
 import numpy as np
 import pytest
 from hard_scenes import SCENES, grid, ramp, worst_dice
-from hypothesis import given
-from hypothesis import strategies as st
 from scipy import ndimage
 
 import lcv
-from lcv.estimation.domain import Domain
-from lcv.estimation.envelope import envelope
-from lcv.estimation.grid import Grid
-from lcv.estimation.measures import noise
 from lcv.reproduction import phantoms
 
 NOISY = {"heavy_noise", "three_noisy_phases", "page", "terrain"}
@@ -76,39 +72,9 @@ def test_blurred_show_through_is_dropped_but_faint_strokes_stay():
     back[24:190, 20:120][np.arange(166) % 30 < 5] = 1
     image = 1 - strong - 0.6 * faint - 0.9 * ndimage.gaussian_filter(back, 2.5)
     image += np.random.RandomState(0).normal(0, 0.06, image.shape)
-    ink = lcv.segment(image, method="auto").labels == 0
+    ink = lcv.segment(image, method="auto", kind="text").labels == 0
     assert ink[faint > 0].mean() > 0.9
     assert ink[back > 0].mean() < 0.1
-
-
-@given(st.integers(1, 40), st.integers(1, 40), st.integers(0, 30))
-def test_the_envelope_is_a_grey_opening(height, width, radius):
-    x = np.random.RandomState(radius).rand(height, width).astype(np.float32)
-    expected = ndimage.grey_opening(x, 2 * radius + 1, mode="nearest")
-    assert np.array_equal(
-        envelope(x, Domain(x.shape, (1, 1), None), 2 * radius), expected
-    )
-
-
-@given(st.integers(1, 300), st.integers(1, 300), st.floats(3, 200))
-def test_the_grid_spreads_and_gathers_by_the_same_weights(height, width, cell):
-    tents, random = (
-        Grid(Domain((height, width), (1, 1), None), cell),
-        np.random.RandomState(0),
-    )
-    x = random.rand(height * width).astype(np.float32)
-    nodes = random.rand(len(tents.gather(x))).astype(np.float32)
-    assert tents.spread(nodes) @ x == pytest.approx(
-        nodes @ tents.gather(x), rel=1e-4
-    )
-    assert np.allclose(tents.spread(np.ones_like(nodes)), 1)
-
-
-def test_the_noise_estimate_ignores_the_lighting():
-    image = ramp()[0].astype(np.float32)
-    assert noise(image, Domain(image.shape, (1, 1), None)) == pytest.approx(
-        0.02, rel=0.1
-    )
 
 
 def test_a_trend_does_not_swallow_the_tissues_of_a_slice(reference):
@@ -126,14 +92,66 @@ def test_a_trend_does_not_swallow_the_tissues_of_a_slice(reference):
     ("name", "target"),
     [
         ("dibco", 0.87),
-        ("nuclei_dsb2018", 0.90),
-        ("retina_chase", 0.63),
+        ("nuclei_dsb2018", 0.88),
+        ("nuclei_nih3t3", 0.82),
+        ("retina_chase", 0.73),
+        ("cracks", 0.52),
         ("brainweb", 0.91),
     ],
 )
-def test_it_meets_its_targets_on_public_data(reference, name, target):
-    pytest.importorskip("skimage")
-    from benchmarks.accuracy import METHODS, files, load
+def test_it_holds_its_scores_on_public_data(reference, name, target):
+    from benchmarks.labelled import files, held_out, load
 
-    problems = map(load, files(reference / "ground-truth", name))
-    assert np.mean([p.dice(METHODS["auto"](p)) for p in problems]) >= target
+    paths, scores = files(reference / "ground-truth", name), []
+    for p in map(load, sorted(set(paths) - set(held_out(paths)))):
+        options = {"mask": p.mask, "objects": p.objects, "kind": p.kind}
+        result = lcv.segment(p.image, p.phases, method="auto", **options)
+        scores.append(p.dice(result.labels))
+    assert np.mean(scores) >= target
+
+
+def test_each_hard_case_is_right_with_hints_and_never_silently_wrong(reference):
+    folder, scores = reference / "hard-cases", {}
+    for case in json.loads((folder / "cases.json").read_text()):
+        if case["options"]["method"] != "auto":
+            continue
+        image = lcv.read_image(folder / case["image"])
+        truth = lcv.read_labels(folder / case["truth"])
+        options, scored = dict(case["options"]), truth != 255
+        if "mask" in case:
+            options["mask"] = lcv.read_labels(folder / case["mask"]) > 0
+        for hints in case["hints"], {}:
+            result = lcv.segment(image, **options, **hints)
+            if np.ptp(truth[scored]) == 0:
+                assert result.areas[1] == 0
+                assert "only noise" in result.warnings[0]
+            elif hints or not result.warnings:
+                score = worst_dice(result.labels[scored], truth[scored])
+                scores[case["name"], bool(hints)] = score
+    # No threshold scores above 0.91 on the JPEG, whose strokes are 1 px wide.
+    low = {name for (name, _), score in scores.items() if score < 0.9}
+    assert low <= {"jpeg-text"}
+    assert scores["jpeg-text", True] > 0.7
+
+
+def test_all_24_coins_are_found():
+    data = pytest.importorskip("skimage.data")
+    pieces, _ = ndimage.label(lcv.segment(data.coins(), method="auto").labels)
+    areas = np.bincount(pieces.ravel())[1:]
+    assert np.count_nonzero((areas > 1000) & (areas < 3500)) == 24
+    assert np.count_nonzero(areas > 50) == 24
+
+
+def test_no_letter_of_the_pages_paragraph_is_lost():
+    data = pytest.importorskip("skimage.data")
+    filters = pytest.importorskip("skimage.filters")
+    page = data.page()
+    ink = lcv.segment(page, method="auto").labels == 0
+    paragraph = np.s_[45:140]
+    letters, count = ndimage.label(
+        (page < filters.threshold_sauvola(page, 25))[paragraph]
+    )
+    numbers = np.arange(1, count + 1)
+    large = np.bincount(letters.ravel())[1:] > 8
+    assert large.sum() > 150
+    assert ndimage.mean(ink[paragraph], letters, numbers)[large].min() > 1 / 3

@@ -1,0 +1,108 @@
+# SPDX-License-Identifier: BSD-3-Clause
+"""The image's channels on a robust scale, and the way back from it."""
+
+import itertools
+
+import numpy as np
+
+from lcv.auto import table
+from lcv.auto.domain import TINY, Domain, quantile
+from lcv.core.color import to_hsv, to_lab
+from lcv.core.features import intensities
+from lcv.core.input_image import InputImage, brightness
+from lcv.core.parameters import Parameters
+
+# In spreads from the median: a lone pixel is clipped at the first, and any at
+# the second.
+_FAR, _FARTHEST = 2.0, 1000.0
+
+
+class Channels:
+    """``f`` is float32, with a median of 0 and a spread of 1.
+
+    ``black`` is f where there is no light, and ``light`` the direction in
+    which f gets brighter.
+    """
+
+    def __init__(
+        self, picture: InputImage, p: Parameters, domain: Domain
+    ) -> None:
+        self._picture, self._domain = picture, domain
+        if (
+            p.rescale != "minmax"
+        ):  # the scale is our own, but the result's is not
+            intensities(picture, p)  # it refuses values that would overflow
+        source, space = picture.channels, p.color_space
+        if len(source) == 3 and space != "rgb":
+            source = (to_lab if space == "lab" else to_hsv)(source, np.float32)
+        # Halves, since the difference of two values may overflow.
+        wide = np.result_type(source.dtype, np.float32)
+        sample = np.array([domain.sample(x) for x in source], float) / 2
+        shares = table.FEW, 0.5, 1 - table.FEW
+        low, middle, high = np.quantile(sample, shares, axis=1, method="lower")
+        spread = (high - low).max() or max(
+            float(x.max()) / 2 - float(x.min()) / 2 for x in source
+        )
+        spread = max(spread, float(np.finfo(wide).tiny))
+        self.f = np.empty(source.shape, np.float32)
+        with np.errstate(over="ignore"):
+            for x, centre, out in zip(source, middle, self.f, strict=True):
+                x = np.divide(x, 2, dtype=wide)
+                x -= wide.type(centre)
+                x /= wide.type(spread)
+                x.clip(-_FARTHEST, _FARTHEST, out=out)
+                _tame_hot_pixels(out)
+            black = (-middle / spread).clip(-_FARTHEST, _FARTHEST)
+        self.black = black.astype(np.float32)
+        slopes = self._regress(self.f)[0]
+        self.light = (slopes / (np.abs(slopes).max() or 1)).astype(np.float32)
+
+    def along(self, axis: np.ndarray) -> np.ndarray:
+        """The component of f along a direction."""
+        return self.f[0] if len(axis) == 1 else np.tensordot(axis, self.f, 1)
+
+    def axis(self, domain: Domain) -> np.ndarray:
+        """The unit vector that most edges follow, pointing toward the light.
+
+        An edge counts no more for being among the strongest, so a few vivid
+        marks cannot turn the axis.
+        """
+        if len(self.f) == 1:
+            return np.ones(1, np.float32)
+        step = domain.step_for(table.SURVEY_PIXELS)
+        small = [domain.shrink(x, step) for x in self.f]
+        here, there = small[0][1].pairs(2 * step)
+        rises = np.array([x.take(there) - x.take(here) for x, _ in small])
+        lengths = np.linalg.norm(rises, axis=0)
+        rises /= np.maximum(lengths, quantile(lengths, 0.95)) + TINY
+        axis = np.linalg.eigh(rises @ rises.T)[1][:, -1]
+        return axis if self.light @ axis >= 0 else -axis
+
+    def units(self, x: np.ndarray) -> tuple[float, float]:
+        """The slope and the intercept of the image's brightness against x."""
+        slopes, size, intercept = self._regress(x[None])
+        return float(slopes[0]) * size, intercept
+
+    def _regress(self, f: np.ndarray) -> tuple[np.ndarray, float, float]:
+        """Fit brightness = size * slopes . f + intercept, without outliers."""
+        sample = self._domain.sample
+        points = np.array([sample(x) for x in f], float)
+        usual = (np.abs(points) < _FAR).all(axis=0)
+        values = np.array([sample(x) for x in self._picture.channels])
+        y = brightness(values[:, usual] / 4.0)  # quarters cannot overflow
+        low, size = float(y.min()), float(np.ptp(y)) or 1.0
+        A = np.vstack([points[:, usual], np.ones(len(y))])
+        fit = np.linalg.lstsq(A @ A.T, A @ ((y - low) / size), rcond=1e-9)[0]
+        return fit[:-1], 4 * size, 4 * (float(fit[-1]) * size + low)
+
+
+def _tame_hot_pixels(x: np.ndarray) -> None:
+    """Clip each far pixel to what one of its neighbours reaches, in place."""
+    at = np.flatnonzero(np.abs(x) > _FAR)
+    low, high = np.full(len(at), -_FAR), np.full(len(at), _FAR)
+    strides = np.array(x.strides) // x.itemsize
+    for step in itertools.product((-1, 0, 1), repeat=x.ndim):
+        if offset := strides @ step:
+            near = x.take(at + offset, mode="wrap")
+            low, high = np.minimum(low, near), np.maximum(high, near)
+    x.put(at, x.take(at).clip(low, high))

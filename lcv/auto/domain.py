@@ -1,0 +1,274 @@
+# SPDX-License-Identifier: BSD-3-Clause
+"""The pixels in use, and the filters that respect them.
+
+Lengths are in units of the image's smallest pixel side, on every grid.
+"""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+
+import numpy as np
+from scipy import sparse
+
+from lcv.core.gaussian import gaussian
+
+_TRUNCATE = 3.0  # a Gaussian's window, in widths
+_SAMPLE = 20_000  # pixels that give a quantile to about 1%
+_GOLDEN = (math.sqrt(5) - 1) / 2  # its multiples fall in step with no pattern
+TINY = np.float32(1e-12)
+
+
+@dataclass(frozen=True, eq=False)
+class Domain:
+    """A grid with a pixel size for each axis. A ``mask`` of None is all."""
+
+    shape: tuple[int, ...]
+    steps: tuple[float, ...]
+    mask: np.ndarray | None = None
+
+    @cached_property
+    def count(self) -> int:
+        """The number of pixels in use."""
+        if self.mask is None:
+            return math.prod(self.shape)
+        return int(np.count_nonzero(self.mask))
+
+    @cached_property
+    def used(self) -> np.ndarray:
+        """The mask, as an array even if it is all."""
+        return np.ones(self.shape, bool) if self.mask is None else self.mask
+
+    @property
+    def width(self) -> float:
+        """The side of a square or cube as large as the part in use."""
+        return (self.count * math.prod(self.steps)) ** (1 / len(self.shape))
+
+    @cached_property
+    def probes(self) -> np.ndarray:
+        """Flat indices of used pixels, spread evenly, for statistics."""
+        at = np.arange(min(self.count, _SAMPLE))
+        if self.count > _SAMPLE:
+            at = ((at + at * _GOLDEN % 1) * (self.count / _SAMPLE)).astype(int)
+        return at if self.mask is None else np.flatnonzero(self.mask)[at]
+
+    def sample(
+        self, x: np.ndarray, where: np.ndarray | None = None
+    ) -> np.ndarray:
+        """Values that stand for ``x``, or for its part ``where``."""
+        values = x.take(self.probes)
+        if where is None:
+            return values
+        values = values[where.take(self.probes)]
+        if len(values) < math.sqrt(_SAMPLE):  # a sparse part is taken whole
+            return x[self.within(where)]
+        return values
+
+    def within(self, part: np.ndarray) -> np.ndarray:
+        """The used pixels of a boolean image."""
+        return part if self.mask is None else part & self.mask
+
+    def interior(self, depth: float) -> np.ndarray:
+        """The pixels at least this far inside the frame and the mask."""
+        inner = np.zeros(self.shape, bool)
+        reach = [round(depth / h) for h in self.steps]
+        inner[tuple(slice(n, -n or None) for n in reach)] = True
+        return (
+            inner if self.mask is None else inner & self.erode(self.mask, depth)
+        )
+
+    def convolve(self, x: np.ndarray, width: float) -> np.ndarray:
+        """The Gaussian of this width, whatever the mask."""
+        return gaussian(x, [width / h for h in self.steps], _TRUNCATE)
+
+    def blur(self, x: np.ndarray, width: float) -> np.ndarray:
+        """The Gaussian mean of the used pixels."""
+        if self.mask is None and width < 4 * min(self.steps):
+            return self.convolve(x, width)
+        return self.mean(x, self.used, width)
+
+    def mean(
+        self,
+        x: np.ndarray,
+        where: np.ndarray,
+        width: float,
+        prior: float = 0.0,
+        default: float = 0.0,
+    ) -> np.ndarray:
+        """The Gaussian mean of the used pixels ``where``.
+
+        It tends to ``default`` where they fill less than the share ``prior``
+        of the window. A wide mean is computed on a coarser grid.
+        """
+        weight = self.within(where).astype(np.float32)
+        coarse = self.coarser(width / 2 if width >= 4 * min(self.steps) else 0)
+        total = coarse.convolve(resample(x * weight, coarse.shape), width)
+        weight = coarse.convolve(resample(weight, coarse.shape), width)
+        total += np.float32((prior + TINY) * default)
+        weight += np.float32(prior + TINY)
+        total /= weight
+        return resample(total, self.shape)
+
+    def coarser(self, step: float) -> "Domain":
+        """The whole grid with pixels of about this size, where finer."""
+        sides = [n * h for n, h in zip(self.shape, self.steps, strict=True)]
+        shape = tuple(
+            math.ceil(side / step) if step > h else n
+            for side, n, h in zip(sides, self.shape, self.steps, strict=True)
+        )
+        steps = tuple(s / n for s, n in zip(sides, shape, strict=True))
+        return Domain(shape, steps)
+
+    def step_for(self, pixels: int) -> float:
+        """The pixel size at which about so many are left."""
+        step = 1.0
+        while self.coarser(step).count > pixels:
+            step *= 2**0.25
+        return step
+
+    def shrink(self, x: np.ndarray, step: float) -> tuple[np.ndarray, "Domain"]:
+        """``x`` averaged onto pixels of about this size, and their domain."""
+        coarse = self.coarser(step)
+        if coarse.shape == self.shape:
+            return x, self
+        if self.mask is None:
+            return resample(x, coarse.shape), coarse
+        share = resample(self.mask.astype(np.float32), coarse.shape)
+        x = resample(x * self.mask, coarse.shape) / (share + TINY)
+        return x, Domain(coarse.shape, coarse.steps, share >= share.max() / 2)
+
+    def thinned(self, pixels: int) -> tuple[tuple[np.ndarray, ...], "Domain"]:
+        """An index that picks about so many pixels, and their domain.
+
+        Unlike :meth:`shrink`, it mixes no phases.
+        """
+        share = self.count / math.prod(self.shape)
+        coarse = self.coarser(self.step_for(math.ceil(pixels / share)))
+        sides = zip(coarse.shape, self.shape, strict=True)
+        at = np.ix_(*((2 * np.arange(m) + 1) * n // (2 * m) for m, n in sides))
+        if self.mask is None:
+            return at, coarse
+        if not self.mask[at].any():
+            return np.ix_(*map(range, self.shape)), self
+        return at, Domain(coarse.shape, coarse.steps, self.mask[at])
+
+    def erode(self, x: np.ndarray, radius: float) -> np.ndarray:
+        """The least value in a box around each pixel."""
+        return self._slide(x, radius, np.minimum)
+
+    def dilate(self, x: np.ndarray, radius: float) -> np.ndarray:
+        """The greatest value in a box around each pixel."""
+        return self._slide(x, radius, np.maximum)
+
+    def opening(
+        self, x: np.ndarray, radius: float, margins: bool = True
+    ) -> np.ndarray:
+        """The envelope under all that is bright and thinner than the box.
+
+        The box may leave the mask, so a rim that lines it is not thin. With
+        ``margins``, the same holds for the frame.
+        """
+        reach = [
+            (min(round(radius / h), n - 1) if margins else 0,) * 2
+            for h, n in zip(self.steps, self.shape, strict=True)
+        ]
+        outside = np.float32(np.inf)
+        wide = x if self.mask is None else np.where(self.mask, x, outside)
+        wide = self.erode(np.pad(wide, reach, constant_values=outside), radius)
+        inner = tuple(slice(n, -n or None) for n, _ in reach)
+        wide = self.dilate(wide, radius)[inner]
+        return (
+            wide.copy() if self.mask is None else np.where(self.mask, wide, x)
+        )
+
+    def _slide(
+        self, x: np.ndarray, radius: float, extreme: np.ufunc
+    ) -> np.ndarray:
+        """Each shift doubles the reach: ten times as fast as scipy.ndimage."""
+        for axis, h in enumerate(self.steps):
+            x, reach = x.swapaxes(0, axis), 0
+            goal = min(round(radius / h), len(x) - 1)
+            while (shift := min(reach + 1, goal - reach)) > 0:
+                out = np.empty_like(x)
+                extreme(x[:-shift], x[shift:], out=out[:-shift])
+                out[-shift:] = x[-shift:]
+                extreme(out[shift:], x[:-shift], out=out[shift:])
+                x, reach = out, reach + shift
+            x = x.swapaxes(0, axis)
+        return x
+
+    def pairs(self, distance: float) -> tuple[np.ndarray, np.ndarray]:
+        """Flat indices of used pixels that lie this far apart on an axis."""
+        here, there, stride = [], [], math.prod(self.shape)
+        for axis, (n, h) in enumerate(zip(self.shape, self.steps, strict=True)):
+            stride //= n
+            shift = max(round(distance / h), 1)
+            at = self.probes[self._places[axis] < n - shift]
+            if self.mask is not None:
+                at = at[self.mask.take(at + shift * stride)]
+            here.append(at)
+            there.append(at + shift * stride)
+        return np.concatenate(here), np.concatenate(there)
+
+    @cached_property
+    def _places(self) -> tuple[np.ndarray, ...]:
+        return np.unravel_index(self.probes, self.shape)
+
+    def noise(self, x: np.ndarray, distance: float) -> float:
+        """The deviation of what is unrelated at this distance."""
+        here, there = self.pairs(distance)
+        return deviation(x.take(here) - x.take(there)) / math.sqrt(2)
+
+    def slope(self, x: np.ndarray) -> np.ndarray:
+        """The length of the gradient."""
+        total = np.zeros(self.shape, np.float32)
+        for axis, h in enumerate(self.steps):
+            along = x.swapaxes(0, axis)
+            rise = along[2:] - along[:-2]
+            rise *= np.float32(0.5 / h)
+            total.swapaxes(0, axis)[1:-1] += np.square(rise, out=rise)
+        return np.sqrt(total, out=total)
+
+
+def quantile(values: np.ndarray, share: float) -> float:
+    """The value with this share below it; 0 if there are none."""
+    if not values.size:
+        return 0.0
+    rank = round(share * (values.size - 1))
+    return float(np.partition(values, rank, axis=None)[rank])
+
+
+def deviation(values: np.ndarray) -> float:
+    """The standard deviation by the median, which outliers do not move."""
+    return 1.4826 * quantile(np.abs(values - quantile(values, 0.5)), 0.5)
+
+
+def resample(x: np.ndarray, shape: tuple[int, ...]) -> np.ndarray:
+    """``x`` on another grid over the same field, by linear weights."""
+    axes = list(enumerate(shape))
+    # The first axis needs no transposition, so it takes the larger array.
+    for axis, n in axes if math.prod(shape) < x.size else reversed(axes):
+        if n != x.shape[axis]:
+            x = x.swapaxes(0, axis)
+            rows = _weights(len(x), n) @ x.reshape(len(x), -1)
+            x = rows.reshape(n, *x.shape[1:]).swapaxes(0, axis)
+    return np.ascontiguousarray(x)
+
+
+@lru_cache(maxsize=64)
+def _weights(old: int, new: int) -> sparse.csr_array:
+    """Interpolation to more pixels, or its transpose to fewer, as means."""
+    fine, coarse = max(old, new), min(old, new)
+    position = ((np.arange(fine) + 0.5) * coarse / fine - 0.5).clip(
+        0, coarse - 1
+    )
+    left = position.astype(int)
+    rows = np.tile(np.arange(fine), 2)
+    columns = np.r_[left, np.minimum(left + 1, coarse - 1)]
+    weights = np.r_[1 - (position - left), position - left]
+    if new < old:
+        rows, columns = columns, rows
+        weights /= np.bincount(rows, weights)[rows]
+    return sparse.csr_array(
+        (weights.astype(np.float32), (rows, columns)), (new, old)
+    )

@@ -1,0 +1,207 @@
+# SPDX-License-Identifier: BSD-3-Clause
+"""The fitted levels of objects on a ground: text, lines and blobs.
+
+``x`` is signed so that the objects are bright.
+"""
+
+import math
+
+import numpy as np
+from scipy import ndimage
+from scipy.special import ndtri
+
+from lcv.auto import table
+from lcv.auto.domain import TINY, Domain, quantile, resample
+from lcv.auto.edges import canny
+from lcv.auto.ridges import evidence, ridges
+from lcv.auto.rough import rough_split
+from lcv.auto.trend import trend
+
+
+def blur_width(x: np.ndarray, domain: Domain, kind: str, sigma: float) -> float:
+    """The blur that suits the objects' size, and the noise beside them."""
+    row = table.ROWS[kind]
+    least = math.hypot(table.PIXEL_BLUR, table.SIZE_BLUR * sigma)
+    if not row.noise:
+        return least
+    small, grid = domain.shrink(
+        x, max(sigma / 2, domain.step_for(3 * table.SURVEY_PIXELS))
+    )
+    small = grid.blur(small, least)
+    height = small - grid.opening(small, max(row.envelope * sigma, *grid.steps))
+    rough = rough_split(height, grid, grid.noise(height, 3 * least))
+    noise = domain.noise(x, 1) / _contrast(height, rough, grid)
+    return math.hypot(least, min(row.noise * noise, sigma / 2))
+
+
+class Objects:
+    """``z`` is 0 on the ``ground``, and 1 at the level of the objects nearby.
+
+    ``edges`` are where a boundary is free. ``distinct`` tells whether the
+    typical object stands clear of the clutter.
+    """
+
+    def __init__(
+        self,
+        x: np.ndarray,
+        domain: Domain,
+        kind: str,
+        sigma: float,
+        blur: float,
+    ) -> None:
+        self._domain, self._sigma, self._blur = domain, sigma, blur
+        self._row, self._lines = table.ROWS[kind], kind == "lines"
+        self._window = table.WINDOW * sigma
+        height = self._above_the_ground(domain.blur(x, blur))
+        if self._lines:
+            height = ridges(height, domain, sigma)
+        rough = self._split(height)
+        self.edges = steepest = None
+        if self._row.edge:
+            slope = _relative_slope(height, rough, domain)
+            self.edges = canny(height, slope, domain, self._row.edge)
+            if self._row.strokes:
+                steepest = domain.dilate(slope, sigma)
+            del slope
+        height /= self._level(height, rough, steepest)
+        # No object pulls much harder for being stronger than its neighbours.
+        self.z = np.minimum(height, np.float32(1.5), out=height)
+
+    def _split(self, height: np.ndarray) -> np.ndarray:
+        noise = self._domain.noise(height, 3 * self._blur)
+        return rough_split(height, self._domain, noise)
+
+    def _above_the_ground(self, smooth: np.ndarray) -> np.ndarray:
+        domain, radius = self._domain, self._row.envelope * self._sigma
+        shading = trend(smooth, domain)
+        height = smooth - shading
+        envelope = domain.opening(height, max(radius, 1), self._row.strokes)
+        del shading
+        height -= envelope
+        rough = self._split(height)
+        if not self._lines:
+            contrast = _contrast(height, rough, domain)
+            if (
+                bold := _bold(height, envelope, domain, radius, contrast)
+            ) is not None:
+                height += bold
+                rough |= bold > 0
+        del envelope
+        self.ground = smooth - height
+        gain: np.ndarray | np.float32 = np.float32(1)
+        if self._row.strokes:
+            # Ink shows less where the ground comes near the darkest ink.
+            darkest = quantile(domain.sample(smooth, rough), 0.99)
+            gain = np.subtract(np.float32(darkest), self.ground, out=smooth)
+            gain /= np.float32(
+                max(quantile(domain.sample(gain, rough), 0.5), 1e-6)
+            )
+            height /= gain.clip(0.4, 1.2, out=gain)
+            rough |= self._split(height)
+        del smooth
+        # The envelope runs under the grain; the ground is the grain's middle.
+        usual = quantile(domain.sample(height, ~rough), 0.5)
+        bare = ~domain.dilate(rough, self._blur)
+        lift = domain.mean(height, bare, 2 * self._window, 0.02, usual)
+        height -= lift
+        lift *= gain
+        self.ground += lift
+        return height
+
+    def _level(
+        self, height: np.ndarray, rough: np.ndarray, steepest: np.ndarray | None
+    ) -> np.ndarray:
+        """The geometric mean of the peaks nearby, above a floor."""
+        domain = self._domain
+        peak = domain.dilate(height, max(table.PEAK * self._sigma, 1))
+        typical = max(quantile(domain.sample(peak, rough), 0.5), 1e-6)
+        floor = self._floor(height, rough, typical)
+        seen = height > np.float32(self._row.cut) * floor
+        if steepest is not None:
+            # In units of the typical stroke, whose peak and slope are 1.
+            strength = peak / np.float32(typical)
+            blurred = np.subtract(strength, steepest, out=steepest).clip(
+                0, None, out=steepest
+            )
+            blurred *= np.subtract(1, strength, out=strength).clip(
+                0, None, out=strength
+            )
+            blurred *= np.float32(table.SHOW_THROUGH * typical)
+            floor += blurred
+            del strength, blurred
+        peak = peak / floor
+        excess = np.log(np.maximum(peak, 1, out=peak), out=peak)
+        excess = domain.mean(excess, seen, self._window, 0.01)
+        return np.multiply(floor, np.exp(excess, out=excess), out=floor)
+
+    def _floor(
+        self, height: np.ndarray, rough: np.ndarray, typical: float
+    ) -> np.ndarray:
+        """The least level, below which an object could be clutter or noise."""
+        domain, row = self._domain, self._row
+        # Objects only rise, so what falls below the ground is clutter alone.
+        clutter = domain.mean(height, height < 0, 7 * self._window)
+        clutter *= np.float32(-math.sqrt(math.pi / 2))  # as a deviation
+        least = row.faint * typical
+        if self._lines:
+            height *= evidence(height, clutter, domain, self._sigma)
+        else:  # the sparser the objects, the further they must be from noise
+            share = max(np.count_nonzero(rough), 1) / domain.count
+            noise = domain.noise(height, 3 * self._blur)
+            clear = -ndtri(10 * table.FALSE_SHARE * share) * noise / row.cut
+            least = max(least, min(clear, 1.5 * typical))
+        floor = np.multiply(clutter, np.float32(row.clutter), out=clutter)
+        self.distinct = typical > 1.2 * quantile(domain.sample(floor), 0.5)
+        return floor.clip(least, max(least, row.ceiling * typical), out=floor)
+
+
+def _relative_slope(
+    height: np.ndarray, rough: np.ndarray, domain: Domain
+) -> np.ndarray:
+    """The slope, as a share of that along the objects' better outlines."""
+    slope = domain.slope(height)
+    outlines = rough & ~domain.erode(rough, 1)
+    slope /= np.float32(
+        max(quantile(domain.sample(slope, outlines), 0.8), 1e-9)
+    )
+    return slope
+
+
+def _contrast(height: np.ndarray, rough: np.ndarray, domain: Domain) -> float:
+    """How far the better objects stand above the ground."""
+    top = quantile(domain.sample(height, rough), 0.75)
+    return max(top - quantile(domain.sample(height, ~rough), 0.5), float(TINY))
+
+
+def _bold(
+    height: np.ndarray,
+    envelope: np.ndarray,
+    domain: Domain,
+    radius: float,
+    contrast: float,
+) -> np.ndarray | None:
+    """The height of what is too thick for the envelope, yet is an object.
+
+    Unlike a stain or a shadow, it is about as strong as the objects, has a
+    sharp rim most of the way round, and lies clear of the frame.
+    """
+    widest, most = domain.width / 5, 0.7
+    if widest <= radius:
+        return None
+    x, grid = domain.shrink(envelope + height, radius / 4)
+    x = grid.opening(x, 0.6 * radius)  # what the envelope reaches into
+    under = grid.opening(x, widest)
+    strong = grid.within(x - under > most * contrast)
+    if not strong.any():
+        return None
+    pieces, count = ndimage.label(strong)
+    h = min(grid.steps)
+    rim = strong & ~grid.erode(strong, h)
+    sharp = (grid.dilate(x, h) - grid.erode(x, h))[rim] > 0.8 * most * contrast
+    is_bold = np.bincount(pieces[rim], sharp - most, count + 1) > 0
+    is_bold[pieces[~grid.interior(2 * h)]] = False
+    if not is_bold.any():
+        return None
+    near = grid.dilate(is_bold[pieces], 2 * h).astype(np.float32)
+    above = (envelope - resample(under, domain.shape)).clip(0)
+    return above * (resample(near, domain.shape) > 0.5)

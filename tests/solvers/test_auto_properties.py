@@ -1,0 +1,227 @@
+# SPDX-License-Identifier: BSD-3-Clause
+"""What method "auto" must do on any scene: invariances, hints and doubts."""
+
+import numpy as np
+import pytest
+from hard_scenes import worst_dice
+from hypothesis import Phase, given, settings
+from hypothesis import strategies as st
+from scipy import ndimage
+
+import lcv
+
+N = 192
+KINDS = ["text", "lines", "blobs", "regions"]
+seeds = st.integers(0, 10_000)
+few = settings(max_examples=3, phases=[Phase.generate])  # a seed cannot shrink
+every_kind = pytest.mark.parametrize("kind", KINDS)
+
+
+def shapes(kind, random):
+    """Short strokes, long curves, discs or large patches."""
+    y, x = np.mgrid[:N, :N]
+    found = np.zeros((N, N), bool)
+    if kind == "regions":
+        field = ndimage.gaussian_filter(random.randn(N, N), 22)
+        return field > np.quantile(field, 0.6)
+    if kind == "lines":
+        for k, at in enumerate(random.uniform(-5, 5, 5) + np.arange(30, N, 34)):
+            u, v = (x, y) if k % 2 else (y, x)
+            found |= np.abs(v - at - 9 * np.sin(u / 25 + at)) < 1.7
+        return found
+    cell = 16 if kind == "text" else 38
+    for a, b in np.ndindex(N // cell - 1, N // cell - 1):
+        dy, dx = (
+            v - (i + 1) * cell + random.uniform(-2, 2)
+            for v, i in ((y, a), (x, b))
+        )
+        if kind == "blobs":
+            found |= np.hypot(dy, dx) < random.uniform(7, 12)
+        else:  # an arc, like a c
+            opening = np.cos(np.arctan2(dy, dx) - random.uniform(0, 6)) > 0.6
+            found |= (np.abs(np.hypot(dy, dx) - 4.5) < 1.1) & ~opening
+    return found
+
+
+def shading(random, size=0.3):
+    y, x = np.mgrid[-1 : 1 : N * 1j, -1 : 1 : N * 1j]
+    a, b, c = random.uniform(-size / 2, size / 2, 3)
+    return a * x + b * y + c * (x * x + y * y) / 2
+
+
+def scene(kind, seed):
+    """Bright objects under uneven light, and where they are."""
+    random = np.random.RandomState(seed)
+    objects = shapes(kind, random)
+    image = 0.4 + random.uniform(0.2, 0.35) * objects + shading(random)
+    image = ndimage.gaussian_filter(image, 0.5)
+    return image + random.normal(0, 0.01, image.shape), objects
+
+
+def run(image, kind, objects="bright", **options):
+    options |= {"method": "auto", "kind": kind, "objects": objects}
+    return lcv.segment(image, **options).labels
+
+
+@every_kind
+@few
+@given(seeds)
+def test_a_scene_is_right_with_hints_and_right_or_warned_without(kind, seed):
+    image, objects = scene(kind, seed)
+    assert worst_dice(run(image, kind), objects) > 0.9
+    result = lcv.segment(image, method="auto")
+    assert result.warnings or worst_dice(result.labels, objects) > 0.9
+
+
+@every_kind
+@few
+@given(seeds)
+def test_flipping_and_inverting_change_nothing(kind, seed):
+    image, _ = scene(kind, seed)
+    labels = run(image, kind)
+    assert worst_dice(run(image[::-1].T, kind).T[::-1], labels) > 0.98
+    assert worst_dice(1 - run(1 - image, kind, "dark"), labels) > 0.98
+
+
+@every_kind
+@few
+@given(seeds)
+def test_enlarging_twice_barely_moves_it(kind, seed):
+    image, _ = scene(kind, seed)
+    large = ndimage.zoom(image, 2, order=3, grid_mode=True, mode="reflect")
+    shares = run(large, kind).reshape(N, 2, N, 2).mean(axis=(1, 3))
+    decided = shares != 0.5
+    assert (
+        worst_dice(1 * (shares > 0.5)[decided], run(image, kind)[decided])
+        > 0.95
+    )
+
+
+@every_kind
+@few
+@given(seeds, st.sampled_from([0.0, 1.0]))
+def test_padding_barely_moves_it_and_joins_the_ground(kind, seed, value):
+    image, _ = scene(kind, seed)
+    padded = run(np.pad(image, 40, constant_values=value), kind)
+    inner = padded[40:-40, 40:-40]
+    assert worst_dice(inner, run(image, kind)) > 0.95
+    assert padded.sum() == inner.sum()
+
+
+@every_kind
+@few
+@given(seeds, st.integers(20, N - 20), st.integers(20, N - 20))
+def test_a_saturated_blot_changes_only_its_own_place(kind, seed, row, column):
+    image, _ = scene(kind, seed)
+    distance = np.hypot(*np.ogrid[-row : N - row, -column : N - column])
+    labels, away = run(np.where(distance < 8, 5, image), kind), distance > 30
+    assert worst_dice(labels[away], run(image, kind)[away]) > 0.95
+
+
+@every_kind
+@few
+@given(seeds)
+def test_a_higher_sensitivity_only_adds_to_the_objects(kind, seed):
+    image, objects = scene(kind, seed)
+    image -= 0.15 * objects * np.linspace(0, 1, N)
+    found = [run(image, kind, sensitivity=s) for s in np.linspace(0, 1, 5)]
+    assert (np.diff(found, axis=0) >= 0).all()
+    assert found[0].sum() < found[2].sum() < found[4].sum()
+
+
+@every_kind
+@few
+@given(seeds, st.sampled_from([2, 3]))
+def test_the_reported_values_repeat_any_run(kind, seed, phases):
+    image = np.pad(scene(kind, seed)[0], 20 * (seed % 2))
+    first = lcv.segment(image, phases, method="auto")
+    assert first.parameters["kind"] in KINDS
+    assert first.parameters["objects"] in ("dark", "bright")
+    assert np.array_equal(
+        lcv.segment(image, **first.parameters).labels, first.labels
+    )
+
+
+@settings(few, max_examples=12)
+@given(seeds, st.sampled_from([None, *KINDS]), st.sampled_from([2, 2, 4]))
+def test_noise_and_shading_are_one_phase_and_a_warning(seed, kind, phases):
+    random = np.random.RandomState(seed)
+    image = (
+        0.5
+        + shading(random)
+        + random.normal(0, random.uniform(0.003, 0.1), (N, N))
+    )
+    with pytest.warns(lcv.SegmentationWarning, match="only noise and shading"):
+        result = lcv.segment(image, phases, method="auto", kind=kind)
+    assert not result.labels.any()
+
+
+@pytest.mark.parametrize("kind", KINDS[:3])
+@pytest.mark.parametrize("objects", ["dark", "bright"])
+def test_the_hints_are_estimated(kind, objects):
+    image = scene(kind, 0)[0] * (1 if objects == "bright" else -1)
+    found = lcv.segment(image, method="auto").parameters
+    assert (found["kind"], found["objects"]) == (kind, objects)
+
+
+def test_objects_of_both_polarities_ask_for_the_hint():
+    random = np.random.RandomState(0)
+    discs = shapes("blobs", random)
+    sign = np.where(np.arange(N) < N / 2, 1, -1)
+    image = 0.3 * discs * sign + random.normal(0, 0.02, (N, N))
+    assert "objects='dark'" in lcv.segment(image, method="auto").warnings[0]
+
+
+def test_too_many_phases_are_said_to_be_indistinct():
+    random = np.random.RandomState(0)
+    image = shapes("regions", random) + random.normal(0, 0.05, (N, N))
+    assert "fewer phases" in lcv.segment(image, 3, method="auto").warnings[0]
+
+
+@few
+@given(seeds, st.floats(0.25, 0.6), st.floats(0, 6.3))
+def test_a_hard_shadow_is_no_ink(seed, depth, angle):
+    image, ink = scene("text", seed)
+    y, x = np.mgrid[:N, :N] - N / 2
+    shadow = ndimage.gaussian_filter(
+        1.0 * (x * np.cos(angle) + y * np.sin(angle) > 20), 1
+    )
+    page = (1 - image) * (1 - depth * shadow)
+    assert worst_dice(1 - run(page, "text", "dark"), ink) > 0.88
+
+
+@few
+@given(seeds)
+def test_a_round_field_needs_no_mask(seed):
+    image, lines = scene("lines", seed)
+    inside = np.hypot(*(np.mgrid[:N, :N] - N / 2)) < 0.47 * N
+    dark = run((1.1 - image) * inside, "lines", "dark") == 0
+    assert not dark[~inside].any()
+    assert worst_dice(1 * dark, lines & inside) > 0.88
+
+
+@few
+@given(seeds)
+def test_a_middle_phase_gets_no_false_rim(seed):
+    random = np.random.RandomState(seed)
+    truth = np.where(shapes("regions", random), 2, shapes("regions", random))
+    image = ndimage.gaussian_filter(1.0 * truth, 1.2) + random.normal(
+        0, 0.05, (N, N)
+    )
+    labels = lcv.segment(image, 3, method="auto").labels
+    far = ~ndimage.binary_dilation(truth == 1, iterations=3)
+    assert np.mean(labels[far] == 1) < 0.003
+    assert worst_dice(labels, truth) > 0.95
+
+
+def test_scribbles_choose_the_phases():
+    truth = np.kron(np.arange(4).reshape(2, 2), np.ones((40, 40), int))
+    image = np.array([0, 0.15, 0.3, 1.0])[truth] + np.random.RandomState(
+        0
+    ).normal(0, 0.01, truth.shape)
+    scribbles = np.full(truth.shape, -1)
+    scribbles[10:20, 10:20], scribbles[60:70, 10:20] = 0, 1
+    options = {"method": "auto", "kind": "regions", "init": scribbles}
+    labels = lcv.segment(image, **options).labels
+    assert labels[truth == 2].mean() > 0.95
+    assert labels[truth == 0].mean() < 0.05
