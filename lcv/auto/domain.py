@@ -168,10 +168,8 @@ class Domain:
         The box may leave the mask, so a rim that lines it is not thin. With
         ``margins``, the same holds for the frame.
         """
-        reach = [
-            (min(round(radius / h), n - 1) if margins else 0,) * 2
-            for h, n in zip(self.steps, self.shape, strict=True)
-        ]
+        beyond = min(radius, self.width / 8) if margins else 0
+        reach = [(round(beyond / h),) * 2 for h in self.steps]
         outside = np.float32(np.inf)
         wide = x if self.mask is None else np.where(self.mask, x, outside)
         wide = self.erode(np.pad(wide, reach, constant_values=outside), radius)
@@ -255,20 +253,22 @@ def resample(x: np.ndarray, shape: tuple[int, ...]) -> np.ndarray:
     return np.ascontiguousarray(x)
 
 
-@lru_cache(maxsize=64)
-def _weights(old: int, new: int) -> sparse.csr_array:
+@lru_cache(maxsize=128)
+def _weights(old: int, new: int) -> sparse.csr_array | sparse.csc_array:
     """Interpolation to more pixels, or its transpose to fewer, as means."""
     fine, coarse = max(old, new), min(old, new)
     position = ((np.arange(fine) + 0.5) * coarse / fine - 0.5).clip(
         0, coarse - 1
     )
-    left = position.astype(int)
-    rows = np.tile(np.arange(fine), 2)
-    columns = np.r_[left, np.minimum(left + 1, coarse - 1)]
-    weights = np.r_[1 - (position - left), position - left]
-    if new < old:
-        rows, columns = columns, rows
-        weights /= np.bincount(rows, weights)[rows]
-    return sparse.csr_array(
-        (weights.astype(np.float32), (rows, columns)), (new, old)
+    left = position.astype(np.int32)
+    near = np.stack([left, np.minimum(left + 1, coarse - 1)], axis=1).ravel()
+    weights = np.stack([1 - (position - left), position - left], axis=1).ravel()
+    starts = np.arange(0, 2 * fine + 1, 2, dtype=np.int32)
+    if new > old:
+        return sparse.csr_array(
+            (weights.astype(np.float32), near, starts), (new, old)
+        )
+    weights /= np.bincount(near, weights)[near]
+    return sparse.csc_array(
+        (weights.astype(np.float32), near, starts), (new, old)
     )

@@ -131,15 +131,17 @@ class Model:
         self.links = links(domain)
         order = np.argsort(fit.means @ upward)
         means = fit.means[order]
+        distinct = fit.distinct
         if phases == 2:
             z = (f[0] - means[0]) / np.maximum(means[-1] - means[0], 1e-6)
             self._two_levels(z.clip(-0.5, 1.5, out=z))
         else:
             # A false rim is much thinner than the regions, and than its phase.
             sizes = np.array(fit.thicknesses())[order]
+            distinct &= bool(sizes.min() > sigma / 10)
             rims = np.minimum(sigma / 5, 0.35 * sizes).tolist()
             self._many_levels(f, means, rims)
-        if not fit.distinct:
+        if not distinct:
             fewer = "ask for fewer phases" if phases > 2 else "set kind"
             self.doubts.append(
                 f"the phases are not distinct, but shade into one another; "

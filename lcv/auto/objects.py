@@ -146,9 +146,9 @@ class Objects:
         if self._lines:
             height *= evidence(height, clutter, domain, self._sigma)
         else:  # the sparser the objects, the further they must be from noise
-            share = max(np.count_nonzero(rough), 1) / domain.count
+            share = max(int(np.count_nonzero(rough)), 1) / domain.count
             noise = domain.noise(height, 3 * self._blur)
-            clear = -ndtri(10 * table.FALSE_SHARE * share) * noise / row.cut
+            clear = -ndtri(table.FALSE_SHARE * share) * noise / row.cut
             least = max(least, min(clear, 1.5 * typical))
         floor = np.multiply(clutter, np.float32(row.clutter), out=clutter)
         self.distinct = typical > 1.2 * quantile(domain.sample(floor), 0.5)
@@ -160,6 +160,7 @@ def _relative_slope(
 ) -> np.ndarray:
     """The slope, as a share of that along the objects' better outlines."""
     slope = domain.slope(height)
+    slope -= np.float32(quantile(domain.sample(slope, ~rough), 0.5))  # noise
     outlines = rough & ~domain.erode(rough, 1)
     slope /= np.float32(
         max(quantile(domain.sample(slope, outlines), 0.8), 1e-9)

@@ -32,7 +32,8 @@ class Detail:
             self.strongest = (
                 "bright" if high - middle > middle - low else "dark"
             )
-        skews, weights, powers, gaussian = [], [], [], True
+        skews: list[float] = []
+        weights, powers, gaussian = [], [], True
         for z, power in _octaves(x, domain):
             squares = z * z
             skew, kurtosis = (squares * z).mean(), (squares**2).mean() - 3

@@ -128,7 +128,7 @@ class Scene:
             if thickness(survey.wide, survey.grid) > view.domain.width / 30:
                 return False
         # Shorter ridges count only where nothing else stands out.
-        alone = abs(skew) < _PLAIN_SKEW and view.detail.strongest in (
+        alone = abs(skew) < 0.5 and view.detail.strongest in (
             None,
             side,
         )

@@ -52,6 +52,13 @@ def find_field(x: np.ndarray, domain: Domain) -> Field | None:
     border = inside & grid.dilate(outside, 2 * h)
     if quantile(grid.dilate(away, 2 * h)[border], 0.5) < 0.35:
         return None  # no edge: the light fades out
+    contrast = np.abs(small - grid.blur(small, 2 * h))
+    there, here = (
+        quantile(contrast[grid.erode(part, 5 * h)], 0.98)
+        for part in (outside, inside)
+    )
+    if there > here / 4:
+        return None  # a shadow, with objects in it
     mask = resample((inside & ~border).astype(np.float32), domain.shape) > 0.5
     field = replace(domain, mask=domain.within(mask))
     if not field.count or Detail(x, field).blank:

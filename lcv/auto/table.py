@@ -39,7 +39,7 @@ class Row:
 ROWS = {  #        lam  beta  cut noise envel. faint clutter ceiling edge
     "text":    Row(0.65, 4.0, 0.48, 1.3, 2.5, 0.70, 9.8, 1.3, 0.7, True),
     "lines":   Row(20.0, 0.0, 0.40, 0.0, 2.0, 0.45, 4.2, math.inf, 0.0, True),
-    "blobs":   Row(4.00, 0.2, 0.35, 3.0, 4.5, 0.35, 3.0, 1.3, 0.4, False),
+    "blobs":   Row(4.00, 0.2, 0.35, 3.0, 4.5, 0.40, 3.0, 1.3, 0.4, False),
     "regions": Row(2.50, 0.0, 0.50, 5.0),
 }
 # fmt: on
