@@ -160,7 +160,6 @@ def _relative_slope(
 ) -> np.ndarray:
     """The slope, as a share of that along the objects' better outlines."""
     slope = domain.slope(height)
-    slope -= np.float32(quantile(domain.sample(slope, ~rough), 0.5))  # noise
     outlines = rough & ~domain.erode(rough, 1)
     slope /= np.float32(
         max(quantile(domain.sample(slope, outlines), 0.8), 1e-9)
