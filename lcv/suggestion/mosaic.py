@@ -1,0 +1,153 @@
+# SPDX-License-Identifier: BSD-3-Clause
+"""A small stand-in for an image, on which a setting is quick to try.
+
+Its tiles come from all over the image. They are cut from the channels
+(f, g*f - f) of the whole, so they keep its lighting and its stretch, and
+their seams add no local contrast. By the article's Remark 1, plain Chan-Vese
+on the weighted channels is then LCV.
+"""
+
+import math
+
+import numpy as np
+
+from lcv.api import Callback, quietly
+from lcv.core.features import difference, extend, intensities
+from lcv.core.input_image import InputImage
+from lcv.core.parameters import Parameters
+from lcv.diffusion.periodic import MARGIN
+from lcv.solvers.mbo import checkerboard
+
+# A tile's side, by the number of axes: several times what a pass smooths.
+_SIDE = {2: 20, 3: 10}
+_PIXELS = 100_000  # in a mosaic for two phases; more phases get fewer
+_PASSES = 30  # a trial has taken shape by then
+# Tiles are ranked by their mean phase in steps of this, then by brightness.
+_RANK_STEP = 0.02
+# A run leaves its start once a few pixels do: those beyond this quantile.
+_FIRST_TO_MOVE = 0.99
+
+
+class Mosaic:
+    """Tiles of ``picture``, and of the labels ``aim`` that trials should give.
+
+    ``aim`` is negative where it is unknown.
+    """
+
+    def __init__(
+        self, picture: InputImage, p: Parameters, aim: np.ndarray
+    ) -> None:
+        self._p = p
+        f = intensities(picture, p, np.float32)
+        at = _pick(aim, f[0], _PIXELS / math.log2(p.phases))
+        self._aim = aim[at]
+        self._mask = None if picture.mask is None else picture.mask[at]
+        on_board = p.method == "paper"
+        if on_board:
+            board = _extended(checkerboard(picture.shape, 2)).astype(bool)
+            at = tuple(index + MARGIN for index in at)
+        tiles, pulls = [], []
+        for x in map(_extended, f) if on_board else f:
+            terms = x, difference(x, p, picture.mask)
+            tiles.append([term[at] for term in terms])
+            if on_board:
+                pulls.append([_pull(term, board)[at] for term in terms])
+        self._X = np.array(tiles, float).swapaxes(0, 1)  # by term, by channel
+        self._pulls = np.sum(pulls, axis=0) if on_board else None
+
+    def pull(self, lam: float, beta: float) -> float:
+        """The force with which the whole image draws its checkerboard apart.
+
+        It is infinite for a method that starts from none.
+        """
+        if self._pulls is None:
+            return math.inf
+        force = np.tensordot((lam, beta), self._pulls, 1)
+        return float(np.quantile(np.abs(force), _FIRST_TO_MOVE))
+
+    def agreement(
+        self, lam: float, beta: float, dt: float, callback: Callback | None
+    ) -> float:
+        """From 0 to 1: how close a run with these values comes to the aim."""
+        p, unit = self._p, max(lam, beta)
+        weighted = [
+            x * math.sqrt(weight / (unit or 1))
+            for x, weight in zip(self._X, (lam, beta), strict=True)
+        ]
+        labels = quietly(
+            np.concatenate(weighted),
+            phases=p.phases,
+            method=p.method,
+            lam=unit,
+            beta=0,
+            dt=dt,
+            color_space="rgb",
+            channel_axis=0,
+            rescale="dtype",
+            mask=self._mask,
+            spacing=p.spacing,
+            max_iter=min(p.max_iter, _PASSES),
+            callback=callback,
+        ).labels
+        return _matched_dice(labels, self._aim, p.phases)
+
+
+def _extended(x: np.ndarray) -> np.ndarray:
+    """``x`` on the article's grid (C4)."""
+    shape = [n + 2 * MARGIN for n in x.shape]
+    return extend(x, MARGIN, np.empty(shape, x.dtype))
+
+
+def _pull(x: np.ndarray, board: np.ndarray) -> np.ndarray:
+    """The operator L of one channel, on the first pass."""
+    on, off = (x.mean(where=side, dtype=float) for side in (board, ~board))
+    return (x - float(on + off) / 2) * float(2 * (on - off))
+
+
+def _pick(
+    aim: np.ndarray, light: np.ndarray, pixels: float
+) -> tuple[np.ndarray, ...]:
+    """The indices of a mosaic of about so many pixels.
+
+    Tiles are taken at even steps of a ranking by phase and brightness. So the
+    mosaic has the image's shares of both, even where objects are rare.
+    """
+    if aim.size <= pixels:
+        return tuple(np.indices(aim.shape))
+    sides = [min(n, _SIDE[aim.ndim]) for n in aim.shape]
+    counts = [n // side for n, side in zip(aim.shape, sides, strict=True)]
+
+    def by_tile(x: np.ndarray) -> np.ndarray:
+        whole = tuple(map(slice, np.multiply(counts, sides)))
+        split = x[whole].reshape(np.ravel([counts, sides], order="F"))
+        return split.mean(axis=tuple(range(1, split.ndim, 2))).ravel()
+
+    ranking = np.lexsort((by_tile(light), np.ceil(by_tile(aim) / _RANK_STEP)))
+    ranking = ranking[by_tile(aim >= 0)[ranking] > 0]
+    if not len(ranking):  # a mask leaves only a rim, thinner than a tile
+        return tuple(np.indices(aim.shape))
+    wanted = min(len(ranking), round(pixels / math.prod(sides)))
+    rows = math.isqrt(wanted)
+    layout = (*(1,) * (aim.ndim - 2), rows, wanted // rows)
+    steps = (np.arange(math.prod(layout)) + 0.5) / math.prod(layout)
+    chosen = ranking[(steps * len(ranking)).astype(int)].reshape(layout)
+    places = np.unravel_index(chosen, counts)
+    return tuple(
+        np.kron(place * side, np.ones(sides, int)) + np.tile(within, layout)
+        for place, side, within in zip(
+            places, sides, np.indices(sides), strict=True
+        )
+    )
+
+
+def _matched_dice(labels: np.ndarray, aim: np.ndarray, phases: int) -> float:
+    """The mean Dice of each phase of either with its best match in the other.
+
+    Each phase counts alike, so thin strokes weigh as much as their ground.
+    """
+    known = (labels >= 0) & (aim >= 0)
+    pairs = labels[known].astype(int) * phases + aim[known]
+    shared = np.bincount(pairs, minlength=phases**2).reshape(phases, phases)
+    sizes = np.add.outer(shared.sum(axis=1), shared.sum(axis=0))
+    dice = 2 * shared / np.maximum(sizes, 1)
+    return float(dice.max(axis=0).mean() + dice.max(axis=1).mean()) / 2
