@@ -20,12 +20,15 @@ from lcv.solvers.mbo import checkerboard
 
 # A tile's side, by the number of axes: several times what a pass smooths.
 _SIDE = {2: 20, 3: 10}
-_PIXELS = 100_000  # in a mosaic for two phases; more phases get fewer
+_PIXELS = 80_000  # in a mosaic for two phases; more phases get fewer
 _PASSES = 30  # a trial has taken shape by then
 # Tiles are ranked by their mean phase in steps of this, then by brightness.
 _RANK_STEP = 0.02
 # A run leaves its start once a few pixels do: those beyond this quantile.
 _FIRST_TO_MOVE = 0.99
+# Specks cost little Dice but catch the eye. So a boundary that is e times as
+# long as the aim's costs this much more.
+_SPECKS = 0.05
 
 
 class Mosaic:
@@ -37,7 +40,7 @@ class Mosaic:
     def __init__(
         self, picture: InputImage, p: Parameters, aim: np.ndarray
     ) -> None:
-        self._p = p
+        self._p, self.phases = p, p.phases
         f = intensities(picture, p, np.float32)
         at = _pick(aim, f[0], _PIXELS / math.log2(p.phases))
         self._aim = aim[at]
@@ -68,7 +71,7 @@ class Mosaic:
     def agreement(
         self, lam: float, beta: float, dt: float, callback: Callback | None
     ) -> float:
-        """From 0 to 1: how close a run with these values comes to the aim."""
+        """How close a run with these values comes to the aim; 1 at best."""
         p, unit = self._p, max(lam, beta)
         weighted = [
             x * math.sqrt(weight / (unit or 1))
@@ -89,7 +92,9 @@ class Mosaic:
             max_iter=min(p.max_iter, _PASSES),
             callback=callback,
         ).labels
-        return _matched_dice(labels, self._aim, p.phases)
+        excess = math.log((_boundary(labels) + 1) / (_boundary(self._aim) + 1))
+        dice = _matched_dice(labels, self._aim, p.phases)
+        return dice - _SPECKS * max(excess, 0)
 
 
 def _extended(x: np.ndarray) -> np.ndarray:
@@ -151,3 +156,9 @@ def _matched_dice(labels: np.ndarray, aim: np.ndarray, phases: int) -> float:
     sizes = np.add.outer(shared.sum(axis=1), shared.sum(axis=0))
     dice = 2 * shared / np.maximum(sizes, 1)
     return float(dice.max(axis=0).mean() + dice.max(axis=1).mean()) / 2
+
+
+def _boundary(labels: np.ndarray) -> int:
+    """The pairs of neighbours that differ."""
+    steps = (np.diff(labels, axis=axis) for axis in range(labels.ndim))
+    return sum(int(np.count_nonzero(step)) for step in steps)

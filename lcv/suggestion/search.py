@@ -25,13 +25,21 @@ class _Setting(NamedTuple):
     dt: float
 
 
-# What the search varies, in this order. It starts from the first of each.
-_AXES = {
-    "ratio": (7, 1, 3, 15, 35, 100, 400),  # beta over lambda
-    "dt": (5, 2, 12, 30, 70),
-    # The data's weight against the perimeter, as dt (lambda + beta / 10).
-    "strength": (10_000, 1000),
-}
+class _Place(NamedTuple):
+    """A setting in the terms that the search varies, one at a time."""
+
+    ratio: float  # beta over lambda
+    dt: float
+    #: The data's weight against the perimeter: dt (lambda + beta / 10).
+    strength: float
+
+
+_RATIOS = (7, 1, 3, 15, 40, 150)  # a tie goes to the first
+_TIME_STEPS = (5, 2, 12, 30, 70)
+# Where the data decides all, and where the perimeter removes specks.
+_STRONG, _WEAK = 10_000, 1000
+_NEARBY = 1.5  # the factor between a ratio and its neighbours
+_CLIFF = 0.05  # a loss of merit that shows another kind of result
 _LOCAL_SHARE = 0.1  # of the variance of f that g*f - f has, roughly
 _MOST_LAM, _MOST_BETA = 5000, 20_000  # the ends of the form's sliders
 # A pass moves pixels off the checkerboard if dt times the pull exceeds their
@@ -143,25 +151,35 @@ def _aim(
 def _search(
     mosaic: Mosaic, held: dict[str, float], callback: Callback | None
 ) -> _Setting:
-    """Find the best value on each axis in turn."""
+    """Find the best ratio, then dt, then strength, and refine the ratio."""
 
     @cache
-    def merit(s: _Setting) -> tuple[float, float]:
+    def agreement(s: _Setting) -> float:
         escape = mosaic.pull(s.lam, s.beta) / _least_pull(s.dt)
         if escape < 1:  # the image would stay on its start, if not the mosaic
-            return escape, 0.0
-        agreement = mosaic.agreement(*s, callback)
-        if mosaic.pull(s.lam, 0) >= _least_pull(s.dt):
-            agreement += _COMPARISON_WORTH
-        return 1.0, agreement
+            return escape - 2  # below any agreement
+        return mosaic.agreement(*s, callback)
 
-    best = {axis: values[0] for axis, values in _AXES.items()}
-    for axis, values in _AXES.items():
-        best = max(
-            (best | {axis: value} for value in values),
-            key=lambda place: merit(_setting(mosaic, held, **place)),
-        )
-    return _setting(mosaic, held, **best)
+    def fit(place: _Place) -> float:
+        return agreement(_setting(mosaic, held, place))
+
+    def merit(place: _Place) -> float:
+        s = _setting(mosaic, held, place)
+        compares = mosaic.pull(s.lam, 0) >= _least_pull(s.dt)
+        return agreement(s) + _COMPARISON_WORTH * compares
+
+    best = max((_Place(r, _TIME_STEPS[0], _STRONG) for r in _RATIOS), key=fit)
+    best = max((best._replace(dt=dt) for dt in _TIME_STEPS), key=merit)
+    if mosaic.phases == 2:  # of several fields, one would keep its start
+        best = max(best, best._replace(strength=_WEAK), key=merit)
+    lower = best._replace(ratio=best.ratio / _NEARBY)
+    higher = best._replace(ratio=best.ratio * _NEARBY)
+    # Below some ratio the phases follow the lighting. The mosaic misplaces
+    # that edge a little, so keep away from it, and never step towards it.
+    at_edge = fit(lower) < fit(best) - _CLIFF
+    if merit(higher) > merit(best) - _CLIFF * at_edge:
+        best = higher
+    return _setting(mosaic, held, best)
 
 
 def _least_pull(dt: float) -> float:
@@ -169,16 +187,10 @@ def _least_pull(dt: float) -> float:
     return 0.5 / (1 + dt / _HALVING_DT) / dt
 
 
-def _setting(
-    mosaic: Mosaic,
-    held: dict[str, float],
-    ratio: float,
-    dt: float,
-    strength: float,
-) -> _Setting:
+def _setting(mosaic: Mosaic, held: dict[str, float], place: _Place) -> _Setting:
     """The values at one place of the search, with those that are ``held``."""
-    dt = held.get("dt", dt)
-    lam = strength / dt / (1 + _LOCAL_SHARE * ratio)
+    ratio, dt = place.ratio, held.get("dt", place.dt)
+    lam = place.strength / dt / (1 + _LOCAL_SHARE * ratio)
     if held.get("beta"):
         lam = held["beta"] / ratio
     elif pull := mosaic.pull(1, 0):  # enough for Chan-Vese to leave its start
