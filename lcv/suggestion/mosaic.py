@@ -17,18 +17,17 @@ from lcv.core.input_image import InputImage
 from lcv.core.parameters import Parameters
 from lcv.diffusion.periodic import MARGIN
 from lcv.solvers.mbo import checkerboard
+from lcv.suggestion.judge import PASSES, agreement
 
 # A tile's side, by the number of axes: several times what a pass smooths.
 _SIDE = {2: 20, 3: 10}
 _PIXELS = 80_000  # in a mosaic for two phases; more phases get fewer
-_PASSES = 30  # a trial has taken shape by then
 # Tiles are ranked by their mean phase in steps of this, then by brightness.
 _RANK_STEP = 0.02
 # A run leaves its start once a few pixels do: those beyond this quantile.
 _FIRST_TO_MOVE = 0.99
-# Specks cost little Dice but catch the eye. So a boundary that is e times as
-# long as the aim's costs this much more.
-_SPECKS = 0.05
+# Each pass draws the checkerboard towards 1/2; halfway at about this dt.
+_HALVING_DT = 15
 
 
 class Mosaic:
@@ -40,7 +39,7 @@ class Mosaic:
     def __init__(
         self, picture: InputImage, p: Parameters, aim: np.ndarray
     ) -> None:
-        self._p, self.phases = p, p.phases
+        self._p = p
         f = intensities(picture, p, np.float32)
         at = _pick(aim, f[0], _PIXELS / math.log2(p.phases))
         self._aim = aim[at]
@@ -49,6 +48,7 @@ class Mosaic:
         if on_board:
             board = _extended(checkerboard(picture.shape, 2)).astype(bool)
             at = tuple(index + MARGIN for index in at)
+            self._board = np.where(board[at], 1, -1)
         tiles, pulls = [], []
         for x in map(_extended, f) if on_board else f:
             terms = x, difference(x, p, picture.mask)
@@ -58,26 +58,37 @@ class Mosaic:
         self._X = np.array(tiles, float).swapaxes(0, 1)  # by term, by channel
         self._pulls = np.sum(pulls, axis=0) if on_board else None
 
-    def pull(self, lam: float, beta: float) -> float:
-        """The force with which the whole image draws its checkerboard apart.
+    def escape(self, lam: float, beta: float, dt: float) -> float:
+        """Above 1 if a run on the whole image leaves its checkerboard.
 
-        It is infinite for a method that starts from none.
+        It is proportional to the weights, and infinite for a method that
+        starts from no checkerboard.
         """
         if self._pulls is None:
             return math.inf
-        force = np.tensordot((lam, beta), self._pulls, 1)
-        return float(np.quantile(np.abs(force), _FIRST_TO_MOVE))
+        push = self._first_push(lam, beta, dt)
+        return float(np.quantile(np.abs(push), _FIRST_TO_MOVE))
 
-    def agreement(
+    def _first_push(self, lam: float, beta: float, dt: float) -> np.ndarray:
+        """Step 1 of the first pass, over what it takes to move a pixel."""
+        distance = 0.5 / (1 + dt / _HALVING_DT)  # of the board from 1/2
+        return np.tensordot((lam, beta), self._pulls, 1) * (dt / distance)
+
+    def trial(
         self, lam: float, beta: float, dt: float, callback: Callback | None
     ) -> float:
-        """How close a run with these values comes to the aim; 1 at best."""
+        """The agreement with the aim of a run with these values."""
+        start = None
+        if self._pulls is not None and self._p.phases == 2:
+            # The first pass chooses among the results that are stable, and
+            # the mosaic's own checkerboard would choose otherwise.
+            start = self._board + self._first_push(lam, beta, dt) > 0
         p, unit = self._p, max(lam, beta)
         weighted = [
             x * math.sqrt(weight / (unit or 1))
             for x, weight in zip(self._X, (lam, beta), strict=True)
         ]
-        labels = quietly(
+        result = quietly(
             np.concatenate(weighted),
             phases=p.phases,
             method=p.method,
@@ -88,13 +99,12 @@ class Mosaic:
             channel_axis=0,
             rescale="dtype",
             mask=self._mask,
+            init=start,
             spacing=p.spacing,
-            max_iter=min(p.max_iter, _PASSES),
+            max_iter=min(p.max_iter, PASSES),
             callback=callback,
-        ).labels
-        excess = math.log((_boundary(labels) + 1) / (_boundary(self._aim) + 1))
-        dice = _matched_dice(labels, self._aim, p.phases)
-        return dice - _SPECKS * max(excess, 0)
+        )
+        return agreement(result, self._aim)
 
 
 def _extended(x: np.ndarray) -> np.ndarray:
@@ -143,22 +153,3 @@ def _pick(
             places, sides, np.indices(sides), strict=True
         )
     )
-
-
-def _matched_dice(labels: np.ndarray, aim: np.ndarray, phases: int) -> float:
-    """The mean Dice of each phase of either with its best match in the other.
-
-    Each phase counts alike, so thin strokes weigh as much as their ground.
-    """
-    known = (labels >= 0) & (aim >= 0)
-    pairs = labels[known].astype(int) * phases + aim[known]
-    shared = np.bincount(pairs, minlength=phases**2).reshape(phases, phases)
-    sizes = np.add.outer(shared.sum(axis=1), shared.sum(axis=0))
-    dice = 2 * shared / np.maximum(sizes, 1)
-    return float(dice.max(axis=0).mean() + dice.max(axis=1).mean()) / 2
-
-
-def _boundary(labels: np.ndarray) -> int:
-    """The pairs of neighbours that differ."""
-    steps = (np.diff(labels, axis=axis) for axis in range(labels.ndim))
-    return sum(int(np.count_nonzero(step)) for step in steps)

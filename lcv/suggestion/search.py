@@ -3,8 +3,8 @@
 
 import inspect
 import math
-from dataclasses import replace
-from functools import cache
+from dataclasses import asdict, replace
+from itertools import islice
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,6 +16,7 @@ from lcv.core.parameters import Parameters, choice
 from lcv.errors import InputError
 from lcv.methods import METHODS, check_support, settle
 from lcv.reader.given import take_in
+from lcv.suggestion.judge import PASSES, agreement, find_aim, most_pixels
 from lcv.suggestion.mosaic import Mosaic
 
 
@@ -42,12 +43,8 @@ _NEARBY = 1.5  # the factor between a ratio and its neighbours
 _CLIFF = 0.05  # a loss of merit that shows another kind of result
 _LOCAL_SHARE = 0.1  # of the variance of f that g*f - f has, roughly
 _MOST_LAM, _MOST_BETA = 5000, 20_000  # the ends of the form's sliders
-# A pass moves pixels off the checkerboard if dt times the pull exceeds their
-# distance from 1/2. Diffusion has halved that distance at about this dt.
-_HALVING_DT = 15
 _COMPARISON_WORTH = 0.02  # agreement given up for Chan-Vese to leave its start
-# The most pixels that "auto" is given for two phases. It is slower with more.
-_AIM_PIXELS = 3_000_000
+_CONFIRMATIONS = 3  # the most runs on the whole image
 
 
 def suggest(image: ArrayLike, phases: int = 2, **options: Any) -> dict:
@@ -90,9 +87,12 @@ def suggest(image: ArrayLike, phases: int = 2, **options: Any) -> dict:
         held.pop("dt", None)
     if not searched:
         return given
-    mosaic = Mosaic(picture, p, _aim(picture, p, callback))
-    best = _search(mosaic, held, callback)._asdict()
-    return {k: value for k, value in best.items() if k in searched} | given
+    aim = find_aim(picture, p, callback)
+    tried = _search(Mosaic(picture, p, aim), p.phases, held, callback)
+    best = next(iter(tried))
+    if aim.size <= most_pixels(p.phases):
+        best = _confirm(picture, p, aim, tried, callback)
+    return {k: v for k, v in best._asdict().items() if k in searched} | given
 
 
 def _checked(
@@ -121,56 +121,34 @@ def _checked(
     return taken.picture, p
 
 
-def _aim(
-    picture: InputImage, p: Parameters, callback: Callback | None
-) -> np.ndarray:
-    """The labels of method "auto". Of a large image it sees a lattice."""
-    shape, mask, step = picture.shape, picture.mask, 1
-    most = _AIM_PIXELS / (p.phases - 1) ** 2
-    while math.prod(math.ceil(n / step) for n in shape) > most:
-        step += 1
-    # The lattice goes through a pixel that is used.
-    used = np.unravel_index(0 if mask is None else mask.argmax(), shape)
-    lattice = tuple(slice(i % step, None, step) for i in used)
-    labels = quietly(
-        picture.channels[(slice(None), *lattice)],
-        phases=p.phases,
-        method="auto",
-        color_space=p.color_space,
-        channel_axis=0,
-        mask=None if mask is None else mask[lattice],
-        spacing=p.spacing,
-        callback=callback,
-    ).labels
-    for axis, (n, line) in enumerate(zip(shape, lattice, strict=True)):
-        nearest = (np.arange(n) - line.start + step // 2) // step
-        labels = labels.take(nearest, axis, mode="clip")
-    return labels if mask is None else np.where(mask, labels, np.int8(-1))
-
-
 def _search(
-    mosaic: Mosaic, held: dict[str, float], callback: Callback | None
-) -> _Setting:
-    """Find the best ratio, then dt, then strength, and refine the ratio."""
+    mosaic: Mosaic,
+    phases: int,
+    held: dict[str, float],
+    callback: Callback | None,
+) -> dict[_Setting, float]:
+    """Find the best ratio, then dt, then strength, and refine the ratio.
 
-    @cache
-    def agreement(s: _Setting) -> float:
-        escape = mosaic.pull(s.lam, s.beta) / _least_pull(s.dt)
-        if escape < 1:  # the image would stay on its start, if not the mosaic
-            return escape - 2  # below any agreement
-        return mosaic.agreement(*s, callback)
+    Return the agreement of each setting that was tried, the winner first.
+    """
+    tried: dict[_Setting, float] = {}
 
     def fit(place: _Place) -> float:
-        return agreement(_setting(mosaic, held, place))
+        s = _setting(mosaic, held, place)
+        if s not in tried:
+            escape = mosaic.escape(*s)
+            stuck = escape < 1  # that ranks below any trial
+            tried[s] = escape - 2 if stuck else mosaic.trial(*s, callback)
+        return tried[s]
 
     def merit(place: _Place) -> float:
-        s = _setting(mosaic, held, place)
-        compares = mosaic.pull(s.lam, 0) >= _least_pull(s.dt)
-        return agreement(s) + _COMPARISON_WORTH * compares
+        lam, _, dt = _setting(mosaic, held, place)
+        compares = mosaic.escape(lam, 0, dt) >= 1
+        return fit(place) + _COMPARISON_WORTH * compares
 
     best = max((_Place(r, _TIME_STEPS[0], _STRONG) for r in _RATIOS), key=fit)
     best = max((best._replace(dt=dt) for dt in _TIME_STEPS), key=merit)
-    if mosaic.phases == 2:  # of several fields, one would keep its start
+    if phases == 2:  # of several fields, one would keep its start
         best = max(best, best._replace(strength=_WEAK), key=merit)
     lower = best._replace(ratio=best.ratio / _NEARBY)
     higher = best._replace(ratio=best.ratio * _NEARBY)
@@ -179,12 +157,33 @@ def _search(
     at_edge = fit(lower) < fit(best) - _CLIFF
     if merit(higher) > merit(best) - _CLIFF * at_edge:
         best = higher
-    return _setting(mosaic, held, best)
+    winner = _setting(mosaic, held, best)
+    ranking = sorted(tried, key=lambda s: (s != winner, -tried[s]))
+    return {s: tried[s] for s in ranking}
 
 
-def _least_pull(dt: float) -> float:
-    """The pull that takes a run off its checkerboard."""
-    return 0.5 / (1 + dt / _HALVING_DT) / dt
+def _confirm(
+    picture: InputImage,
+    p: Parameters,
+    aim: np.ndarray,
+    tried: dict[_Setting, float],
+    callback: Callback | None,
+) -> _Setting:
+    """The first setting that does as well on the image as on the mosaic."""
+    found: dict[_Setting, float] = {}
+    for s in islice(tried, _CONFIRMATIONS):
+        trial = replace(p, max_iter=min(p.max_iter, PASSES), **s._asdict())
+        result = quietly(
+            picture.channels,
+            channel_axis=0,
+            mask=picture.mask,
+            callback=callback,
+            **asdict(trial),
+        )
+        found[s] = agreement(result, aim)
+        if found[s] > tried[s] - _CLIFF:
+            break
+    return max(found, key=found.__getitem__)
 
 
 def _setting(mosaic: Mosaic, held: dict[str, float], place: _Place) -> _Setting:
@@ -193,8 +192,8 @@ def _setting(mosaic: Mosaic, held: dict[str, float], place: _Place) -> _Setting:
     lam = place.strength / dt / (1 + _LOCAL_SHARE * ratio)
     if held.get("beta"):
         lam = held["beta"] / ratio
-    elif pull := mosaic.pull(1, 0):  # enough for Chan-Vese to leave its start
-        lam = max(lam, _least_pull(dt) / pull)
+    elif escape := mosaic.escape(1, 0, dt):
+        lam = max(lam, 1 / escape)  # so that Chan-Vese leaves its start too
     if "beta" not in held:
         lam = min(lam, _MOST_BETA / ratio)
     lam = _on_slider(lam, _MOST_LAM)
