@@ -15,8 +15,8 @@ PASSES = 30  # a trial has taken shape by then
 _MOST_PIXELS = 3_000_000
 # Specks cost little Dice but catch the eye. So a boundary that is e times as
 # long as the aim's costs this much more.
-_SPECKS = 0.05
-_CYCLE = 0.03  # the cost of a run that never settles
+_SPECKS = 0.03
+_CYCLE = 0.06  # the cost of a run that never settles
 
 
 def most_pixels(phases: int) -> float:

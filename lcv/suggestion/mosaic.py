@@ -115,7 +115,10 @@ def _extended(x: np.ndarray) -> np.ndarray:
 
 def _pull(x: np.ndarray, board: np.ndarray) -> np.ndarray:
     """The operator L of one channel, on the first pass."""
-    on, off = (x.mean(where=side, dtype=float) for side in (board, ~board))
+    on, off = (
+        x.sum(where=side, dtype=float) / max(np.count_nonzero(side), 1)
+        for side in (board, ~board)
+    )
     return (x - float(on + off) / 2) * float(2 * (on - off))
 
 

@@ -146,7 +146,15 @@ def _search(
         compares = mosaic.escape(lam, 0, dt) >= 1
         return fit(place) + _COMPARISON_WORTH * compares
 
-    best = max((_Place(r, _TIME_STEPS[0], _STRONG) for r in _RATIOS), key=fit)
+    def opening(ratio: float) -> _Place:
+        """The first time step at which a run with this ratio gets going."""
+        for dt in _TIME_STEPS:
+            place = _Place(ratio, dt, _STRONG)
+            if mosaic.escape(*_setting(mosaic, held, place)) >= 1:
+                break
+        return place
+
+    best = max(map(opening, _RATIOS), key=fit)
     best = max((best._replace(dt=dt) for dt in _TIME_STEPS), key=merit)
     if phases == 2:  # of several fields, one would keep its start
         best = max(best, best._replace(strength=_WEAK), key=merit)
