@@ -7,7 +7,7 @@ docs/accuracy.md gives the layout of DIR. Without it, only times are printed.
 import argparse
 import math
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
 
@@ -30,7 +30,7 @@ def _times() -> Iterator[list[object]]:
     images = {name: sample(name, side, side) for name in ("page", "cat")}
     for name, image in (images | {"noise": noise}).items():
         for phases in 2, 4, 8:
-            runners = {
+            runners: dict[str, Callable[[], object]] = {
                 "search": partial(suggest, image, phases),
                 "run": partial(quietly, image, phases=phases),
             }

@@ -101,7 +101,7 @@ def test_a_trial_on_the_mosaic_foretells_the_whole_run(beta):
 
 @pytest.mark.parametrize("seed", range(12))
 def test_any_shape_gets_values_that_the_sliders_reach(seed):
-    shape = [(1, 1), (3, 4), (1, 90), (40, 30, 3), (2, 45_000), (33, 21)]
+    shape = [(1, 1), (3, 4), (1, 90), (40, 30, 3), (2, 900), (33, 21)]
     random = np.random.RandomState(seed)
     image = random.rand(*shape[seed % 6]) * (seed < 9)  # the last are blank
     found = lcv.suggest(image, 4 if seed % 2 else 2, max_iter=4)

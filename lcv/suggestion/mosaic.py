@@ -44,7 +44,7 @@ class Mosaic:
         at = _pick(aim, f[0], _PIXELS / math.log2(p.phases))
         self._aim = aim[at]
         self._mask = None if picture.mask is None else picture.mask[at]
-        on_board = p.method == "paper"
+        self._on_board = on_board = p.method == "paper"
         if on_board:
             board = _extended(checkerboard(picture.shape, 2)).astype(bool)
             at = tuple(index + MARGIN for index in at)
@@ -56,7 +56,7 @@ class Mosaic:
             if on_board:
                 pulls.append([_pull(term, board)[at] for term in terms])
         self._X = np.array(tiles, float).swapaxes(0, 1)  # by term, by channel
-        self._pulls = np.sum(pulls, axis=0) if on_board else None
+        self._pulls = np.sum(pulls, axis=0)
 
     def escape(self, lam: float, beta: float, dt: float) -> float:
         """Above 1 if a run on the whole image leaves its checkerboard.
@@ -64,7 +64,7 @@ class Mosaic:
         It is proportional to the weights, and infinite for a method that
         starts from no checkerboard.
         """
-        if self._pulls is None:
+        if not self._on_board:
             return math.inf
         push = self._first_push(lam, beta, dt)
         return float(np.quantile(np.abs(push), _FIRST_TO_MOVE))
@@ -72,14 +72,15 @@ class Mosaic:
     def _first_push(self, lam: float, beta: float, dt: float) -> np.ndarray:
         """Step 1 of the first pass, over what it takes to move a pixel."""
         distance = 0.5 / (1 + dt / _HALVING_DT)  # of the board from 1/2
-        return np.tensordot((lam, beta), self._pulls, 1) * (dt / distance)
+        plain, local = self._pulls
+        return (lam * plain + beta * local) * (dt / distance)
 
     def trial(
         self, lam: float, beta: float, dt: float, callback: Callback | None
     ) -> float:
         """The agreement with the aim of a run with these values."""
         start = None
-        if self._pulls is not None and self._p.phases == 2:
+        if self._on_board and self._p.phases == 2:
             # The first pass chooses among the results that are stable, and
             # the mosaic's own checkerboard would choose otherwise.
             start = self._board + self._first_push(lam, beta, dt) > 0

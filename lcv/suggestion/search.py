@@ -44,7 +44,7 @@ _CLIFF = 0.05  # a loss of merit that shows another kind of result
 _LOCAL_SHARE = 0.1  # of the variance of f that g*f - f has, roughly
 _MOST_LAM, _MOST_BETA = 5000, 20_000  # the ends of the form's sliders
 _COMPARISON_WORTH = 0.02  # agreement given up for Chan-Vese to leave its start
-_CONFIRMATIONS = 3  # the most runs on the whole image
+_CONFIRMATIONS = 2  # the most runs on the whole image
 
 
 def suggest(image: ArrayLike, phases: int = 2, **options: Any) -> dict:
@@ -77,8 +77,9 @@ def suggest(image: ArrayLike, phases: int = 2, **options: Any) -> dict:
     """
     picture, p = _checked(image, phases, options)
     callback = options.get("callback")
-    given = {k: options.get(k) for k in _Setting._fields}
-    given = {k: value for k, value in given.items() if value is not None}
+    given = {
+        k: options[k] for k in _Setting._fields if options.get(k) is not None
+    }
     searched = set(_Setting._fields) - set(given)
     held = dict(given)
     if p.method == "fd":  # the article's scheme stands in for it
