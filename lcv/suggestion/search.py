@@ -180,8 +180,10 @@ def _confirm(
 ) -> _Setting:
     """The first setting that does as well on the image as on the mosaic."""
     found: dict[_Setting, float] = {}
+    # A smaller image has time for more passes, in which a cycle may show.
+    passes = min(p.max_iter, int(PASSES * most_pixels(p.phases) / aim.size))
     for s in islice(tried, _CONFIRMATIONS):
-        trial = replace(p, max_iter=min(p.max_iter, PASSES), **s._asdict())
+        trial = replace(p, max_iter=passes, **s._asdict())
         result = quietly(
             picture.channels,
             channel_axis=0,
