@@ -13,6 +13,7 @@ from hypothesis.extra import numpy as arrays
 from scipy.ndimage import gaussian_filter
 
 import lcv
+from lcv.core.alpha import flatten_alpha
 from lcv.core.color import to_hsv, to_lab
 from lcv.methods import METHODS
 from lcv.reproduction import phantoms
@@ -139,6 +140,8 @@ def reasons_to_refuse(image, options):
     """The words of each refusal that the manual allows for this input."""
     has_channels = image.ndim == 3 and image.shape[-1] in (1, 3, 4)
     pixels = image if has_channels else image[..., None]
+    if pixels.shape[-1] == 4:  # a transparent pixel's colour does not count
+        pixels = flatten_alpha(pixels)[0]
     finite = np.isfinite(pixels).all(axis=-1)
     limited = options["method"] in ("paper", "fd")
     due = {

@@ -6,7 +6,7 @@ import itertools
 import numpy as np
 
 from lcv.auto import table
-from lcv.auto.domain import TINY, Domain, quantile
+from lcv.auto.domain import Domain
 from lcv.core.color import to_hsv, to_lab
 from lcv.core.features import intensities
 from lcv.core.input_image import InputImage, brightness
@@ -28,10 +28,9 @@ class Channels:
         self, picture: InputImage, p: Parameters, domain: Domain
     ) -> None:
         self._picture, self._domain = picture, domain
-        if (
-            p.rescale != "minmax"
-        ):  # the scale is our own, but the result's is not
-            intensities(picture, p)  # it refuses values that would overflow
+        if p.rescale != "minmax":
+            # The result keeps that scale, so refuse what would overflow on it.
+            intensities(picture, p)
         source, space = picture.channels, p.color_space
         if len(source) == 3 and space != "rgb":
             source = (to_lab if space == "lab" else to_hsv)(source, np.float32)
@@ -60,23 +59,6 @@ class Channels:
     def along(self, axis: np.ndarray) -> np.ndarray:
         """The component of f along a direction."""
         return self.f[0] if len(axis) == 1 else np.tensordot(axis, self.f, 1)
-
-    def axis(self, domain: Domain) -> np.ndarray:
-        """The unit vector that most edges follow, pointing toward the light.
-
-        An edge counts no more for being among the strongest, so a few vivid
-        marks cannot turn the axis.
-        """
-        if len(self.f) == 1:
-            return np.ones(1, np.float32)
-        step = domain.step_for(table.SURVEY_PIXELS)
-        small = [domain.shrink(x, step) for x in self.f]
-        here, there = small[0][1].pairs(2 * step)
-        rises = np.array([x.take(there) - x.take(here) for x, _ in small])
-        lengths = np.linalg.norm(rises, axis=0)
-        rises /= np.maximum(lengths, quantile(lengths, 0.95)) + TINY
-        axis = np.linalg.eigh(rises @ rises.T)[1][:, -1]
-        return axis if self.light @ axis >= 0 else -axis
 
     def units(self, x: np.ndarray) -> tuple[float, float]:
         """The slope and the intercept of the image's brightness against x."""

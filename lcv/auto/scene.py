@@ -8,6 +8,7 @@ import numpy as np
 
 from lcv.auto import table
 from lcv.auto.channels import Channels
+from lcv.auto.color_axis import color_axis
 from lcv.auto.domain import Domain
 from lcv.auto.octaves import Detail
 from lcv.auto.rough import Pieces, thickness
@@ -23,8 +24,11 @@ _LONG = 0.3  # share of the width beyond which a piece is no word
 class View:
     """The image within ``domain``, along the colour axis that it has there."""
 
-    def __init__(self, channels: Channels, domain: Domain) -> None:
-        self.domain, self.axis = domain, channels.axis(domain)
+    def __init__(
+        self, channels: Channels, domain: Domain, for_lines: bool
+    ) -> None:
+        self._channels, self.domain = channels, domain
+        self.axis = color_axis(channels.f, channels.light, domain, for_lines)
         self._x = channels.along(self.axis)
         self.detail = Detail(self._x, domain)
         self._surveys: dict[str, Survey] = {}
@@ -42,8 +46,9 @@ class View:
     @cached_property
     def ridges(self) -> tuple[float, float]:
         """How far the bright ridges run, and the dark ones."""
-        bright = ridge_extent(self._x, self.domain)
-        return bright, ridge_extent(-self._x, self.domain)
+        c, domain = self._channels, self.domain
+        x = c.along(color_axis(c.f, c.light, domain, for_lines=True))
+        return ridge_extent(x, domain), ridge_extent(-x, domain)
 
 
 class Scene:
@@ -57,20 +62,24 @@ class Scene:
         if p.phases == 2:  # with more, the surround has a phase of its own
             field = find_field(channels.along(channels.light), whole)
 
-        def where(objects: str | None, kind: str | None) -> Domain:
+        def outlook(
+            objects: str | None, kind: str | None
+        ) -> tuple[Domain, bool]:
+            for_lines = kind == "lines" and len(channels.f) > 1
             if field is None or field.is_object(objects, kind):
-                return whole
-            return field.domain
+                return whole, for_lines
+            return field.domain, for_lines
 
-        self.view = View(channels, where(p.objects, p.kind))
+        first = outlook(p.objects, p.kind)
+        self.view = View(channels, *first)
         if p.phases == 2:
             self._read(p.objects, p.kind)
         else:
             self.objects = p.objects or _side(self.view.detail.skew)
             self.kind = p.kind or "regions"
         # The estimates, given back as hints, must lead to the same view.
-        if (domain := where(self.objects, self.kind)) is not self.view.domain:
-            self.view = View(channels, domain)
+        if (last := outlook(self.objects, self.kind)) != first:
+            self.view = View(channels, *last)
 
     def _read(self, objects: str | None, kind: str | None) -> None:
         view, given = self.view, kind
@@ -128,10 +137,7 @@ class Scene:
             if thickness(survey.wide, survey.grid) > view.domain.width / 30:
                 return False
         # Shorter ridges count only where nothing else stands out.
-        alone = abs(skew) < 0.5 and view.detail.strongest in (
-            None,
-            side,
-        )
+        alone = abs(skew) < 0.5 and view.detail.strongest in (None, side)
         return longest > (_LONG / 3 if alone else _LONG)
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import ndimage
 
 from lcv.auto import table
-from lcv.auto.domain import Domain, quantile, resample
+from lcv.auto.domain import Domain, deviation, quantile, resample
 from lcv.auto.octaves import Detail
 
 
@@ -44,7 +44,7 @@ def find_field(x: np.ndarray, domain: Domain) -> Field | None:
         return None
     away = np.abs((small - level) / (middle - level))  # 1 in the middle
     outside = _touching(grid.within(away < 0.25), rim)
-    if outside[rim].mean() < 0.4 or quantile(away[outside], 0.5) > 0.12:
+    if outside[rim].mean() < 0.4 or deviation(away[outside]) > 0.05:
         return None  # it does not surround, or is not flat
     inside = _one_solid_piece(grid.used & ~outside)
     if inside is None:
@@ -52,12 +52,8 @@ def find_field(x: np.ndarray, domain: Domain) -> Field | None:
     border = inside & grid.dilate(outside, 2 * h)
     if quantile(grid.dilate(away, 2 * h)[border], 0.5) < 0.35:
         return None  # no edge: the light fades out
-    contrast = np.abs(small - grid.blur(small, 2 * h))
-    there, here = (
-        quantile(contrast[grid.erode(part, 5 * h)], 0.98)
-        for part in (outside, inside)
-    )
-    if there > here / 4:
+    there, here = (_relief(small, grid, part) for part in (outside, inside))
+    if there > max(here / 4, abs(middle - level) / 12):
         return None  # a shadow, with objects in it
     mask = resample((inside & ~border).astype(np.float32), domain.shape) > 0.5
     field = replace(domain, mask=domain.within(mask))
@@ -70,6 +66,18 @@ def find_field(x: np.ndarray, domain: Domain) -> Field | None:
         "bright" if middle > level else "dark",
         bool(is_box) and quantile(away[outside], 0.75) < 1e-4,
     )
+
+
+def _relief(x: np.ndarray, grid: Domain, part: np.ndarray) -> float:
+    """How far the objects in ``part`` stand out. A step or a band does not."""
+    h = min(grid.steps)
+    part = grid.erode(part, 2 * h)
+    within, radius = replace(grid, mask=part), grid.width / 25
+    if not within.count:
+        return 0.0
+    x = within.blur(x, h)
+    between = -within.opening(-x, radius) - within.opening(x, radius)
+    return quantile(between[part], 0.98)
 
 
 def _touching(part: np.ndarray, rim: np.ndarray) -> np.ndarray:
