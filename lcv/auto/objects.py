@@ -81,9 +81,8 @@ class Objects:
         rough = self._split(height)
         if not self._lines:
             contrast = _contrast(height, rough, domain)
-            if (
-                bold := _bold(height, envelope, domain, radius, contrast)
-            ) is not None:
+            bold = _bold(height, envelope, domain, radius, contrast)
+            if bold is not None:
                 height += bold
                 rough |= bold > 0
         del envelope
@@ -118,17 +117,8 @@ class Objects:
         floor = self._floor(height, rough, typical)
         seen = height > np.float32(self._row.cut) * floor
         if steepest is not None:
-            # In units of the typical stroke, whose peak and slope are 1.
-            strength = peak / np.float32(typical)
-            blurred = np.subtract(strength, steepest, out=steepest).clip(
-                0, None, out=steepest
-            )
-            blurred *= np.subtract(1, strength, out=strength).clip(
-                0, None, out=strength
-            )
-            blurred *= np.float32(table.SHOW_THROUGH * typical)
-            floor += blurred
-            del strength, blurred
+            sharp = rough & (steepest > self._row.edge)
+            floor += _show_through(peak, steepest, sharp, domain)
         peak = peak / floor
         excess = np.log(np.maximum(peak, 1, out=peak), out=peak)
         excess = domain.mean(excess, seen, self._window, 0.01)
@@ -153,6 +143,26 @@ class Objects:
         floor = np.multiply(clutter, np.float32(row.clutter), out=clutter)
         self.distinct = typical > 1.2 * quantile(domain.sample(floor), 0.5)
         return floor.clip(least, max(least, row.ceiling * typical), out=floor)
+
+
+def _show_through(
+    peak: np.ndarray, steepest: np.ndarray, sharp: np.ndarray, domain: Domain
+) -> np.ndarray:
+    """What a stroke must exceed for being both fainter and softer than ink.
+
+    Ink is what the ``sharp`` strokes are made of. ``steepest`` is overwritten.
+    """
+    ink = np.float32(max(quantile(domain.sample(peak, sharp), 0.5), 1e-6))
+    sharpness = np.divide(steepest, np.maximum(peak, ink / 20), out=steepest)
+    sharpness /= np.float32(
+        quantile(domain.sample(sharpness, sharp), 0.5) + TINY
+    )
+    excess = np.subtract(np.float32(table.SOFT), sharpness, out=sharpness)
+    excess.clip(0, None, out=excess)
+    faintness = ink - peak
+    excess *= faintness.clip(0, None, out=faintness)
+    excess *= np.float32(table.SHOW_THROUGH)
+    return excess
 
 
 def _relative_slope(

@@ -37,9 +37,9 @@ class Row:
 
 # fmt: off
 ROWS = {  #        lam  beta  cut noise envel. faint clutter ceiling edge
-    "text":    Row(0.65, 4.0, 0.48, 1.3, 2.5, 0.70, 9.8, 1.3, 0.7, True),
+    "text":    Row(0.65, 4.0, 0.48, 1.3, 2.0, 0.70, 9.8, 1.3, 0.7, True),
     "lines":   Row(20.0, 0.0, 0.40, 0.0, 2.0, 0.45, 4.2, math.inf, 0.0, True),
-    "blobs":   Row(4.00, 0.2, 0.35, 3.0, 4.5, 0.40, 3.0, 1.3, 0.4, False),
+    "blobs":   Row(4.00, 0.5, 0.35, 2.0, 4.5, 0.45, 3.0, 1.3, 0.7, False),
     "regions": Row(2.50, 0.0, 0.50, 5.0),
 }
 # fmt: on
@@ -53,8 +53,10 @@ LOCAL = 0.35
 WINDOW = 1.5
 #: A pixel belongs to the highest peak within this distance.
 PEAK = 0.7
-#: How fast the level rises over strokes that are both faint and blurred.
-SHOW_THROUGH = 14.0
+#: A stroke is soft if it is less steep, for its height, than this share of ink.
+SOFT = 0.9
+#: How fast the level rises over strokes that are both faint and soft.
+SHOW_THROUGH = 10.0
 #: Explicit heat steps in K. Its width is then about two pixels.
 HEAT_STEPS = 8
 #: The share of the pixels that is too small to decide anything.

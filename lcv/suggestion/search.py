@@ -71,9 +71,9 @@ def suggest(image: ArrayLike, phases: int = 2, **options: Any) -> dict:
     --------
     >>> import numpy as np, lcv
     >>> image = np.zeros((40, 60))
-    >>> image[10:30, 12:33] = 1
+    >>> image[8:25, 12:33] = 1
     >>> lcv.segment(image, **lcv.suggest(image)).areas.tolist()
-    [1980, 420]
+    [2043, 357]
     """
     picture, p = _checked(image, phases, options)
     callback = options.get("callback")

@@ -77,6 +77,15 @@ def test_blurred_show_through_is_dropped_but_faint_strokes_stay():
     assert ink[back > 0].mean() < 0.1
 
 
+def test_the_dots_of_the_letters_stay():
+    image, truth = phantoms.page()
+    ink = lcv.segment(image, method="auto").labels == 0
+    pieces, count = ndimage.label(truth == 0)
+    is_dot = np.bincount(pieces.ravel())[1:] < 10
+    assert is_dot.sum() > 10
+    assert ndimage.maximum(ink, pieces, np.arange(1, count + 1))[is_dot].all()
+
+
 def test_a_trend_does_not_swallow_the_tissues_of_a_slice(reference):
     folder, scores = reference / "ground-truth/brainweb", []
     for path in sorted(folder.glob("images/*.png")):
