@@ -17,6 +17,8 @@ from lcv.auto.ridges import evidence, ridges
 from lcv.auto.rough import rough_split
 from lcv.auto.trend import trend
 
+_EDGE_PIXELS = 2  # even a sharp edge takes this far to fall, once blurred
+
 
 def blur_width(x: np.ndarray, domain: Domain, kind: str, sigma: float) -> float:
     """The blur that suits the objects' size, and the noise beside them."""
@@ -207,7 +209,9 @@ def _bold(
     pieces, count = ndimage.label(strong)
     h = min(grid.steps)
     rim = strong & ~grid.erode(strong, h)
-    sharp = (grid.dilate(x, h) - grid.erode(x, h))[rim] > 0.8 * most * contrast
+    reach = max(h, _EDGE_PIXELS)
+    drop = grid.dilate(x, reach) - grid.erode(x, reach)
+    sharp = drop[rim] > 0.8 * most * contrast
     is_bold = np.bincount(pieces[rim], sharp - most, count + 1) > 0
     is_bold[pieces[~grid.interior(2 * h)]] = False
     if not is_bold.any():
