@@ -7,17 +7,15 @@
 import math
 
 import numpy as np
-from scipy import ndimage
 from scipy.special import ndtri
 
 from lcv.auto import table
-from lcv.auto.domain import TINY, Domain, quantile, resample
+from lcv.auto.bold import bold_height
+from lcv.auto.domain import TINY, Domain, quantile
 from lcv.auto.edges import canny
 from lcv.auto.ridges import evidence, ridges
 from lcv.auto.rough import rough_split
 from lcv.auto.trend import trend
-
-_EDGE_PIXELS = 2  # even a sharp edge takes this far to fall, once blurred
 
 
 def blur_width(x: np.ndarray, domain: Domain, kind: str, sigma: float) -> float:
@@ -83,7 +81,7 @@ class Objects:
         rough = self._split(height)
         if not self._lines:
             contrast = _contrast(height, rough, domain)
-            bold = _bold(height, envelope, domain, radius, contrast)
+            bold = bold_height(height, envelope, domain, radius, contrast)
             if bold is not None:
                 height += bold
                 rough |= bold > 0
@@ -183,39 +181,3 @@ def _contrast(height: np.ndarray, rough: np.ndarray, domain: Domain) -> float:
     """How far the better objects stand above the ground."""
     top = quantile(domain.sample(height, rough), 0.75)
     return max(top - quantile(domain.sample(height, ~rough), 0.5), float(TINY))
-
-
-def _bold(
-    height: np.ndarray,
-    envelope: np.ndarray,
-    domain: Domain,
-    radius: float,
-    contrast: float,
-) -> np.ndarray | None:
-    """The height of what is too thick for the envelope, yet is an object.
-
-    Unlike a stain or a shadow, it is about as strong as the objects, has a
-    sharp rim most of the way round, and lies clear of the frame.
-    """
-    widest, most = domain.width / 5, 0.7
-    if widest <= radius:
-        return None
-    x, grid = domain.shrink(envelope + height, radius / 4)
-    x = grid.opening(x, 0.6 * radius)  # what the envelope reaches into
-    under = grid.opening(x, widest)
-    strong = grid.within(x - under > most * contrast)
-    if not strong.any():
-        return None
-    pieces, count = ndimage.label(strong)
-    h = min(grid.steps)
-    rim = strong & ~grid.erode(strong, h)
-    reach = max(h, _EDGE_PIXELS)
-    drop = grid.dilate(x, reach) - grid.erode(x, reach)
-    sharp = drop[rim] > 0.8 * most * contrast
-    is_bold = np.bincount(pieces[rim], sharp - most, count + 1) > 0
-    is_bold[pieces[~grid.interior(2 * h)]] = False
-    if not is_bold.any():
-        return None
-    near = grid.dilate(is_bold[pieces], 2 * h).astype(np.float32)
-    above = (envelope - resample(under, domain.shape)).clip(0)
-    return above * (resample(near, domain.shape) > 0.5)
