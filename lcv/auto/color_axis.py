@@ -44,8 +44,8 @@ def _discriminant(rises: np.ndarray, axis: np.ndarray) -> np.ndarray:
     """Fisher's direction between the edges along ``axis`` and the grain."""
     along = axis @ rises
     is_edge = np.abs(along) > quantile(np.abs(along), 1 - _EDGES)
-    edge = rises[:, is_edge] @ np.sign(along[is_edge])
-    grain = rises[:, ~is_edge] @ rises[:, ~is_edge].T
+    edge = rises @ (np.sign(along) * is_edge)
+    grain = (rises * ~is_edge) @ rises.T
     grain += (_RIDGE * np.trace(grain) + TINY) * np.eye(len(grain))
     found = np.linalg.solve(grain, edge)
     return found / np.linalg.norm(found) if found.any() else axis

@@ -1,6 +1,8 @@
 # SPDX-License-Identifier: BSD-3-Clause
 """A rough split of a flattened image, and what can be measured on it."""
 
+from functools import lru_cache
+
 import numpy as np
 from scipy import ndimage
 from scipy.special import ndtri
@@ -20,6 +22,13 @@ def _otsu(ordered: np.ndarray) -> float:
     return float(ordered[at : at + 2].mean())
 
 
+@lru_cache(maxsize=8)
+def _significant(count: int) -> np.ndarray:
+    """The deviations that each of so many sorted values needs to be real."""
+    above = 1 - np.arange(count) / count
+    return -ndtri(table.FALSE_SHARE * above)
+
+
 def rough_split(height: np.ndarray, domain: Domain, noise: float) -> np.ndarray:
     """Otsu's split, kept above the noise and deaf to the brightest few."""
     values = np.sort(domain.sample(height))
@@ -29,8 +38,7 @@ def rough_split(height: np.ndarray, domain: Domain, noise: float) -> np.ndarray:
         values = np.minimum(values, quantile(clear, 0.8))
     # Benjamini and Hochberg's cut, above which few pixels are mere noise.
     ground = min(middle, quantile(values, 0.25) + noise)
-    above = 1 - np.arange(len(values)) / len(values)
-    cuts = ground - noise * ndtri(table.FALSE_SHARE * above)
+    cuts = ground + noise * _significant(len(values))
     real = values > cuts
     lowest = cuts[real.argmax() if real.any() else -1]
     return domain.within(height > np.float32(max(_otsu(values), lowest)))

@@ -33,7 +33,7 @@ _SOLVING = {
     "paper": _Cost(26, 23, 6),
     "fd": _Cost(92, 18, 0),
     "descent": _Cost(22, 10, 4.2),
-    "auto": _Cost(50, 14, 10),
+    "auto": _Cost(56, 4, 9),
 }
 _DRAWING = _Cost(30, 10, 0)
 _KEPT = 3  # bytes a pixel of the first result, held during the comparison
