@@ -56,7 +56,8 @@ class PeriodicDiffusion:
 
 def rounding_error(w: np.ndarray, largest: float) -> float:
     """How far float32 may miss K w, if no term of w exceeds ``largest``."""
-    root_mean_square = math.sqrt(w @ w / len(w))
+    with np.errstate(over="ignore"):  # the squares of huge terms are infinite
+        root_mean_square = min(math.sqrt(w @ w / len(w)), largest)
     return max(_PEAK_ERROR * largest, _FLAT_ERROR * root_mean_square)
 
 

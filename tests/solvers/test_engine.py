@@ -1,6 +1,8 @@
 # SPDX-License-Identifier: BSD-3-Clause
 """The engine of method "paper", held to the literal transcription."""
 
+import warnings
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -166,3 +168,14 @@ def test_finite_differences_equal_a_sweep_pixel_by_pixel():
     }
     labels = lcv.segment(f, method="fd", **options).labels
     assert partition_checksum(labels) == partition_checksum(1 * (phi >= 0))
+
+
+@pytest.mark.parametrize("phases", [2, 4])
+def test_a_force_whose_square_overflows_float32_is_followed(phases):
+    image = np.where(np.arange(20)[:, None] < np.arange(21), 9e4, 8e4)
+    options = {"lam": 1e9, "dt": 1e6, "rescale": "dtype", "max_iter": 2}
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", lcv.SegmentationWarning)
+        warnings.simplefilter("error", RuntimeWarning)
+        result = lcv.segment(image, phases, **options)
+    assert result.areas.sum() == image.size
