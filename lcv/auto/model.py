@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from lcv.auto import objects, regions, table
+from lcv.auto.crowding import text_weights
 from lcv.auto.domain import resample
 from lcv.auto.edges import links
 from lcv.auto.scene import Scene
@@ -33,12 +34,7 @@ class Model:
         self, scene: Scene, p: Parameters, seeds: np.ndarray | None
     ) -> None:
         self._scene, self._domain = scene, scene.view.domain
-        row = table.ROWS[scene.kind if p.phases == 2 else "regions"]
         self.parameters = replace(p, objects=scene.objects, kind=scene.kind)
-        self._lam = self._settle("lam", lambda: row.lam)
-        self._beta = self._settle("beta", lambda: row.beta * self._lam)
-        assert p.sensitivity is not None
-        self._cut = row.cut * 4 ** (0.5 - p.sensitivity)
         self.doubts = list(scene.doubts)
         x = scene.view.x(scene.objects)
         if p.phases == 2 and scene.kind != "regions":
@@ -56,6 +52,12 @@ class Model:
             change: dict[str, Any] = {name: value}
             self.parameters = replace(self.parameters, **change)
         return float(value)
+
+    def _weigh(self, row: table.Row) -> None:
+        self._lam = self._settle("lam", lambda: row.lam)
+        self._beta = self._settle("beta", lambda: row.beta * self._lam)
+        assert self.parameters.sensitivity is not None
+        self._cut = row.cut * 4 ** (0.5 - self.parameters.sensitivity)
 
     def _blur(self, estimate: Callable[[], float]) -> float:
         """dt stands for the width of the article's heat kernel."""
@@ -75,6 +77,10 @@ class Model:
         self.links = links(domain, fit.z, fit.edges)
         self.light = fit.ground
         self.light += (domain.sample(x) - domain.sample(fit.ground)).mean()
+        if scene.kind == "text":
+            self._weigh(text_weights(fit.z, domain, sigma))
+        else:
+            self._weigh(table.ROWS[scene.kind])
         self._two_levels(fit.z)
         if not fit.distinct:
             self.doubts.append(
@@ -88,6 +94,7 @@ class Model:
             self._domain,
             self.parameters.phases,
         )
+        self._weigh(table.ROWS["regions"])
         f, black = scene.channels.f, scene.channels.black
         axis = scene.view.axis * (1 if scene.objects == "bright" else -1)
         upward = scene.channels.light * (1 if scene.objects == "bright" else -1)

@@ -44,6 +44,10 @@ ROWS = {  #        lam  beta  cut noise envel. faint clutter ceiling edge
 }
 # fmt: on
 
+#: The ``lam``, ``beta`` and ``cut`` of small print, and the crowding over which
+#: the row of text turns into them.
+SMALL_PRINT, CROWDING = (10.0, 1.0, 0.59), (0.08, 0.12)
+
 #: The least blur, in pixels and in sigmas; they add in quadrature.
 PIXEL_BLUR, SIZE_BLUR = 0.4, 0.1
 #: Width of the Gaussian g of the local contrast z - g*z.
