@@ -46,7 +46,7 @@ ROWS = {  #        lam  beta  cut noise envel. faint clutter ceiling edge
 
 #: The ``lam``, ``beta`` and ``cut`` of small print, and the crowding over which
 #: the row of text turns into them.
-SMALL_PRINT, CROWDING = (10.0, 1.0, 0.59), (0.08, 0.12)
+SMALL_PRINT, CROWDING = (10.0, 2.0, 0.7), (0.08, 0.12)
 
 #: The least blur, in pixels and in sigmas; they add in quadrature.
 PIXEL_BLUR, SIZE_BLUR = 0.4, 0.1

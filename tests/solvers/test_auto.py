@@ -6,6 +6,8 @@ import json
 import numpy as np
 import pytest
 from hard_scenes import SCENES, grid, ramp, worst_dice
+from matplotlib.font_manager import findfont
+from PIL import Image, ImageDraw, ImageFont
 from scipy import ndimage
 
 import lcv
@@ -86,6 +88,25 @@ def test_the_dots_of_the_letters_stay():
     assert ndimage.maximum(ink, pieces, np.arange(1, count + 1))[is_dot].all()
 
 
+@pytest.mark.parametrize(
+    ("face", "size", "blur"),
+    [("DejaVu Serif", 12, 0.5), ("STIXGeneral", 20, 0.7)],
+)
+def test_small_blurred_print_is_not_clogged(face, size, blur):
+    font = ImageFont.truetype(findfont(face), 4 * size)
+    sheet = Image.new("L", (1600, 1000))
+    words = "small print keeps the gaps between its strokes open " * 2
+    for line, top in enumerate(range(40, 900, 6 * size)):
+        ImageDraw.Draw(sheet).text((40, top), words[line:], 255, font)
+    cover = np.asarray(sheet.reduce(4)) / 255
+    image = 1 - 0.75 * ndimage.gaussian_filter(cover, blur)
+    image *= np.linspace(0.5, 1, cover.shape[1])
+    image += np.random.RandomState(0).normal(0, 0.01, cover.shape)
+    labels = lcv.segment(image, method="auto").labels
+    plain = np.abs(cover - 0.5) > 0.2
+    assert worst_dice(labels[plain], 1 * (cover[plain] < 0.5)) > 0.9
+
+
 def test_a_trend_does_not_swallow_the_tissues_of_a_slice(reference):
     folder, scores = reference / "ground-truth/brainweb", []
     for path in sorted(folder.glob("images/*.png")):
@@ -100,7 +121,7 @@ def test_a_trend_does_not_swallow_the_tissues_of_a_slice(reference):
 @pytest.mark.parametrize(
     ("name", "target"),
     [
-        ("dibco", 0.87),
+        ("dibco", 0.9),
         ("nuclei_dsb2018", 0.88),
         ("nuclei_nih3t3", 0.82),
         ("retina_chase", 0.73),
@@ -140,7 +161,7 @@ def test_each_hard_case_is_right_with_hints_and_never_silently_wrong(reference):
     # No threshold scores above 0.91 on the JPEG, whose strokes are 1 px wide.
     low = {name for (name, _), score in scores.items() if score < 0.9}
     assert low <= {"jpeg-text"}
-    assert scores["jpeg-text", True] > 0.7
+    assert scores["jpeg-text", True] > 0.89
 
 
 def test_all_24_coins_are_found():
