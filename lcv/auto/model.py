@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 
 from lcv.auto import objects, regions, table
-from lcv.auto.crowding import text_weights
 from lcv.auto.domain import resample
 from lcv.auto.edges import links
 from lcv.auto.scene import Scene
@@ -77,16 +76,26 @@ class Model:
         self.links = links(domain, fit.z, fit.edges)
         self.light = fit.ground
         self.light += (domain.sample(x) - domain.sample(fit.ground)).mean()
-        if scene.kind == "text":
-            self._weigh(text_weights(fit.z, domain, sigma))
-        else:
-            self._weigh(table.ROWS[scene.kind])
+        self._weigh(fit.row)
         self._two_levels(fit.z)
         if not fit.distinct:
             self.doubts.append(
                 "the objects barely stand out from the clutter; set kind, set "
                 "objects, set sigma to their size, or change sensitivity"
             )
+        elif self._leaves_out_much(fit.z):
+            self.doubts.append(
+                "many fainter objects were only just left out; raise "
+                "sensitivity to take them in"
+            )
+
+    def _leaves_out_much(self, z: np.ndarray) -> bool:
+        """Whether much lies just under the cut, and apart from the objects."""
+        domain = self._domain
+        taken = domain.within(z > self._cut)
+        nearly = domain.within(z > table.NEARLY * self._cut)
+        nearly &= ~domain.dilate(taken, self.parameters.sigma)
+        return np.count_nonzero(nearly) > table.MISSED * np.count_nonzero(taken)
 
     def _fit_regions(self, x: np.ndarray, seeds: np.ndarray | None) -> None:
         scene, domain, phases = (

@@ -11,6 +11,7 @@ from scipy.special import ndtri
 
 from lcv.auto import table
 from lcv.auto.bold import bold_height
+from lcv.auto.crowding import text_weights
 from lcv.auto.domain import TINY, Domain, quantile
 from lcv.auto.edges import canny
 from lcv.auto.ridges import evidence, ridges
@@ -37,8 +38,8 @@ def blur_width(x: np.ndarray, domain: Domain, kind: str, sigma: float) -> float:
 class Objects:
     """``z`` is 0 on the ``ground``, and 1 at the level of the objects nearby.
 
-    ``edges`` are where a boundary is free. ``distinct`` tells whether the
-    typical object stands clear of the clutter.
+    ``edges`` are where a boundary is free, and ``row`` has the weights.
+    ``distinct`` tells whether the typical object stands clear of the clutter.
     """
 
     def __init__(
@@ -50,20 +51,31 @@ class Objects:
         blur: float,
     ) -> None:
         self._domain, self._sigma, self._blur = domain, sigma, blur
-        self._row, self._lines = table.ROWS[kind], kind == "lines"
+        self.row, self._kind = table.ROWS[kind], kind
         self._window = table.WINDOW * sigma
         height = self._above_the_ground(domain.blur(x, blur))
-        if self._lines:
+        if kind == "lines":
             height = ridges(height, domain, sigma)
         rough = self._split(height)
-        self.edges = steepest = None
-        if self._row.edge:
+        peak = domain.dilate(height, max(table.PEAK * sigma, 1))
+        self.edges = ghosts = None
+        self.distinct = True
+        if self.row.edge:
             slope = _relative_slope(height, rough, domain)
-            self.edges = canny(height, slope, domain, self._row.edge)
-            if self._row.strokes:
-                steepest = domain.dilate(slope, sigma)
+            self.distinct = quantile(domain.sample(slope), 0.5) < table.TEXTURE
+            self.edges = canny(height, slope, domain, self.row.edge)
+            if self.row.strokes:
+                slope = domain.dilate(slope, sigma)
+                sharp = rough & (slope > self.row.edge)
+                ghosts = _show_through(peak, slope, sharp, domain)
             del slope
-        height /= self._level(height, rough, steepest)
+        level = self._level(height, rough, peak, ghosts)
+        if kind == "text":
+            self.row = text_weights(height, level, domain, sigma)
+            if self.row != table.ROWS[kind]:
+                del level
+                level = self._level(height, rough, peak, ghosts)
+        height /= level
         # No object pulls much harder for being stronger than its neighbours.
         self.z = np.minimum(height, np.float32(1.5), out=height)
 
@@ -72,14 +84,14 @@ class Objects:
         return rough_split(height, self._domain, noise)
 
     def _above_the_ground(self, smooth: np.ndarray) -> np.ndarray:
-        domain, radius = self._domain, self._row.envelope * self._sigma
+        domain, radius = self._domain, self.row.envelope * self._sigma
         shading = trend(smooth, domain)
         height = smooth - shading
-        envelope = domain.opening(height, max(radius, 1), self._row.strokes)
+        envelope = domain.opening(height, max(radius, 1), self.row.strokes)
         del shading
         height -= envelope
         rough = self._split(height)
-        if not self._lines:
+        if self._kind != "lines":
             contrast = _contrast(height, rough, domain)
             bold = bold_height(height, envelope, domain, radius, contrast)
             if bold is not None:
@@ -88,7 +100,7 @@ class Objects:
         del envelope
         self.ground = smooth - height
         gain: np.ndarray | np.float32 = np.float32(1)
-        if self._row.strokes:
+        if self.row.strokes:
             # Ink shows less where the ground comes near the darkest ink.
             darkest = quantile(domain.sample(smooth, rough), 0.99)
             gain = np.subtract(np.float32(darkest), self.ground, out=smooth)
@@ -108,19 +120,21 @@ class Objects:
         return height
 
     def _level(
-        self, height: np.ndarray, rough: np.ndarray, steepest: np.ndarray | None
+        self,
+        height: np.ndarray,
+        rough: np.ndarray,
+        peak: np.ndarray,
+        ghosts: np.ndarray | None,
     ) -> np.ndarray:
         """The geometric mean of the peaks nearby, above a floor."""
         domain = self._domain
-        peak = domain.dilate(height, max(table.PEAK * self._sigma, 1))
         typical = max(quantile(domain.sample(peak, rough), 0.5), 1e-6)
         floor = self._floor(height, rough, typical)
-        seen = height > np.float32(self._row.cut) * floor
-        if steepest is not None:
-            sharp = rough & (steepest > self._row.edge)
-            floor += _show_through(peak, steepest, sharp, domain)
-        peak = peak / floor
-        excess = np.log(np.maximum(peak, 1, out=peak), out=peak)
+        seen = height > np.float32(self.row.cut) * floor
+        if ghosts is not None:
+            floor += ghosts
+        excess = peak / floor
+        np.log(np.maximum(excess, 1, out=excess), out=excess)
         excess = domain.mean(excess, seen, self._window, 0.01)
         return np.multiply(floor, np.exp(excess, out=excess), out=floor)
 
@@ -128,12 +142,12 @@ class Objects:
         self, height: np.ndarray, rough: np.ndarray, typical: float
     ) -> np.ndarray:
         """The least level, below which an object could be clutter or noise."""
-        domain, row = self._domain, self._row
+        domain, row = self._domain, self.row
         # Objects only rise, so what falls below the ground is clutter alone.
         clutter = domain.mean(height, height < 0, 7 * self._window)
         clutter *= np.float32(-math.sqrt(math.pi / 2))  # as a deviation
         least = row.faint * typical
-        if self._lines:
+        if self._kind == "lines":
             height *= evidence(height, clutter, domain, self._sigma)
         else:  # the sparser the objects, the further they must be from noise
             share = max(int(np.count_nonzero(rough)), 1) / domain.count
@@ -141,7 +155,7 @@ class Objects:
             clear = -ndtri(table.FALSE_SHARE * share) * noise / row.cut
             least = max(least, min(clear, 1.5 * typical))
         floor = np.multiply(clutter, np.float32(row.clutter), out=clutter)
-        self.distinct = typical > 1.2 * quantile(domain.sample(floor), 0.5)
+        self.distinct &= typical > 1.2 * quantile(domain.sample(floor), 0.5)
         return floor.clip(least, max(least, row.ceiling * typical), out=floor)
 
 

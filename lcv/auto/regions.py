@@ -22,9 +22,15 @@ _ROUNDS = 12
 def blur_width(x: np.ndarray, domain: Domain, phases: int) -> float:
     """The blur that brings the noise well under the gap between phases."""
     small, grid = domain.shrink(x, domain.step_for(table.SURVEY_PIXELS))
-    values = grid.sample(grid.blur(small - trend(small, grid), 2))
-    gap = (quantile(values, 0.99) - quantile(values, 0.01)) / (phases - 1)
-    excess = table.ROWS["regions"].noise * domain.noise(x, 1) / (gap + TINY)
+    smooth = grid.blur(small - trend(small, grid), 2)
+    low, high = np.quantile(grid.sample(smooth), [0.01, 0.99])
+    gap = (high - low) / (phases - 1)
+    # Speckle and photon noise grow with the level, so take the noisier half.
+    upper = resample(smooth, domain.shape) > (low + high) / 2
+    here, there = domain.pairs(1)
+    rises, above = x.take(here) - x.take(there), upper.take(here)
+    noise = max(deviation(rises[above]), deviation(rises[~above])) / np.sqrt(2)
+    excess = table.ROWS["regions"].noise * noise / (gap + TINY)
     # A Gaussian of width w averages (2 sqrt(pi) w)^ndim pixels.
     width = excess ** (2 / x.ndim) / (2 * np.sqrt(np.pi))
     return float(np.clip(width, 0.3, 4))

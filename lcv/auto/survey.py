@@ -83,7 +83,8 @@ class Survey:
             return min(size, widest / 2)
         # Strokes are thin, and a wide envelope would show the stains.
         radius = min(self._radii(table.AS_GOOD, width / 8))
-        radius = min(radius, max(width / 100, 4))
+        needed = min(self._radii(table.TOO_NARROW, width / 8))
+        radius = min(radius, max(width / 100, 4, needed / 2))
         size = self._thickness(radius)
         if 2.2 * size >= radius:  # the envelope cut them short
             size = self._thickness(2 * radius)

@@ -40,13 +40,13 @@ ROWS = {  #        lam  beta  cut noise envel. faint clutter ceiling edge
     "text":    Row(0.65, 4.0, 0.48, 1.3, 2.0, 0.70, 9.8, 1.3, 0.7, True),
     "lines":   Row(20.0, 0.0, 0.40, 0.0, 2.0, 0.45, 4.2, math.inf, 0.0, True),
     "blobs":   Row(4.00, 0.5, 0.35, 2.0, 4.5, 0.45, 3.0, 1.3, 0.7, False),
-    "regions": Row(2.50, 0.0, 0.50, 5.0),
+    "regions": Row(2.50, 0.0, 0.50, 4.0),
 }
 # fmt: on
 
-#: The ``lam``, ``beta`` and ``cut`` of small print, and the crowding over which
-#: the row of text turns into them.
-SMALL_PRINT, CROWDING = (10.0, 2.0, 0.7), (0.08, 0.12)
+#: How the row of text changes for small print, and over what range of crowding.
+SMALL_PRINT = {"lam": 10.0, "beta": 2.0, "cut": 0.7, "faint": 0.4}
+CROWDING = 0.08, 0.12
 
 #: The least blur, in pixels and in sigmas; they add in quadrature.
 PIXEL_BLUR, SIZE_BLUR = 0.4, 0.1
@@ -68,12 +68,17 @@ FEW = 0.002
 #: The share of a rough split's object pixels that may be mere noise.
 FALSE_SHARE = 0.01
 #: An envelope is as good as the best if it explains this share of its edges,
-#: and still acceptable at the second share.
-AS_GOOD, ACCEPTABLE = 0.97, 0.8
+#: still acceptable at the second share, and too narrow under the third.
+AS_GOOD, ACCEPTABLE, TOO_NARROW = 0.97, 0.8, 0.7
 #: Lines are taken to be no thinner than this share of the image's width.
 THINNEST_LINE = 1 / 150
 #: A polarity is unsure if the local contrast is less skewed than this.
 UNSURE_SKEW = 0.2
+#: Objects are mere texture if the median slope is this share of their edges'.
+TEXTURE = 0.4
+#: Fainter objects are pointed out if they reach this share of the cut, and
+#: this share of the others' area.
+NEARLY, MISSED = 0.7, 0.06
 #: Phases are distinct if their means are this many deviations apart. The two
 #: halves of one Gaussian are 2.65 apart.
 DISTINCT = 3.0
