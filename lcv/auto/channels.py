@@ -1,20 +1,17 @@
 # SPDX-License-Identifier: BSD-3-Clause
 """The image's channels on a robust scale, and the way back from it."""
 
-import itertools
-
 import numpy as np
 
 from lcv.auto import table
 from lcv.auto.domain import Domain
+from lcv.auto.impulses import FAR, remove_salt_and_pepper, tame_hot_pixels
 from lcv.core.color import to_hsv, to_lab
 from lcv.core.features import intensities
 from lcv.core.input_image import InputImage, brightness
 from lcv.core.parameters import Parameters
 
-# In spreads from the median: a lone pixel is clipped at the first, and any at
-# the second.
-_FAR, _FARTHEST = 2.0, 1000.0
+_FARTHEST = 1000.0  # spreads from the median at which any pixel is clipped
 
 
 class Channels:
@@ -50,7 +47,8 @@ class Channels:
                 x -= wide.type(centre)
                 x /= wide.type(spread)
                 x.clip(-_FARTHEST, _FARTHEST, out=out)
-                _tame_hot_pixels(out)
+                tame_hot_pixels(out)
+                remove_salt_and_pepper(out, domain)
             black = (-middle / spread).clip(-_FARTHEST, _FARTHEST)
         self.black = black.astype(np.float32)
         slopes = self._regress(self.f)[0]
@@ -69,22 +67,10 @@ class Channels:
         """Fit brightness = size * slopes . f + intercept, without outliers."""
         sample = self._domain.sample
         points = np.array([sample(x) for x in f], float)
-        usual = (np.abs(points) < _FAR).all(axis=0)
+        usual = (np.abs(points) < FAR).all(axis=0)
         values = np.array([sample(x) for x in self._picture.channels])
         y = brightness(values[:, usual] / 4.0)  # quarters cannot overflow
         low, size = float(y.min()), float(np.ptp(y)) or 1.0
         A = np.vstack([points[:, usual], np.ones(len(y))])
         fit = np.linalg.lstsq(A @ A.T, A @ ((y - low) / size), rcond=1e-9)[0]
         return fit[:-1], 4 * size, 4 * (float(fit[-1]) * size + low)
-
-
-def _tame_hot_pixels(x: np.ndarray) -> None:
-    """Clip each far pixel to what one of its neighbours reaches, in place."""
-    at = np.flatnonzero(np.abs(x) > _FAR)
-    low, high = np.full(len(at), -_FAR), np.full(len(at), _FAR)
-    strides = np.array(x.strides) // x.itemsize
-    for step in itertools.product((-1, 0, 1), repeat=x.ndim):
-        if offset := strides @ step:
-            near = x.take(at + offset, mode="wrap")
-            low, high = np.minimum(low, near), np.maximum(high, near)
-    x.put(at, x.take(at).clip(low, high))

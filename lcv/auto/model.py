@@ -25,9 +25,12 @@ class Model:
 
     Phase 0 is the ground, whose total cost is ``base``. ``savings`` has a row
     for each other phase. ``light`` is the lighting, in the units of x.
+    ``nearly`` marks the pixels that are at least nearly high enough for
+    objects, where that is known.
     """
 
     savings: np.ndarray
+    nearly: np.ndarray | None = None
 
     def __init__(
         self, scene: Scene, p: Parameters, seeds: np.ndarray | None
@@ -42,6 +45,7 @@ class Model:
             self._fit_regions(x, seeds)
         if scene.view.detail.blank:
             self.savings, self.doubts = self.savings[:0], [_BLANK]
+            self.nearly = None
 
     def _settle(self, name: str, estimate: Callable[[], float]) -> float:
         """The caller's value, or an estimate as short as it is reported."""
@@ -83,19 +87,8 @@ class Model:
                 "the objects barely stand out from the clutter; set kind, set "
                 "objects, set sigma to their size, or change sensitivity"
             )
-        elif self._leaves_out_much(fit.z):
-            self.doubts.append(
-                "many fainter objects were only just left out; raise "
-                "sensitivity to take them in"
-            )
-
-    def _leaves_out_much(self, z: np.ndarray) -> bool:
-        """Whether much lies just under the cut, and apart from the objects."""
-        domain = self._domain
-        taken = domain.within(z > self._cut)
-        nearly = domain.within(z > table.NEARLY * self._cut)
-        nearly &= ~domain.dilate(taken, self.parameters.sigma)
-        return np.count_nonzero(nearly) > table.MISSED * np.count_nonzero(taken)
+        else:
+            self.nearly = domain.within(fit.z > table.NEARLY * self._cut)
 
     def _fit_regions(self, x: np.ndarray, seeds: np.ndarray | None) -> None:
         scene, domain, phases = (

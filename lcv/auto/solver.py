@@ -11,11 +11,17 @@ import numpy as np
 from lcv.auto.heat import Heat
 from lcv.auto.model import Model
 from lcv.auto.scene import Scene
+from lcv.auto.table import MISSED
 from lcv.core.energy import Terms
 from lcv.core.input_image import InputImage
 from lcv.core.parameters import Parameters
 from lcv.solvers.loop import Solver
 from lcv.solvers.start import first_labels, is_flat
+
+_LEFT_OUT = (
+    "many fainter objects were only just left out; if they belong, raise "
+    "lambda, and raise sensitivity"
+)
 
 
 class Auto(Solver):
@@ -23,6 +29,8 @@ class Auto(Solver):
 
     savings_i + K (chi_i - chi_0).
     """
+
+    doubts: tuple[str, ...]
 
     def __init__(
         self, picture: InputImage, p: Parameters, start: np.ndarray | None
@@ -33,6 +41,7 @@ class Auto(Solver):
         self.parameters, self.doubts = model.parameters, tuple(model.doubts)
         self._picture, self._used = picture, domain.used.ravel()
         self._light, self._units = model.light, scene.channels.units(x)
+        self._domain, self._nearly = domain, model.nearly
         self._savings = model.savings.reshape(-1, x.size)
         if is_flat(picture, p.phases):  # its values are its phases
             labels = first_labels(
@@ -44,7 +53,7 @@ class Auto(Solver):
             self._savings = np.float32(lam) * np.where(ones, 1, -1).astype(
                 np.int8
             )
-            self._used, self.doubts = labels >= 0, ()
+            self._used, self.doubts, self._nearly = labels >= 0, (), None
             model.base = lam * np.count_nonzero(ones)
         self._K = Heat(domain, model.links)
         sign = 1 if scene.objects == "bright" else -1
@@ -89,7 +98,19 @@ class Auto(Solver):
         return bool(len(at))
 
     def step(self) -> bool:
-        return not self._move(self._best(self._drive))
+        settled = not self._move(self._best(self._drive))
+        if settled and self._leaves_out_much():
+            self.doubts += (_LEFT_OUT,)
+        return settled
+
+    def _leaves_out_much(self) -> bool:
+        """Whether much that is nearly an object lies apart from the objects."""
+        if self._nearly is None:
+            return False
+        taken = self._labels.reshape(self._nearly.shape) > 0
+        near = self._domain.dilate(taken, self.parameters.sigma)
+        missed = np.count_nonzero(self._nearly & ~near)
+        return bool(missed > MISSED * np.count_nonzero(taken))
 
     def labels(self) -> np.ndarray:
         labels, mask = (

@@ -40,12 +40,12 @@ ROWS = {  #        lam  beta  cut noise envel. faint clutter ceiling edge
     "text":    Row(0.65, 4.0, 0.48, 1.3, 2.0, 0.70, 9.8, 1.3, 0.7, True),
     "lines":   Row(20.0, 0.0, 0.40, 0.0, 2.0, 0.45, 4.2, math.inf, 0.0, True),
     "blobs":   Row(4.00, 0.5, 0.35, 2.0, 4.5, 0.45, 3.0, 1.3, 0.7, False),
-    "regions": Row(2.50, 0.0, 0.50, 4.0),
+    "regions": Row(2.50, 0.0, 0.50, 5.0),
 }
 # fmt: on
 
 #: How the row of text changes for small print, and over what range of crowding.
-SMALL_PRINT = {"lam": 10.0, "beta": 2.0, "cut": 0.7, "faint": 0.4}
+SMALL_PRINT = {"lam": 10, "beta": 2, "cut": 0.7, "faint": 0.4, "clutter": 13}
 CROWDING = 0.08, 0.12
 
 #: The least blur, in pixels and in sigmas; they add in quadrature.
@@ -75,10 +75,10 @@ THINNEST_LINE = 1 / 150
 #: A polarity is unsure if the local contrast is less skewed than this.
 UNSURE_SKEW = 0.2
 #: Objects are mere texture if the median slope is this share of their edges'.
-TEXTURE = 0.4
+TEXTURE = 1 / 3
 #: Fainter objects are pointed out if they reach this share of the cut, and
 #: this share of the others' area.
-NEARLY, MISSED = 0.7, 0.06
+NEARLY, MISSED = 0.7, 0.15
 #: Phases are distinct if their means are this many deviations apart. The two
 #: halves of one Gaussian are 2.65 apart.
 DISTINCT = 3.0

@@ -29,7 +29,8 @@ _OPTION = re.compile(
     r"(?: (?P<word>[A-Z]+)\b)?"
     rf"|\b(?P<set>{_KEYWORDS}|{_LONG_KEYWORDS})=(?P<value>'\w*'|[\w.-]*\w)"
     rf"|\b(?P<long>{_LONG_KEYWORDS})\b"
-    rf"|(?:(?<=raise )|(?<=lower )|(?<=change ))(?P<short>{_KEYWORDS})\b"
+    r"|(?:(?<=raise )|(?<=lower )|(?<=change )|(?<=set ))"
+    rf"(?P<short>{_KEYWORDS})\b"
 )
 _PYTHON_NAME = re.compile(r" \((lam|\w+ in Python)\)")
 _BREAK = re.compile(rf"{_QUOTED}|\([^)]*\)|(?P<mark>[;,] )")

@@ -176,6 +176,12 @@ def test_a_form_names_no_flag():
     assert "--page N picks one, or --each-page" in Terminal().word(message)
 
 
+def test_an_option_to_set_becomes_a_flag():
+    assert Terminal().word("unsure; set kind, or set sigma to their size") == (
+        "unsure; set --kind, or set --sigma to their size"
+    )
+
+
 def test_a_condition_goes_with_its_cure_and_python_names_go():
     message = "it is a volume; if it is not, --each-page splits it, or crop it"
     assert Terminal().word(message) == message

@@ -214,6 +214,78 @@ def test_a_middle_phase_gets_no_false_rim(seed):
     assert worst_dice(labels, truth) > 0.95
 
 
+@every_kind
+@few
+@given(seeds)
+def test_salt_and_pepper_barely_move_it(kind, seed):
+    image, _ = scene(kind, seed)
+    chance = np.random.RandomState(seed).rand(N, N)
+    spoilt = np.select([chance < 0.01, chance > 0.99], [0, 1], image)
+    assert worst_dice(run(spoilt, kind), run(image, kind)) > 0.93
+
+
+def test_specks_of_one_sign_are_not_taken_for_faults():
+    specks = np.zeros((N, N), bool)
+    specks[5::12, 5::12] = True
+    image = specks + np.random.RandomState(0).normal(0, 0.02, (N, N))
+    assert run(image, "blobs")[specks].all()
+
+
+@few
+@given(seeds, st.floats(6, 10))
+def test_wide_lines_are_whole(seed, half_width):
+    random, (y, x) = np.random.RandomState(seed), np.mgrid[:400, :400]
+    lines = np.abs((y + 20 * np.sin(x / 45 + seed)) % 130 - 65) < half_width
+    image = ndimage.gaussian_filter(0.4 * lines, 1) + x / 1000
+    image += random.normal(0, 0.03, image.shape)
+    assert worst_dice(run(image, "lines"), lines) > 0.9
+
+
+@few
+@given(seeds)
+def test_regions_survive_speckle(seed):
+    random = np.random.RandomState(seed)
+    truth = shapes("regions", random)
+    image = (0.3 + 0.4 * truth) * random.gamma(3, 1 / 3, truth.shape)
+    assert worst_dice(run(image, "regions"), truth) > 0.95
+
+
+@few
+@given(seeds)
+def test_texture_that_is_taken_for_objects_is_doubted(seed):
+    noise = np.random.RandomState(seed).randn(N, N)
+    hints = {"objects": "dark", "kind": "blobs"}
+    texture = ndimage.gaussian_filter(noise, 3)
+    result = lcv.segment(texture, method="auto", **hints)
+    assert "barely stand out" in result.warnings[0]
+
+
+def test_faint_writing_that_is_left_out_is_named_with_its_cure():
+    random = np.random.RandomState(0)
+    ink, lower = shapes("text", random), np.arange(N)[:, None] > 120
+    page = 1 - ndimage.gaussian_filter(ink * np.where(lower, 0.3, 0.9), 0.6)
+    page += random.normal(0, 0.01, page.shape)
+    result = lcv.segment(page, method="auto")
+    assert not (result.labels[ink & lower] == 0).all()
+    assert "raise lambda, and raise sensitivity" in result.warnings[0]
+    cured = lcv.segment(page, method="auto", lam=5, sensitivity=0.75)
+    assert np.mean(cured.labels[ink & lower] == 0) > 0.95
+    assert not cured.warnings
+
+
+@few
+@given(seeds)
+def test_lines_are_read_in_the_colour_that_shows_them(seed):
+    random = np.random.RandomState(seed)
+    lines = shapes("lines", random)
+    blotches = ndimage.gaussian_filter(random.randn(N, N), 3)
+    image = np.full((N, N, 3), (0.6, 0.4, 0.2))
+    image[..., 0] += 0.06 * blotches / blotches.std()
+    image[..., 1] -= 0.06 * ndimage.gaussian_filter(1.0 * lines, 0.5)
+    image += random.normal(0, 0.005, image.shape)
+    assert worst_dice(1 - run(image, "lines", "dark"), lines) > 0.85
+
+
 def test_scribbles_choose_the_phases():
     truth = np.kron(np.arange(4).reshape(2, 2), np.ones((40, 40), int))
     image = np.array([0, 0.15, 0.3, 1.0])[truth] + np.random.RandomState(
