@@ -182,7 +182,9 @@ def _confirm(
     found: dict[_Setting, float] = {}
     # A smaller image has time for more passes, in which a cycle may show.
     passes = min(p.max_iter, int(PASSES * most_pixels(p.phases) / aim.size))
-    for s in islice(tried, _CONFIRMATIONS):
+    # A near twin of a setting that failed would fail too.
+    unlike = (s for s in tried if not any(_are_twins(s, t) for t in found))
+    for s in islice(unlike, _CONFIRMATIONS):
         trial = replace(p, max_iter=passes, **s._asdict())
         result = quietly(
             picture.channels,
@@ -195,6 +197,11 @@ def _confirm(
         if found[s] > tried[s] - _CLIFF:
             break
     return max(found, key=found.__getitem__)
+
+
+def _are_twins(a: _Setting, b: _Setting) -> bool:
+    """Whether no value of one is over twice that of the other."""
+    return all(max(pair) <= 2 * min(pair) for pair in zip(a, b, strict=True))
 
 
 def _setting(mosaic: Mosaic, held: dict[str, float], place: _Place) -> _Setting:
