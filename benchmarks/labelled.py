@@ -1,11 +1,13 @@
 # SPDX-License-Identifier: BSD-3-Clause
 """The labelled sets. docs/accuracy.md gives their layout and their credits."""
 
+import warnings
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
+from lcv import SegmentationWarning
 from lcv.core.input_image import brightness
 from lcv.reader import read_image, read_labels
 
@@ -70,7 +72,9 @@ def held_out(paths: list[Path]) -> list[Path]:
 
 def load(path: Path) -> Problem:
     """The problem that an image of one of the sets poses."""
-    image, folder = read_image(path), path.parents[1]
+    with warnings.catch_warnings():  # the brain's pages are indeed a volume
+        warnings.filterwarnings("ignore", "its .* pages", SegmentationWarning)
+        image, folder = read_image(path), path.parents[1]
     objects, kind = SETS[folder.name]
     if folder.name == "brainweb":
         truth = read_labels(path.with_name("labels.tif")).astype(int) - 1
