@@ -16,7 +16,8 @@ from lcv.auto.rough import thickness
 from lcv.auto.trend import trend
 from lcv.solvers.clusters import cluster, nearest
 
-_ROUNDS = 12
+_ROUNDS = 12  # of fitting the fields and the phases in turn
+_CELLS = 30  # along the range of values; about two for each of 16 phases
 
 
 def blur_width(x: np.ndarray, domain: Domain, phases: int) -> float:
@@ -154,7 +155,13 @@ def _means(
 
     means, small = without_tails(table.FEW), 10 * table.FEW
     if np.bincount(nearest(points, means)).min() > small * grid.count:
-        return means
+        if phases == 2 or _are_distinct(points, means):
+            return means
+        # k-means would sooner halve a large phase than find a rare one.
+        others = cluster(_each_once(points), phases).astype(np.float32)
+        sizes = np.bincount(nearest(points, others), minlength=phases)
+        is_real = sizes.min() > table.FEW * grid.count
+        return others if is_real and _are_distinct(points, others) else means
     # A small phase is debris if the rest alone has as many distinct phases.
     others = without_tails(small)
     return (
@@ -162,6 +169,13 @@ def _means(
         if len(others) == phases and _are_distinct(points, others)
         else means
     )
+
+
+def _each_once(points: np.ndarray) -> np.ndarray:
+    """One of the points from each cell of a coarse grid that holds any."""
+    cells = np.rint(points / (np.ptp(points) / _CELLS + TINY))
+    keys = (_CELLS + 2.0) ** np.arange(len(points)) @ cells
+    return points[:, np.unique(keys, return_index=True)[1]]
 
 
 def _are_distinct(points: np.ndarray, means: np.ndarray) -> bool:
@@ -175,6 +189,13 @@ def _are_distinct(points: np.ndarray, means: np.ndarray) -> bool:
             along[labels == other]
         )
         if gaps[other] ** 2 < table.DISTINCT * spread / 2:
+            return False
+        # Two halves of one peak have no valley between them.
+        way = along - (means[other] - mean) @ mean
+        edges = np.linspace(-0.25, 1.25, 4) * (gaps[other] ** 2 + TINY)
+        pair = (labels == i) | (labels == other)
+        here, between, there = np.histogram(way[pair], edges)[0].astype(float)
+        if between**2 > here * there:
             return False
     return True
 

@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from lcv.auto import table
+from lcv.auto.bands import without_bands
 from lcv.auto.channels import Channels
 from lcv.auto.color_axis import color_axis
 from lcv.auto.domain import Domain
@@ -60,7 +61,11 @@ class Scene:
         self.doubts: list[str] = []
         field = None
         if p.phases == 2:  # with more, the surround has a phase of its own
-            field = find_field(channels.along(channels.light), whole)
+            lightness = channels.along(channels.light)
+            field = find_field(lightness, whole)
+            if field is None:
+                whole = without_bands(lightness, whole)
+            del lightness
 
         def outlook(
             objects: str | None, kind: str | None

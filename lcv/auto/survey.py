@@ -5,6 +5,7 @@
 """
 
 import math
+from itertools import pairwise
 
 import numpy as np
 
@@ -13,6 +14,9 @@ from lcv.auto.domain import TINY, Domain, deviation, quantile
 from lcv.auto.objects import Objects, blur_width
 from lcv.auto.rough import Pieces, rough_split, thickness
 from lcv.auto.trend import trend
+
+_NEARLY_BEST = (table.AS_GOOD + table.ACCEPTABLE) / 2
+_SAME = 0.85  # the overlap, as a share of the union, of splits that agree
 
 
 class Survey:
@@ -74,11 +78,24 @@ class Survey:
             np.interp(table.AS_GOOD * best[-1], best[:enough], radii[:enough])
         )
 
+    def _finds_whole(self) -> bool:
+        """Whether a best split stays the same under the next wider envelope.
+
+        Its pieces are then whole objects, and what more comes in is haze.
+        """
+        best = self._radii(table.AS_GOOD)
+        return any(
+            np.count_nonzero(a & b) > _SAME * np.count_nonzero(a | b)
+            for (radius, a), (_, b) in pairwise(self._splits.items())
+            if radius in best
+        )
+
     def sigma(self, kind: str) -> float:
         """The objects' thickness."""
         width = self._domain.width
         if kind == "blobs":  # a narrow envelope would show only their texture
-            widest = max(self._radii(table.ACCEPTABLE))
+            share = _NEARLY_BEST if self._finds_whole() else table.ACCEPTABLE
+            widest = max(self._radii(share))
             size = max(self._thickness(widest), self._needed() / 2)
             return min(size, widest / 2)
         # Strokes are thin, and a wide envelope would show the stains.
@@ -95,9 +112,7 @@ class Survey:
     @property
     def wide(self) -> np.ndarray:
         """The objects under the widest envelope that is nearly the best."""
-        return self._splits[
-            max(self._radii((table.AS_GOOD + table.ACCEPTABLE) / 2))
-        ]
+        return self._splits[max(self._radii(_NEARLY_BEST))]
 
     def has_regions(self) -> bool:
         """Whether a split into large regions explains many of the edges too."""

@@ -297,3 +297,63 @@ def test_scribbles_choose_the_phases():
     labels = lcv.segment(image, **options).labels
     assert labels[truth == 2].mean() > 0.95
     assert labels[truth == 0].mean() < 0.05
+
+
+def tinted(share, ground, objects):
+    """Colours between the ground's, at 0, and the objects', at 1."""
+    share = ndimage.gaussian_filter(1.0 * share, 0.6)[..., None]
+    return (1 - share) * np.array(ground) + share * np.array(objects)
+
+
+@few
+@given(seeds)
+def test_one_dark_object_in_colour_noise_is_phase_0(seed):
+    leaf = np.hypot(*(np.mgrid[:400, :400] - 200)) < 95
+    image = tinted(leaf, (0.8, 0.8, 0.8), (0.2, 0.45, 0.12))
+    image += np.random.RandomState(seed).normal(0, 0.015, image.shape)
+    assert worst_dice(lcv.segment(image, method="auto").labels, ~leaf) > 0.97
+
+
+@few
+@given(seeds)
+def test_inks_of_every_colour_are_ink(seed):
+    random = np.random.RandomState(seed)
+    ink = shapes("text", random)
+    inks = [(0.1, 0.1, 0.1), (0.8, 0.1, 0.1), (0.1, 0.2, 0.7), (0.1, 0.5, 0.2)]
+    page = tinted(ink, (0.95, 0.92, 0.8), np.repeat(inks, N // 4, axis=0))
+    page += random.normal(0, 0.01, page.shape)
+    assert worst_dice(run(page, "text", "dark"), ~ink) > 0.95
+
+
+@pytest.mark.parametrize("turns", range(4))
+def test_a_microscopes_bar_of_settings_joins_the_ground(turns):
+    image, particles = scene("blobs", turns)
+    bar = np.full((36, N), 2.0)
+    bar[12:24, 10:90:4] = 0  # its writing
+    labels = run(np.rot90(np.vstack([image, bar]), turns), "blobs")
+    labels = np.rot90(labels, -turns)
+    assert not labels[N:].any()
+    assert worst_dice(labels[:N], particles) > 0.95
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_haze_is_not_taken_for_objects_beside_small_spots(seed):
+    random, spots = np.random.RandomState(seed), np.zeros((400, 400), bool)
+    spots[tuple(random.randint(0, 400, (2, 120)))] = True
+    spots = ndimage.distance_transform_edt(~spots) < 2.5
+    haze = ndimage.gaussian_filter(random.randn(400, 400), 35)
+    image = 100 + 60 * np.exp(0.6 * haze / haze.std())
+    image += 250 * ndimage.gaussian_filter(1.0 * spots, 0.7)
+    assert worst_dice(run(random.poisson(image), "blobs"), spots) > 0.8
+
+
+@few
+@given(seeds)
+def test_a_rare_phase_is_found_or_the_split_is_doubted(seed):
+    random = np.random.RandomState(seed)
+    truth = 1 * shapes("regions", random)
+    truth[20:30, 40:50] = truth[120:130, 100:110] = 2
+    image = (0.2 + 0.3 * truth) * np.linspace(0.7, 1, N)
+    image += random.normal(0, 0.03, image.shape)
+    result = lcv.segment(image, 3, method="auto")
+    assert worst_dice(result.labels, truth) > 0.9 or result.warnings
