@@ -87,6 +87,11 @@ class Model:
                 "the objects barely stand out from the clutter; set kind, set "
                 "objects, set sigma to their size, or change sensitivity"
             )
+        elif fit.is_cut:
+            self.doubts.append(
+                "part of the outline follows no edge, as if it cut through "
+                "larger objects; use kind='regions', or raise sigma"
+            )
         else:
             self.nearly = domain.within(fit.z > table.NEARLY * self._cut)
 

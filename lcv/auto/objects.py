@@ -39,7 +39,8 @@ class Objects:
     """``z`` is 0 on the ``ground``, and 1 at the level of the objects nearby.
 
     ``edges`` are where a boundary is free, and ``row`` has the weights.
-    ``distinct`` tells whether the typical object stands clear of the clutter.
+    ``distinct`` tells whether the typical object stands clear of the clutter,
+    and ``is_cut`` whether the envelope has cut through any that are too large.
     """
 
     def __init__(
@@ -70,6 +71,9 @@ class Objects:
                 ghosts = _show_through(peak, slope, sharp, domain)
             del slope
         level = self._level(height, rough, peak, ghosts)
+        self.is_cut = kind == "blobs" and _is_cut(
+            height > self.row.cut * level, height, self.ground, domain
+        )
         if kind == "text":
             self.row = text_weights(height, level, domain, sigma)
             if self.row != table.ROWS[kind]:
@@ -177,6 +181,22 @@ def _show_through(
     excess *= faintness.clip(0, None, out=faintness)
     excess *= np.float32(table.SHOW_THROUGH)
     return excess
+
+
+def _is_cut(
+    objects: np.ndarray, height: np.ndarray, ground: np.ndarray, domain: Domain
+) -> bool:
+    """Whether much of the outline is a step in the ground, not in the image."""
+    false = total = 0
+    for axis in range(objects.ndim):
+        crossings = np.diff(objects, axis=axis, append=objects.take([-1], axis))
+        here = np.flatnonzero(domain.within(crossings))
+        there = here + math.prod(domain.shape[axis + 1 :])
+        step = ground.take(there) - ground.take(here)
+        edge = step + height.take(there) - height.take(here)
+        false += int(np.count_nonzero(np.abs(step) > 2 * np.abs(edge)))
+        total += len(here)
+    return false > table.FALSE_OUTLINE * total
 
 
 def _relative_slope(

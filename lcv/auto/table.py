@@ -79,6 +79,8 @@ TEXTURE = 1 / 3
 #: Fainter objects are pointed out if they reach this share of the cut, and
 #: this share of the others' area.
 NEARLY, MISSED = 0.7, 0.15
+#: The share of the outline that may lie where the image has no edge.
+FALSE_OUTLINE = 0.03
 #: Phases are distinct if their means are this many deviations apart. The two
 #: halves of one Gaussian are 2.65 apart.
 DISTINCT = 3.0

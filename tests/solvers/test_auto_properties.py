@@ -322,7 +322,11 @@ def test_inks_of_every_colour_are_ink(seed):
     inks = [(0.1, 0.1, 0.1), (0.8, 0.1, 0.1), (0.1, 0.2, 0.7), (0.1, 0.5, 0.2)]
     page = tinted(ink, (0.95, 0.92, 0.8), np.repeat(inks, N // 4, axis=0))
     page += random.normal(0, 0.01, page.shape)
-    assert worst_dice(run(page, "text", "dark"), ~ink) > 0.95
+    labels = run(page, "text", "dark")
+    for found, drawn in zip(
+        labels.T.reshape(4, -1), ink.T.reshape(4, -1), strict=True
+    ):
+        assert worst_dice(found, ~drawn) > 0.9
 
 
 @pytest.mark.parametrize("turns", range(4))
@@ -357,3 +361,15 @@ def test_a_rare_phase_is_found_or_the_split_is_doubted(seed):
     image += random.normal(0, 0.03, image.shape)
     result = lcv.segment(image, 3, method="auto")
     assert worst_dice(result.labels, truth) > 0.9 or result.warnings
+
+
+def test_an_object_that_the_envelope_cuts_through_is_doubted():
+    y, x = np.mgrid[:N, :N]
+    hills = y > 110 + 45 * np.sin(x / 11)
+    image = ndimage.gaussian_filter(1.0 * hills, 1)
+    image += np.random.RandomState(0).normal(0, 0.02, image.shape)
+    hints = {"method": "auto", "objects": "bright"}
+    result = lcv.segment(image, kind="blobs", sigma=6, **hints)
+    assert "follows no edge" in result.warnings[0]
+    cured = lcv.segment(image, kind="regions", **hints)
+    assert worst_dice(cured.labels, hills) > 0.98
