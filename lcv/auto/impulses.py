@@ -46,10 +46,20 @@ def remove_salt_and_pepper(x: np.ndarray, domain: Domain) -> None:
         return
     for part in chunks(x.size, _CHUNK):
         at = np.arange(part.start, min(part.stop, x.size))
-        own, near = x.take(at), np.sort(neighbours(at), axis=0)
+        own, near = x.take(at), neighbours(at)
         # Two impulses may touch, so the most extreme neighbour has no say.
-        lone = (own > near[-2] + jump) | (own < near[1] - jump)
+        lone = own > _second_highest(near) + jump
+        lone |= own < -_second_highest(-near) - jump
         x.put(at[lone], np.median(near[:, lone], axis=0))
+
+
+def _second_highest(rows: np.ndarray) -> np.ndarray:
+    """That of each column, several times faster than by sorting."""
+    first, second = rows[:2].max(axis=0), rows[:2].min(axis=0)
+    for row in rows[2:]:
+        np.maximum(second, np.minimum(first, row), out=second)
+        np.maximum(first, row, out=first)
+    return second
 
 
 def _offsets(x: np.ndarray) -> list[int]:
