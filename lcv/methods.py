@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 
-from lcv.auto.solver import Auto
 from lcv.core import parameters as check
 from lcv.core.input_image import InputImage
 from lcv.core.parameters import Parameters
@@ -35,6 +34,15 @@ class Method:
     chan_vese: str | None = None
 
 
+def _auto(
+    picture: InputImage, p: Parameters, start: np.ndarray | None
+) -> Solver:
+    # It needs SciPy, which takes longer to load than the article's runs take.
+    from lcv.auto.solver import Auto
+
+    return Auto(picture, p, start)
+
+
 _CURE = "use method 'descent' or 'auto'"
 _ARTICLE = {"lam": 50.0, "beta": 500.0, "dt": 20.0, "sigma": 5.0}
 METHODS = {
@@ -42,7 +50,7 @@ METHODS = {
     "fd": Method(FiniteDifferences, (2,), _ARTICLE | {"dt": 0.5, "tol": 1e-3}),
     "descent": Method(Descent, range(2, 17), _ARTICLE, general=True),
     "auto": Method(
-        Auto,
+        _auto,
         range(2, 17),
         dict.fromkeys(_ARTICLE, math.nan) | {"sensitivity": 0.5},
         general=True,

@@ -222,3 +222,8 @@ sys.exit("matplotlib" in sys.modules)
     done = subprocess.run([sys.executable, "-c", code], capture_output=True)
     assert done.returncode == 0
     assert b"--lambda" in done.stdout
+
+
+def test_the_command_starts_without_scipy():
+    code = "import sys, lcv.cli; sys.exit('scipy' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", code]).returncode == 0

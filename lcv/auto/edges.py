@@ -1,12 +1,16 @@
 # SPDX-License-Identifier: BSD-3-Clause
 """Canny's edges, and the links between neighbours that they leave uncut."""
 
+import math
+
 import numpy as np
 from scipy import ndimage
 
 from lcv.auto.domain import Domain
+from lcv.core.chunks import chunks
 
 _WEAK = 1 / 3  # Canny's low threshold, as a share of the high one
+_CHUNK = 1 << 16  # pixels that are judged together, to save memory
 
 
 def links(
@@ -38,7 +42,26 @@ def canny(
     inner = (slice(1, -1),) * x.ndim
     steep[inner] = domain.within(slope > strong * _WEAK)[inner]
     at = np.flatnonzero(steep)
-    strides = steep.strides
+    crest = np.empty(len(at), bool)
+    for part in chunks(len(at), _CHUNK):
+        crest[part] = _is_crest(x, slope, domain, at[part])
+    at = at[crest]
+    edges = np.zeros(domain.shape, bool)
+    edges.put(at, True)
+    curves, count = ndimage.label(edges, np.ones((3,) * x.ndim))
+    curve = curves.take(at)
+    is_strong = (
+        np.bincount(curve[slope.take(at) > strong], minlength=count + 1) > 0
+    )
+    edges.put(at, is_strong[curve])
+    return edges
+
+
+def _is_crest(
+    x: np.ndarray, slope: np.ndarray, domain: Domain, at: np.ndarray
+) -> np.ndarray:
+    """Whether these pixels are at least as steep as the next up and down."""
+    strides = [math.prod(x.shape[axis + 1 :]) for axis in range(x.ndim)]
     rises = [
         (x.take(at + stride) - x.take(at - stride)) / h**2
         for stride, h in zip(strides, domain.steps, strict=True)
@@ -50,12 +73,4 @@ def canny(
         for rise, stride in zip(rises, strides, strict=True)
     )
     own = slope.take(at)
-    crest = (own >= slope.take(at + uphill)) & (own >= slope.take(at - uphill))
-    at, own = at[crest], own[crest]
-    edges = np.zeros(domain.shape, bool)
-    edges.put(at, True)
-    curves, count = ndimage.label(edges, np.ones((3,) * x.ndim))
-    curve = curves.take(at)
-    is_strong = np.bincount(curve[own > strong], minlength=count + 1) > 0
-    edges.put(at, is_strong[curve])
-    return edges
+    return (own >= slope.take(at + uphill)) & (own >= slope.take(at - uphill))

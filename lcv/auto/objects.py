@@ -137,7 +137,8 @@ class Objects:
         seen = height > np.float32(self.row.cut) * floor
         if ghosts is not None:
             floor += ghosts
-        excess = peak / floor
+        # Only text may need the peaks again.
+        excess = np.divide(peak, floor, None if self._kind == "text" else peak)
         np.log(np.maximum(excess, 1, out=excess), out=excess)
         excess = domain.mean(excess, seen, self._window, 0.01)
         return np.multiply(floor, np.exp(excess, out=excess), out=floor)

@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
-from scipy import ndimage
 
 
 class Objects(NamedTuple):
@@ -35,6 +34,8 @@ def find_objects(
     labels: np.ndarray, phases: int, ground: int
 ) -> Iterator[Objects]:
     """Each phase but the ground. Pixels that share a corner are connected."""
+    from scipy import ndimage  # slow to import, and most runs do without
+
     all_neighbours = np.ones((3,) * labels.ndim, bool)
     first = 1
     for phase in range(phases):

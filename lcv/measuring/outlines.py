@@ -9,7 +9,6 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 import numpy as np
-from scipy import ndimage
 
 from lcv.measuring.objects import Objects
 
@@ -55,6 +54,8 @@ def _polygons(objects: Objects) -> list[list[Polygon]]:
     A valid ring may not touch itself, so the parts of an object that meet
     only at a corner get a polygon each.
     """
+    from scipy import ndimage  # slow to import, and most runs do without
+
     pieces = np.pad(objects.pieces, 1)
     parts, _ = ndimage.label(pieces)  # Connected by their sides.
     by_part: dict[int, Polygon] = {}

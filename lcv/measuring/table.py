@@ -5,7 +5,6 @@ import math
 from collections.abc import Iterable
 
 import numpy as np
-from scipy import ndimage
 
 from lcv.core.calibration import Calibration
 from lcv.measuring.objects import Objects
@@ -78,6 +77,8 @@ def _size_columns(
 
 def _bounding_boxes(pieces: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The (N, ndim) first index of each piece, and that after its last."""
+    from scipy import ndimage  # slow to import, and most runs do without
+
     boxes = ndimage.find_objects(pieces)
     starts = np.array([side.start for box in boxes for side in box], int)
     stops = np.array([side.stop for box in boxes for side in box], int)
