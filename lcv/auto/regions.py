@@ -134,6 +134,8 @@ def fit(
         Regions(f, grid, phases, window, *guess, seeds) for guess in guesses
     )
     uneven = min(others, key=lambda found: found.misfit)
+    if phases > 2 and uneven.distinct and not even.distinct:
+        return uneven  # under even light, the shading has split a phase
     # A trend can also swallow a phase, so it must gain much.
     return uneven if uneven.misfit < 0.9 * even.misfit else even
 

@@ -98,10 +98,10 @@ class Survey:
             widest = max(self._radii(share))
             size = max(self._thickness(widest), self._needed() / 2)
             return min(size, widest / 2)
-        # Strokes are thin, and a wide envelope would show the stains.
+        # Most strokes are thin, and a wide envelope would show the stains.
         radius = min(self._radii(table.AS_GOOD, width / 8))
         needed = min(self._radii(table.TOO_NARROW, width / 8))
-        radius = min(radius, max(width / 100, 4, needed / 2))
+        radius = min(radius, max(width / 100, 4, needed))
         size = self._thickness(radius)
         if 2.2 * size >= radius:  # the envelope cut them short
             size = self._thickness(2 * radius)

@@ -231,9 +231,10 @@ def test_specks_of_one_sign_are_not_taken_for_faults():
     assert run(image, "blobs")[specks].all()
 
 
+@pytest.mark.parametrize("half_width", [3, 7, 10, 13])
 @few
-@given(seeds, st.floats(6, 10))
-def test_wide_lines_are_whole(seed, half_width):
+@given(seeds)
+def test_wide_lines_are_whole(half_width, seed):
     random, (y, x) = np.random.RandomState(seed), np.mgrid[:400, :400]
     lines = np.abs((y + 20 * np.sin(x / 45 + seed)) % 130 - 65) < half_width
     image = ndimage.gaussian_filter(0.4 * lines, 1) + x / 1000
@@ -351,16 +352,15 @@ def test_haze_is_not_taken_for_objects_beside_small_spots(seed):
     assert worst_dice(run(random.poisson(image), "blobs"), spots) > 0.8
 
 
-@few
-@given(seeds)
-def test_a_rare_phase_is_found_or_the_split_is_doubted(seed):
+@pytest.mark.parametrize("seed", range(4))
+def test_a_rare_phase_is_found_under_uneven_light(seed):
     random = np.random.RandomState(seed)
     truth = 1 * shapes("regions", random)
     truth[20:30, 40:50] = truth[120:130, 100:110] = 2
     image = (0.2 + 0.3 * truth) * np.linspace(0.7, 1, N)
     image += random.normal(0, 0.03, image.shape)
     result = lcv.segment(image, 3, method="auto")
-    assert worst_dice(result.labels, truth) > 0.9 or result.warnings
+    assert worst_dice(result.labels, truth) > 0.9
 
 
 def test_an_object_that_the_envelope_cuts_through_is_doubted():
