@@ -14,13 +14,13 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.bench import sample
+from benchmarks.labelled import files, held_out, load
 from benchmarks.measure import race, table
-from lcv import read_image, read_labels, suggest
+from lcv import suggest
 from lcv.api import quietly
 from lcv.ipol import ddl
 
-_OBJECTS = {"nuclei_dsb2018": 1, "dibco": 0}  # the label of each set's objects
-_HELD_OUT = np.s_[2::3]  # of the images in sorted order
+_SETS = "nuclei_dsb2018", "dibco"
 
 
 def _times() -> Iterator[list[object]]:
@@ -40,20 +40,19 @@ def _times() -> Iterator[list[object]]:
 
 def _dice(path: Path) -> list[float]:
     """At the defaults, and at the suggested values."""
-    image, folder = read_image(path), path.parents[1]
-    truth = read_labels(folder / "masks" / path.name) > 0
-    scores = []
-    for values in {}, suggest(image):
-        found = quietly(image, **values).labels == _OBJECTS[folder.name]
-        scores.append(2 * (found & truth).sum() / (found.sum() + truth.sum()))
-    return scores
+    p = load(path)
+    return [
+        p.dice(quietly(p.image, **values).labels)
+        for values in ({}, suggest(p.image))
+    ]
 
 
 def _accuracy(sets: dict[str, list[Path]]) -> Iterator[list[object]]:
     for name, paths in sets.items():
-        scores = np.array([_dice(path) for path in paths])
-        for part, rows in ("all", scores), ("held out", scores[_HELD_OUT]):
-            if len(rows):
+        scores = {path: _dice(path) for path in paths}
+        for part, picked in ("all", paths), ("held out", held_out(paths)):
+            if picked:
+                rows = np.array([scores[path] for path in picked])
                 means = [f"{mean:.3f}" for mean in rows.mean(axis=0)]
                 worst = f"{rows[:, 1].min():.2f}"
                 yield [name, f"{part}, {len(rows)}", *means, worst]
@@ -63,7 +62,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path, nargs="?", metavar="DIR")
     if folder := parser.parse_args().folder:
-        sets = {n: sorted((folder / n).glob("images/*.png")) for n in _OBJECTS}
+        sets = {name: files(folder, name) for name in _SETS}
         if missing := [name for name, paths in sets.items() if not paths]:
             parser.error(f"{folder} holds no {' and no '.join(missing)}")
         header = ["Set", "Images", "Defaults", "Suggested", "Worst suggested"]

@@ -197,9 +197,9 @@ class Domain:
 
     def pairs(self, distance: float) -> tuple[np.ndarray, np.ndarray]:
         """Flat indices of used pixels that lie this far apart on an axis."""
-        here, there, stride = [], [], math.prod(self.shape)
+        here, there, strides = [], [], flat_strides(self.shape)
         for axis, (n, h) in enumerate(zip(self.shape, self.steps, strict=True)):
-            stride //= n
+            stride = strides[axis]
             shift = max(round(distance / h), 1)
             at = self.probes[self._places[axis] < n - shift]
             if self.mask is not None:
@@ -239,6 +239,11 @@ def quantile(values: np.ndarray, share: float) -> float:
 def deviation(values: np.ndarray) -> float:
     """The standard deviation by the median, which outliers do not move."""
     return 1.4826 * quantile(np.abs(values - quantile(values, 0.5)), 0.5)
+
+
+def flat_strides(shape: tuple[int, ...]) -> list[int]:
+    """From a pixel's flat index to that of the next pixel on each axis."""
+    return [math.prod(shape[axis + 1 :]) for axis in range(len(shape))]
 
 
 def resample(x: np.ndarray, shape: tuple[int, ...]) -> np.ndarray:

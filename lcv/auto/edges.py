@@ -1,16 +1,13 @@
 # SPDX-License-Identifier: BSD-3-Clause
 """Canny's edges, and the links between neighbours that they leave uncut."""
 
-import math
-
 import numpy as np
 from scipy import ndimage
 
-from lcv.auto.domain import Domain
+from lcv.auto.domain import Domain, flat_strides
 from lcv.core.chunks import chunks
 
 _WEAK = 1 / 3  # Canny's low threshold, as a share of the high one
-_CHUNK = 1 << 16  # pixels that are judged together, to save memory
 
 
 def links(
@@ -43,7 +40,7 @@ def canny(
     steep[inner] = domain.within(slope > strong * _WEAK)[inner]
     at = np.flatnonzero(steep)
     crest = np.empty(len(at), bool)
-    for part in chunks(len(at), _CHUNK):
+    for part in chunks(len(at)):
         crest[part] = _is_crest(x, slope, domain, at[part])
     at = at[crest]
     edges = np.zeros(domain.shape, bool)
@@ -61,7 +58,7 @@ def _is_crest(
     x: np.ndarray, slope: np.ndarray, domain: Domain, at: np.ndarray
 ) -> np.ndarray:
     """Whether these pixels are at least as steep as the next up and down."""
-    strides = [math.prod(x.shape[axis + 1 :]) for axis in range(x.ndim)]
+    strides = flat_strides(x.shape)
     rises = [
         (x.take(at + stride) - x.take(at - stride)) / h**2
         for stride, h in zip(strides, domain.steps, strict=True)

@@ -6,11 +6,9 @@ threshold dynamics with it never raises the energy, and keeps nested sets
 nested.
 """
 
-import math
-
 import numpy as np
 
-from lcv.auto.domain import Domain
+from lcv.auto.domain import Domain, flat_strides
 from lcv.auto.table import HEAT_STEPS
 from lcv.core.chunks import chunks
 
@@ -41,7 +39,7 @@ class Heat:
             self._add_strips(total, u)
 
     def _add_strips(self, total: np.ndarray, u: np.ndarray) -> None:
-        strides = _strides(self._shape)
+        strides = flat_strides(self._shape)
         reach = HEAT_STEPS * strides[0]
         for part in chunks(len(u), max(_CACHED, 6 * reach)):
             wide = slice(max(part.start - reach, 0), part.stop + reach)
@@ -57,14 +55,14 @@ class Heat:
         """For a few sources, each in the patch that it can reach."""
         shape = (2 * HEAT_STEPS + 1,) * len(self._shape)
         places = np.indices(shape).reshape(len(shape), -1) - HEAT_STEPS
-        offsets = np.dot(_strides(self._shape), places)
+        offsets = np.dot(flat_strides(self._shape), places)
         for part in chunks(len(sources), 1 + _CACHED // len(offsets)):
             # Indices wrap at the frame, which no link and so no heat crosses.
             at = (sources[part, None] + offsets).ravel()
             heat = np.zeros(len(at), np.float32)
             heat[len(offsets) // 2 :: len(offsets)] = values[part]
             links = [link.take(at, mode="wrap") for link in self._links]
-            self._flow(heat, links, _strides(shape))
+            self._flow(heat, links, flat_strides(shape))
             warm = np.flatnonzero(heat != 0)
             np.add.at(total, at[warm], heat[warm])
 
@@ -86,7 +84,3 @@ class Heat:
             for (stride, _), flux in zip(axes, fluxes, strict=True):
                 heat[:-stride] += flux
                 heat[stride:] -= flux
-
-
-def _strides(shape: tuple[int, ...]) -> list[int]:
-    return [math.prod(shape[axis + 1 :]) for axis in range(len(shape))]

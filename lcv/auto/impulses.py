@@ -6,7 +6,7 @@ import itertools
 import numpy as np
 
 from lcv.auto import table
-from lcv.auto.domain import Domain
+from lcv.auto.domain import Domain, flat_strides
 from lcv.core.chunks import chunks
 
 #: The distance from the median, in spreads, beyond which a lone pixel is hot.
@@ -45,7 +45,7 @@ def remove_salt_and_pepper(x: np.ndarray, domain: Domain) -> None:
     if min(salt.mean(), pepper.mean()) < table.FEW / 2:
         return
     for part in chunks(x.size, _CHUNK):
-        at = np.arange(part.start, min(part.stop, x.size))
+        at = np.arange(part.start, part.stop)
         own, near = x.take(at), neighbours(at)
         # Two impulses may touch, so the most extreme neighbour has no say.
         lone = own > _second_highest(near) + jump
@@ -64,6 +64,6 @@ def _second_highest(rows: np.ndarray) -> np.ndarray:
 
 def _offsets(x: np.ndarray) -> list[int]:
     """From a pixel's flat index to those of its neighbours."""
-    strides = np.array(x.strides) // x.itemsize
+    strides = np.array(flat_strides(x.shape))
     steps = itertools.product((-1, 0, 1), repeat=x.ndim)
     return [offset for step in steps if (offset := int(strides @ step))]

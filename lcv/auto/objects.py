@@ -12,7 +12,7 @@ from scipy.special import ndtri
 from lcv.auto import table
 from lcv.auto.bold import bold_height
 from lcv.auto.crowding import text_weights
-from lcv.auto.domain import TINY, Domain, quantile
+from lcv.auto.domain import TINY, Domain, flat_strides, quantile
 from lcv.auto.edges import canny
 from lcv.auto.ridges import evidence, ridges
 from lcv.auto.rough import rough_split
@@ -189,10 +189,10 @@ def _is_cut(
 ) -> bool:
     """Whether much of the outline is a step in the ground, not in the image."""
     false = total = 0
-    for axis in range(objects.ndim):
+    for axis, stride in enumerate(flat_strides(domain.shape)):
         crossings = np.diff(objects, axis=axis, append=objects.take([-1], axis))
         here = np.flatnonzero(domain.within(crossings))
-        there = here + math.prod(domain.shape[axis + 1 :])
+        there = here + stride
         step = ground.take(there) - ground.take(here)
         edge = step + height.take(there) - height.take(here)
         false += int(np.count_nonzero(np.abs(step) > 2 * np.abs(edge)))

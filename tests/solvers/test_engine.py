@@ -1,8 +1,6 @@
 # SPDX-License-Identifier: BSD-3-Clause
 """The engine of method "paper", held to the literal transcription."""
 
-import warnings
-
 import numpy as np
 import pytest
 from hypothesis import given
@@ -174,8 +172,5 @@ def test_finite_differences_equal_a_sweep_pixel_by_pixel():
 def test_a_force_whose_square_overflows_float32_is_followed(phases):
     image = np.where(np.arange(20)[:, None] < np.arange(21), 9e4, 8e4)
     options = {"lam": 1e9, "dt": 1e6, "rescale": "dtype", "max_iter": 2}
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", lcv.SegmentationWarning)
-        warnings.simplefilter("error", RuntimeWarning)
-        result = lcv.segment(image, phases, **options)
+    result = lcv.segment(image, phases, **options)  # an overflow would raise
     assert result.areas.sum() == image.size
