@@ -17,7 +17,7 @@ from skimage import filters, segmentation
 from benchmarks.labelled import SETS, Problem, files, held_out, load
 from benchmarks.measure import table
 from lcv.api import quietly
-from lcv.runs.workers import in_parallel
+from lcv.runs.batch.workers import in_parallel
 
 _TOP_HATS = (9, 17, 33, 65, 129)  # sides of the box; each set gets its best
 _SWEEPS = 60  # for the methods that are slow to stop by themselves

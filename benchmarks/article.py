@@ -11,9 +11,9 @@ from skimage.segmentation import chan_vese, morphological_chan_vese
 from benchmarks.bench import Bench
 from benchmarks.measure import geometric_mean, race, table
 from lcv.api import quietly
-from lcv.diffusion.periodic import MARGIN
 from lcv.ipol.presets import ARTICLE
-from lcv.reproduction.exactness import literal
+from lcv.methods.paper.diffusion.periodic import MARGIN
+from lcv.reproduction.checks.exactness import literal
 from lcv.reproduction.published import main_case
 from lcv.reproduction.study import FD_STEP, FD_SWEEPS, Study
 

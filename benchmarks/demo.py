@@ -59,7 +59,7 @@ def _previews(bench: Bench) -> Iterator[list[object]]:
             key = session.images.add([(path.name, file)], "")["id"]
         values = {**SAMPLES[name], "preset": "custom"}
         question = Question.from_json({"image": key, "values": values})
-        preview = partial(session.preview, question, colours=False)
+        preview = partial(session.preview, question, colors=False)
         yield [name, 1000 * race({name: preview}, bench.clock)[name]]
 
 

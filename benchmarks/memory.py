@@ -18,8 +18,8 @@ from scipy import ndimage
 from benchmarks.measure import table
 from lcv.ipol.presets import sample_path
 from lcv.methods import METHODS
-from lcv.runs import memory
-from lcv.runs.image_size import image_size
+from lcv.runs.memory import estimate as memory
+from lcv.runs.memory.image_size import image_size
 from lcv.runs.settings import choose, from_values
 
 _PASSES = "4"  # the peak comes in the first passes

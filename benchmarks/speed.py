@@ -11,11 +11,11 @@ from benchmarks import article, demo, large, shortcuts
 from benchmarks.bench import HERE, Bench
 from lcv.cli.reproduce import add_images_flag
 from lcv.cli.terminal import Parser, tell
+from lcv.core.threads import cores, one_blas_thread
 from lcv.errors import InputError
 from lcv.reproduction import images
 from lcv.reproduction.published import IMAGES
 from lcv.reproduction.study import Study
-from lcv.threads import cores, one_blas_thread
 
 _PARTS = {
     "article": article.report,

@@ -9,17 +9,17 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
+from lcv.core.diagnostics import EnergyWatch, doubts
 from lcv.core.energy import Terms
 from lcv.core.input_image import InputImage, as_plane
+from lcv.core.loop import iterate
+from lcv.core.ordering import Ordering
 from lcv.core.parameters import Parameters, choice
+from lcv.core.threads import callers_threads, one_blas_thread
 from lcv.errors import InputError, SegmentationWarning
-from lcv.methods import METHODS, check_support, settle
+from lcv.methods import METHODS, check_support, resolve_parameters
 from lcv.reader.given import as_labels, take_in
 from lcv.result import Segmentation
-from lcv.solvers.diagnostics import EnergyWatch, doubts
-from lcv.solvers.loop import iterate
-from lcv.solvers.ordering import Ordering
-from lcv.threads import callers_threads, one_blas_thread
 
 Callback = Callable[[int, np.ndarray], Any]
 
@@ -132,7 +132,7 @@ def segment(
         image, mask, channel_axis, color_space, spacing, takes_spacing=general
     )
     picture, notes = given.picture, list(given.notes)
-    p = settle(
+    p = resolve_parameters(
         method,
         phases,
         color_space=given.color_space,

@@ -13,14 +13,14 @@ from lcv.core.calibration import Calibration
 from lcv.core.energy import model_energy
 from lcv.core.features import difference, intensities
 from lcv.core.input_image import InputImage, channels_last
+from lcv.core.loop import Status
+from lcv.core.ordering import Phases, frozen
 from lcv.core.parameters import Parameters, pixel_sizes
+from lcv.core.threads import one_blas_thread
 from lcv.errors import InputError
 from lcv.measuring import table
 from lcv.measuring.objects import Objects, find_objects, surrounding_phase
 from lcv.measuring.outlines import feature_collection
-from lcv.solvers.loop import Status
-from lcv.solvers.ordering import Phases, frozen
-from lcv.threads import one_blas_thread
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -2,6 +2,8 @@
 """Fixtures for the whole suite."""
 
 import os
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -49,3 +51,32 @@ def picture_file(tmp_path):
     path.parent.mkdir()
     Image.fromarray(phantoms.terrain()[0][:48, :70]).save(path)
     return path
+
+
+@pytest.fixture
+def in_an_empty_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture
+def start():
+    """Start Python, with lcv on its path, as a process group of its own."""
+    environment = os.environ | {"PYTHONPATH": str(Path(__file__).parents[1])}
+    started = []
+
+    def popen(*args, **options):
+        pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+        process = subprocess.Popen(
+            [sys.executable, *map(str, args)],
+            env=environment,
+            text=True,
+            start_new_session=True,
+            **pipes | options,
+        )
+        started.append(process)
+        return process
+
+    yield popen
+    for process in started:
+        process.kill()
+        process.communicate()

@@ -64,7 +64,7 @@ def test_the_energy_and_the_difference_follow_the_equations():
     assert result.history is None
 
 
-def test_colour_spaces_match_scikit_image():
+def test_color_spaces_match_scikit_image():
     color = pytest.importorskip("skimage.color")
     rgb = np.random.RandomState(0).randint(0, 256, (3, 9, 9), np.uint8)
     assert np.allclose(

@@ -57,7 +57,7 @@ def test_the_table_names_each_part():
 
 def test_no_part_imports_from_a_row_below():
     pairs = [(module, other) for module in OURS for other in OURS[module]]
-    assert ("lcv.api", "lcv.solvers.loop") in pairs
+    assert ("lcv.api", "lcv.core.loop") in pairs
     assert [(a, b) for a, b in pairs if row(b) > row(a)] == []
 
 

@@ -9,11 +9,11 @@ from collections.abc import Sequence
 from lcv import launch
 from lcv.cli import segment
 from lcv.cli.terminal import tell
+from lcv.core.threads import one_blas_thread
 from lcv.errors import InputError
-from lcv.runs import ipol_report
+from lcv.ipol import report as ipol_report
 from lcv.runs.job import explain
 from lcv.runs.wording import Form, Terminal
-from lcv.threads import one_blas_thread
 
 COMMANDS = ("reproduce", "verify", "serve")
 

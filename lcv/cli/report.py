@@ -6,12 +6,12 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from lcv.cli.terminal import printable, tell
-from lcv.runs import summary
-from lcv.runs.panel_files import ending
-from lcv.runs.record import Record
-from lcv.runs.summary import Outcome
+from lcv.core.diagnostics import stayed_on_start
+from lcv.runs.batch import summary
+from lcv.runs.batch.summary import Outcome
+from lcv.runs.output.panels import ending
+from lcv.runs.record.write import Record
 from lcv.runs.wording import Terminal
-from lcv.solvers.diagnostics import stayed_on_start
 
 _STUCK = "the Chan-Vese comparison stayed on its checkerboard start"
 _STUCK_CURE = "raise --lambda, or skip it with --no-compare"

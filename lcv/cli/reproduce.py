@@ -7,12 +7,13 @@ from pathlib import Path
 from lcv.cli import progress
 from lcv.cli.terminal import Parser, printable, tell, whole
 from lcv.rendering import encode
-from lcv.reproduction import images, report
-from lcv.reproduction.drawing import draw
-from lcv.reproduction.figures import FIGURES
+from lcv.reproduction import images
+from lcv.reproduction.figures import report
+from lcv.reproduction.figures.catalog import FIGURES
+from lcv.reproduction.figures.drawing import draw
 from lcv.reproduction.published import IMAGES
 from lcv.reproduction.study import Study
-from lcv.runs.folder import write_own, writing
+from lcv.runs.output.folder import write_own, writing
 
 _EFFORT = 3  # of compression: the enlarged pixels pack well
 

@@ -12,9 +12,10 @@ from lcv.cli.terminal import Parser, printable, tell
 from lcv.errors import InputError
 from lcv.ipol import ddl
 from lcv.ipol.presets import SAMPLES, sample_path
-from lcv.runs import replay, stored
 from lcv.runs.job import process
-from lcv.runs.record import Record
+from lcv.runs.record import read as stored
+from lcv.runs.record import replay
+from lcv.runs.record.write import Record
 from lcv.runs.settings import Settings, choose, from_values
 from lcv.runs.wording import Form
 
@@ -142,8 +143,8 @@ def _replay(
 def _batch(
     args: Namespace, paths: list[Path], out: Path, settings: Settings
 ) -> int:
-    from lcv.runs.batch import run_batch
-    from lcv.runs.gathering import gather, members
+    from lcv.runs.batch.members import gather, members
+    from lcv.runs.batch.runner import run_batch
 
     if args.ipol:
         raise InputError("--ipol takes one image file, not several")

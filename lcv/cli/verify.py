@@ -7,11 +7,11 @@ from pathlib import Path
 from lcv.cli import progress
 from lcv.cli.reproduce import add_images_flag, study_of
 from lcv.cli.terminal import Parser
-from lcv.reproduction import claims, exactness, maths, observations
-from lcv.reproduction.findings import FAILED, Finding
+from lcv.reproduction.checks import claims, exactness, maths, observations
+from lcv.reproduction.checks.findings import FAILED, Finding
+from lcv.reproduction.checks.verdicts import as_text
 from lcv.reproduction.published import IMAGES, RUNS
 from lcv.reproduction.study import Study
-from lcv.reproduction.verdicts import as_text
 
 #: In the order of the report's three groups.
 CHECKS = (

@@ -33,13 +33,13 @@ def flatten_alpha(
         None when alpha is constant: it is then dropped, and `colours` is a
         view of `pixels`.
     """
-    colours, alpha = pixels[..., :-1], pixels[..., -1:]
+    colors, alpha = pixels[..., :-1], pixels[..., -1:]
     if alpha.size == 0 or (alpha == alpha.flat[0]).all():
-        return colours, None
+        return colors, None
 
     opaque = float(opaque or _opaque_value(alpha))
     name, level = _contrasting_background(pixels, opaque)
-    flat = np.empty(colours.shape, pixels.dtype)
+    flat = np.empty(colors.shape, pixels.dtype)
     for band in bands(pixels):
         flat[band] = _composite(pixels[band], opaque, level)
     return flat, name
@@ -62,15 +62,15 @@ def _contrasting_background(
     black, white = 0.0, opaque
     totals, area = np.zeros(pixels.shape[-1] - 1), 0.0
     for band in bands(pixels):
-        colours, weight = _as_floats(pixels[band], opaque)
+        colors, weight = _as_floats(pixels[band], opaque)
         seen = weight[..., 0] > 0
         if pixels.dtype.kind == "f":
-            seen &= np.isfinite(colours).all(axis=-1)
-        colours, weight = colours[seen], weight[seen][:, 0].astype(float)
-        black = float(colours.min(initial=black))
-        white = float(colours.max(initial=white))
+            seen &= np.isfinite(colors).all(axis=-1)
+        colors, weight = colors[seen], weight[seen][:, 0].astype(float)
+        black = float(colors.min(initial=black))
+        white = float(colors.max(initial=white))
         with np.errstate(invalid="ignore", over="ignore"):
-            totals += weight @ colours
+            totals += weight @ colors
         area += weight.sum()
     with np.errstate(invalid="ignore", over="ignore"):
         total = totals @ LUMA if len(totals) == 3 else totals.mean()

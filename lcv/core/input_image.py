@@ -97,11 +97,11 @@ def as_plane(
         array = np.where(np.ma.getmask(array), np.int8(hidden), array)
     array = np.asarray(array)
     if array.shape != shape:
-        in_colour = array.shape[:-1] == shape
+        in_color = array.shape[:-1] == shape
         raise InputError(
             f"{name} has shape {array.shape} but the image has {shape}; "
             "give one value for each pixel"
-            + (", as lcv.read_labels does for colours" if in_colour else "")
+            + (", as lcv.read_labels does for colours" if in_color else "")
         )
     if not np.isfinite(array).all():
         raise InputError(f"{name} holds NaN or infinity; use whole numbers")

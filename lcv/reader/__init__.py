@@ -10,7 +10,7 @@ a caller hands to ``segment``.
 
 from lcv.reader.files import file_stem, natural_key
 from lcv.reader.folders import file_checksum, stack_files
-from lcv.reader.formats import SUFFIXES, looks_like_image, why_unreadable
+from lcv.reader.formats.detect import SUFFIXES, looks_like_image, why_unreadable
 from lcv.reader.image import ImageFile, load_image, load_stack, read_image
 from lcv.reader.labels import LabelFile, load_labels, read_labels
 from lcv.reader.pages import Page, list_pages

@@ -13,7 +13,6 @@ from pathlib import Path
 import numpy as np
 
 from lcv.errors import InputError
-from lcv.reader.dicom_planes import Layout, arrange
 from lcv.reader.files import (
     FilePath,
     checksum,
@@ -22,13 +21,14 @@ from lcv.reader.files import (
     open_file,
     split_numbers,
 )
-from lcv.reader.formats import (
+from lcv.reader.formats.detect import (
     DICOM,
     decode,
     decoding,
     identify,
     looks_like_image,
 )
+from lcv.reader.geometry.slices import Layout, arrange
 from lcv.reader.raster import Raster
 from lcv.reader.request import Request
 

@@ -75,7 +75,7 @@ def as_labels(value: Any, name: str, image: Source, notes: list[str]) -> Any:
         notes += _source_notes(name, axes.source, image)
     if not _is_pillow_image(value):
         return value
-    from lcv.reader.pillow_object import from_memory
+    from lcv.reader.formats.pillow_object import from_memory
 
     raster = from_memory(value, stored=True)
     labels, choices = to_labels(raster)
@@ -104,7 +104,7 @@ def _source_notes(name: str, labels: Source, image: Source) -> list[str]:
 def _pixels(image: Any, notes: list[str]) -> Any:
     if not _is_pillow_image(image):
         return image
-    from lcv.reader.pillow_object import from_memory
+    from lcv.reader.formats.pillow_object import from_memory
 
     read = to_image(from_memory(image), Request(), sha256="")
     notes += read.notes

@@ -12,8 +12,8 @@ from lcv.errors import SegmentationWarning
 from lcv.reader.file_axes import FileAxes, Source, with_axes
 from lcv.reader.files import FilePath, checksum, open_file
 from lcv.reader.folders import decode_folder, file_checksum
-from lcv.reader.formats import decode
-from lcv.reader.geometry import Geometry, directions
+from lcv.reader.formats.detect import decode
+from lcv.reader.geometry.affine import Geometry, directions
 from lcv.reader.raster import Raster, own_array
 from lcv.reader.request import MAX_PIXELS, Part, Request
 

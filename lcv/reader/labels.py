@@ -11,8 +11,8 @@ from lcv.errors import InputError, SegmentationWarning
 from lcv.reader.file_axes import FileAxes, Source, with_axes
 from lcv.reader.files import FilePath, open_file
 from lcv.reader.folders import decode_folder
-from lcv.reader.formats import decode
-from lcv.reader.geometry import directions, is_stand_in, onto_grid
+from lcv.reader.formats.detect import decode
+from lcv.reader.geometry.affine import directions, is_stand_in, onto_grid
 from lcv.reader.image import ImageFile
 from lcv.reader.paint import to_labels
 from lcv.reader.raster import Raster, own_array

@@ -4,7 +4,7 @@
 from dataclasses import dataclass
 
 from lcv.reader.files import FilePath, open_file
-from lcv.reader.formats import decode
+from lcv.reader.formats.detect import decode
 from lcv.reader.request import MAX_PIXELS, Request
 
 

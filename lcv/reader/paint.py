@@ -22,46 +22,46 @@ def to_labels(raster: Raster) -> tuple[np.ndarray, list[str]]:
 
 def _number_layer(samples: np.ndarray) -> tuple[np.ndarray, list[str]]:
     """Transparent pixels are 0; if black is the only paint, it is 1."""
-    colours, alpha = samples[..., :-1], samples[..., -1]
+    colors, alpha = samples[..., :-1], samples[..., -1]
     if not alpha.any():
         # Either an untouched layer, or a picture whose alpha was never set.
-        labels, notes = _number(colours)
+        labels, notes = _number(colors)
         untouched = labels.min() == labels.max()
         return np.zeros_like(labels) if untouched else labels, notes
     # Relative to the strongest stroke, so that a translucent brush counts
     # and the faint rim of a soft one does not.
     painted = alpha > alpha.max() / 2
     if painted.all():
-        return _number(colours)
-    labels, notes = _number(np.where(painted[..., None], colours, 0))
+        return _number(colors)
+    labels, notes = _number(np.where(painted[..., None], colors, 0))
     return labels if labels.any() else painted.astype(np.uint8), notes
 
 
-def _number(colours: np.ndarray) -> tuple[np.ndarray, list[str]]:
+def _number(colors: np.ndarray) -> tuple[np.ndarray, list[str]]:
     """Greys as they are; other colours from 1, darkest first."""
-    colours = merge_grey(colours)
-    if colours.shape[-1] == 1:
-        return colours[..., 0], []
-    palette, codes = _distinct(colours)
+    colors = merge_grey(colors)
+    if colors.shape[-1] == 1:
+        return colors[..., 0], []
+    palette, codes = _distinct(colors)
     light = palette @ LUMA if palette.shape[1] == 3 else palette.sum(axis=1)
     order = np.argsort(light, kind="stable")
     background = _background(palette, order)
     notes = []
     if background is not None and palette[background].any():
-        colour = tuple(palette[background].tolist())
+        color = tuple(palette[background].tolist())
         notes.append(
-            f"it has no black, so the colour {colour} is taken as 0; save it "
+            f"it has no black, so the colour {color} is taken as 0; save it "
             "in grey if that is wrong"
         )
     order = order[order != background]
     numbers = np.zeros(len(palette), np.min_scalar_type(len(order)))
     numbers[order] = np.arange(1, len(order) + 1)
-    return numbers[codes].reshape(colours.shape[:-1]), notes
+    return numbers[codes].reshape(colors.shape[:-1]), notes
 
 
-def _distinct(colours: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def _distinct(colors: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The (N, C) distinct colours, and each pixel's index among them."""
-    rows = colours.reshape(-1, colours.shape[-1])
+    rows = colors.reshape(-1, colors.shape[-1])
     # One integer per colour, built a channel at a time: sorting whole rows
     # is many times slower.
     codes = np.zeros(len(rows), np.int64)

@@ -34,9 +34,9 @@ def from_palette(
         samples = _stored_indices(indices, alpha)[..., None]
         return Raster(samples)
     samples = merge_grey(palette[indices])
-    in_colour = samples.shape[-1] == 3
-    if (in_colour and is_ramp(palette)) or (
-        measured and _only_displays(indices, palette, in_colour)
+    in_color = samples.shape[-1] == 3
+    if (in_color and is_ramp(palette)) or (
+        measured and _only_displays(indices, palette, in_color)
     ):
         samples = indices[..., None]
         notes.append(
@@ -70,21 +70,21 @@ def is_ramp(palette: np.ndarray) -> bool:
 
 
 def _only_displays(
-    indices: np.ndarray, palette: np.ndarray, in_colour: bool
+    indices: np.ndarray, palette: np.ndarray, in_color: bool
 ) -> bool:
     """Whether the palette of a scientific file hides measured values."""
     rows = indices.reshape(-1, indices.shape[-1])
     rows = rows[:: 1 + len(rows) // _SAMPLE_ROWS]
-    colours = palette[rows]
-    if not in_colour:
+    colors = palette[rows]
+    if not in_color:
         # A plain ramp of greys, rising or falling, loses nothing.
         steps = np.diff(palette[:, 0].astype(int))
         if (steps > 0).all() or (steps < 0).all():
             return False
-        if np.array_equal(colours[..., 0], rows):
+        if np.array_equal(colors[..., 0], rows):
             return False
     # ImageJ's "8-bit Color" is a photograph with a true palette.
-    return _roughness(rows[..., None]) <= _ROUGHER * _roughness(colours)
+    return _roughness(rows[..., None]) <= _ROUGHER * _roughness(colors)
 
 
 def _roughness(rows: np.ndarray) -> float:

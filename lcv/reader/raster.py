@@ -8,7 +8,7 @@ import numpy as np
 from lcv.core.alpha import bands
 from lcv.core.calibration import Calibration
 from lcv.errors import InputError
-from lcv.reader.geometry import Geometry
+from lcv.reader.geometry.affine import Geometry
 from lcv.reader.request import Part
 
 # The EXIF orientations that call for each step, in the order of the steps.
@@ -92,10 +92,10 @@ def check_dtype(dtype: np.dtype) -> None:
         )
 
 
-def merge_grey(colours: np.ndarray) -> np.ndarray:
+def merge_grey(colors: np.ndarray) -> np.ndarray:
     """Keep one channel of (..., C) colours whose channels are all equal."""
-    first = colours[..., :1]
-    return first if (colours == first).all() else colours
+    first = colors[..., :1]
+    return first if (colors == first).all() else colors
 
 
 def widen_to_bytes(samples: np.ndarray, bits: int) -> np.ndarray:

@@ -8,7 +8,7 @@ from PIL import Image
 
 from lcv.rendering import encode
 from lcv.rendering.marks import boundaries
-from lcv.rendering.palette import Colour
+from lcv.rendering.palette import Color
 from lcv.rendering.slices import Slices
 from lcv.rendering.tone import sample
 
@@ -41,14 +41,14 @@ class Evolution:
             gaps = times[2:] - times[:-2]
             del self._frames[passes[1 + gaps.argmin()]]
 
-    def gif(self, original: np.ndarray, colour: Colour) -> bytes:
+    def gif(self, original: np.ndarray, color: Color) -> bytes:
         """The kept passes over ``original``, with contours in ``colour``."""
         ground, shades = _indexed(original)
         frames = (
             np.maximum(ground, boundaries(labels) * np.uint8(_CONTOUR))
             for labels in self._frames.values()
         )
-        palette = shades.ljust(3 * _CONTOUR, b"\0") + bytes(colour)
+        palette = shades.ljust(3 * _CONTOUR, b"\0") + bytes(color)
         return encode.gif(frames, palette)
 
 

@@ -17,9 +17,9 @@ from lcv.rendering.palette import (
     BLUE,
     OPACITY,
     YELLOW,
-    Colour,
-    contour_colour,
-    phase_colours,
+    Color,
+    contour_color,
+    phase_colors,
 )
 
 # Muting squeezes the greys to a fifth, short of pure black and white. Steps of
@@ -42,7 +42,7 @@ class Marks:
     picture: np.ndarray
     labels: np.ndarray
     phases: int
-    colour: Colour
+    color: Color
     width: int = 1
 
     def contours(self) -> np.ndarray:
@@ -50,7 +50,7 @@ class Marks:
 
         def draw(picture: Image.Image, line: Image.Image) -> Image.Image:
             canvas = picture.convert("RGB")
-            canvas.paste(self.colour, mask=line)
+            canvas.paste(self.color, mask=line)
             return canvas
 
         line = self._widened(boundaries(self.labels))
@@ -64,7 +64,7 @@ class Marks:
         """
         inside = self.labels == number
         dark = inside.any() and _mean(self._grey, inside) < _BRIGHT
-        muted, colour = (_FADED, BLUE) if dark else (_DIMMED, YELLOW)
+        muted, color = (_FADED, BLUE) if dark else (_DIMMED, YELLOW)
 
         def draw(
             picture: Image.Image,
@@ -73,7 +73,7 @@ class Marks:
             line: Image.Image,
         ) -> Image.Image:
             canvas = grey.point(muted).convert("RGB")
-            canvas.paste(colour, mask=line)
+            canvas.paste(color, mask=line)
             canvas.paste(picture, mask=phase)
             return canvas
 
@@ -85,10 +85,10 @@ class Marks:
 
         The picture is turned to grey, lest its colours pass for a phase's.
         """
-        colours = phase_colours(self.phases)
+        colors = phase_colors(self.phases)
 
         def draw(grey: Image.Image, labels: Image.Image) -> Image.Image:
-            painted = _painted(labels, colours)
+            painted = _painted(labels, colors)
             return Image.blend(grey.convert("RGB"), painted, OPACITY)
 
         shown = _in_strips(draw, self._grey, self.labels.view(np.uint8))
@@ -139,11 +139,11 @@ def _mean(grey: np.ndarray, where: np.ndarray) -> float:
     return ImageStat.Stat(Image.fromarray(grey), Image.fromarray(where)).mean[0]
 
 
-def colour_for(picture: np.ndarray) -> Colour:
+def color_for(picture: np.ndarray) -> Color:
     """The colour in which contours show on a picture."""
     down, across = (1 + n // _SAMPLED_SIDE for n in picture.shape[:2])
     ground = Image.fromarray(picture[::down, ::across]).convert("RGB")
-    return contour_colour(np.asarray(ground).reshape(-1, 3))
+    return contour_color(np.asarray(ground).reshape(-1, 3))
 
 
 def boundaries(labels: np.ndarray) -> np.ndarray:
@@ -169,17 +169,17 @@ def _below_a_neighbour(x: np.ndarray) -> np.ndarray:
     return below
 
 
-def filled(labels: np.ndarray, colours: np.ndarray) -> np.ndarray:
+def filled(labels: np.ndarray, colors: np.ndarray) -> np.ndarray:
     """Each phase in its flat colour, from (phases,) or (phases, 3) uint8."""
     codes = labels.view(np.uint8)
-    if colours.ndim == 2:
-        return _in_strips(lambda strip: _painted(strip, colours), codes)
-    greys = list(colours.tobytes().ljust(256, b"\0"))
+    if colors.ndim == 2:
+        return _in_strips(lambda strip: _painted(strip, colors), codes)
+    greys = list(colors.tobytes().ljust(256, b"\0"))
     return np.asarray(Image.fromarray(codes).point(greys))
 
 
-def _painted(labels: Image.Image, colours: np.ndarray) -> Image.Image:
-    labels.putpalette(colours.tobytes().ljust(3 * 256, b"\0"))
+def _painted(labels: Image.Image, colors: np.ndarray) -> Image.Image:
+    labels.putpalette(colors.tobytes().ljust(3 * 256, b"\0"))
     return labels.convert("RGB")
 
 

@@ -5,11 +5,11 @@ import numpy as np
 
 from lcv.core.input_image import brightness
 
-Colour = tuple[int, int, int]
+Color = tuple[int, int, int]
 
 #: Contours are yellow, as in the article, and blue where the ground is light.
-YELLOW: Colour = (255, 255, 0)
-BLUE: Colour = (0, 90, 255)
+YELLOW: Color = (255, 255, 0)
+BLUE: Color = (0, 90, 255)
 #: The share of a phase's colour in the overlay; the rest is the input.
 OPACITY = 0.55
 
@@ -25,18 +25,18 @@ _BLUISH = 60  # blue is lost on a pixel whose blue exceeds its red by more
 _TOLERATED = 1 / 3  # share of the pixels on which yellow may be lost
 
 
-def phase_colours(count: int) -> np.ndarray:
+def phase_colors(count: int) -> np.ndarray:
     """(count, 3) uint8 colours that colour-blind readers can tell apart.
 
     They run from dark to bright as the phases do, so that the input under
     them adds to their differences instead of cancelling them.
     """
-    colours = np.frombuffer(bytes.fromhex(_PHASES), np.uint8)
-    colours = colours.reshape(-1, 3)[:count]
-    return colours[brightness(colours.T).argsort()]
+    colors = np.frombuffer(bytes.fromhex(_PHASES), np.uint8)
+    colors = colors.reshape(-1, 3)[:count]
+    return colors[brightness(colors.T).argsort()]
 
 
-def contour_colour(pixels: np.ndarray) -> Colour:
+def contour_color(pixels: np.ndarray) -> Color:
     """The colour that shows best on (N, 3) pixels of a picture."""
     red, _, blue = channels = pixels.T.astype(int)
     yellow_lost = np.mean(brightness(channels) > _PALE)

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from lcv.rendering.marks import Marks, colour_for, filled, hatched
+from lcv.rendering.marks import Marks, color_for, filled, hatched
 from lcv.rendering.slices import Slices
 from lcv.rendering.tone import Tone, in_bands, mix, sample
 from lcv.result import Segmentation, difference_and_energy
@@ -54,9 +54,9 @@ class Panels:
     @cached_property
     def marks(self) -> Marks:
         """The partition on :attr:`original`, to draw at any size."""
-        colour = colour_for(self._slices.first(self.original))
+        color = color_for(self._slices.first(self.original))
         phases = len(self.result.areas)
-        return Marks(self.original, self._labels, phases, colour)
+        return Marks(self.original, self._labels, phases, color)
 
     def contours(self) -> np.ndarray:
         """The boundaries over the input."""
@@ -73,8 +73,8 @@ class Panels:
     def segmentation(self) -> np.ndarray:
         """Each phase filled with its mean."""
         means = self.result.means
-        colours = self._tone(means.reshape(len(means), -1))
-        return self._without_excluded(filled(self._labels, colours))
+        colors = self._tone(means.reshape(len(means), -1))
+        return self._without_excluded(filled(self._labels, colors))
 
     def illumination(self) -> np.ndarray:
         """The lighting that "auto" fitted, on the scale of :attr:`original`."""

@@ -33,11 +33,11 @@ def energy_plot(
     figure = Figure(_INCHES, dpi=width / _INCHES[0], facecolor="white")
     axes = figure.add_axes(_AXES)
     styles = _STYLES[: len(curves)]
-    for name, (colour, dashes) in zip(curves, styles, strict=True):
+    for name, (color, dashes) in zip(curves, styles, strict=True):
         values = curves[name]
         marker = "o" if len(values) <= _MOST_DOTS else ""
         axes.plot(
-            values, color=colour, ls=dashes, marker=marker, ms=2.5, label=name
+            values, color=color, ls=dashes, marker=marker, ms=2.5, label=name
         )
     axes.set(xlabel="Iteration", ylabel=ylabel)
     axes.xaxis.set_major_locator(MaxNLocator(8, integer=True))

@@ -13,7 +13,7 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 
 from lcv.core.chunks import chunks
-from lcv.threads import cores
+from lcv.core.threads import cores
 
 _SIGNATURE = b"\x89PNG\r\n\x1a\n"
 _GREY, _RGB = 0, 2  # the format's colour types

@@ -78,12 +78,12 @@ class _Page:
         self._font = _font(text_size)
         self._line = round(_LEADING * text_size)
 
-    def strip(self, height: int, colour: str = "white") -> Image.Image:
-        return Image.new("RGB", (self._width, height), colour)
+    def strip(self, height: int, color: str = "white") -> Image.Image:
+        return Image.new("RGB", (self._width, height), color)
 
-    def heading(self, text: str, colour: str) -> Image.Image:
+    def heading(self, text: str, color: str) -> Image.Image:
         lines = self._wrap(text, self._width - 2 * self.gap)
-        strip = self.strip(len(lines) * self._line + self.gap, colour)
+        strip = self.strip(len(lines) * self._line + self.gap, color)
         self._write(strip, lines, self.gap, self.gap // 2, "la")
         return strip
 

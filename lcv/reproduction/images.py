@@ -12,7 +12,7 @@ from pathlib import Path
 from lcv.errors import InputError
 from lcv.reader import file_checksum
 from lcv.reproduction.published import IMAGES
-from lcv.runs.folder import write_whole
+from lcv.runs.output.folder import write_whole
 
 COMMIT = "14db82762fe54a85e4c9a0aa255f212b7d91a750"
 URL = f"https://raw.githubusercontent.com/kbui1993/Official_LCV_Code/{COMMIT}"

@@ -5,14 +5,15 @@ from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
 
+from lcv.core.threads import one_blas_thread
 from lcv.errors import InputError
-from lcv.runs import ipol_report, record
-from lcv.runs.folder import replacing, taken_names
-from lcv.runs.outputs import outputs
+from lcv.ipol import report as ipol_report
+from lcv.runs.output.files import outputs
+from lcv.runs.output.folder import replacing, taken_names
+from lcv.runs.record import write as record
 from lcv.runs.run import Watcher, compute
 from lcv.runs.settings import Settings
 from lcv.runs.wording import Form, Terminal
-from lcv.threads import one_blas_thread
 
 _NAME_TAKEN = (
     "{} was not written, since the folder has another file of that name; "

@@ -10,13 +10,13 @@ from typing import Any
 import numpy as np
 
 from lcv.api import Callback, quietly
+from lcv.core.diagnostics import stayed_on_start
 from lcv.methods import METHODS
 from lcv.reader import ImageFile, load_image, load_labels, load_stack
 from lcv.rendering.evolution import Evolution
 from lcv.result import Segmentation
-from lcv.runs import memory
+from lcv.runs.memory import estimate as memory
 from lcv.runs.settings import Settings
-from lcv.solvers.diagnostics import stayed_on_start
 from lcv.suggestion import suggest
 
 #: Is told each stage and pass of a run in words, and may raise to end it.

@@ -9,7 +9,7 @@ from lcv.core.parameters import Parameters, pixel_sizes
 from lcv.ipol import ddl
 from lcv.ipol.presets import CUSTOM, PRESETS, SUGGEST, keywords
 from lcv.ipol.visibility import holds
-from lcv.methods import METHODS, settle
+from lcv.methods import METHODS, resolve_parameters
 from lcv.reader import MAX_PIXELS
 
 _SEARCHED = ("lambda", "beta", "dt")
@@ -39,7 +39,7 @@ class Settings:
     stack: bool = False
 
     def __post_init__(self) -> None:
-        settle(**self.options)
+        resolve_parameters(**self.options)
         if (spacing := self.options.get("spacing")) is not None:
             flat = isinstance(spacing, Sized) and len(spacing) == 2
             pixel_sizes(spacing, 2 if flat else 3)

@@ -15,8 +15,8 @@ from lcv.api import Callback, quietly
 from lcv.core.features import difference, extend, intensities
 from lcv.core.input_image import InputImage
 from lcv.core.parameters import Parameters
-from lcv.diffusion.periodic import MARGIN
-from lcv.solvers.mbo import checkerboard
+from lcv.methods.paper.diffusion.periodic import MARGIN
+from lcv.methods.paper.engine import checkerboard
 from lcv.suggestion.judge import PASSES, agreement
 
 # A tile's side, by the number of axes: several times what a pass smooths.

@@ -14,7 +14,7 @@ from lcv.api import Callback, quietly, segment
 from lcv.core.input_image import InputImage
 from lcv.core.parameters import Parameters, choice
 from lcv.errors import InputError
-from lcv.methods import METHODS, check_support, settle
+from lcv.methods import METHODS, check_support, resolve_parameters
 from lcv.reader.given import take_in
 from lcv.suggestion.judge import PASSES, agreement, find_aim, most_pixels
 from lcv.suggestion.mosaic import Mosaic
@@ -117,7 +117,9 @@ def _checked(
         takes_spacing=METHODS[method].general,
     )
     o |= {"color_space": taken.color_space, "spacing": taken.spacing}
-    p = settle(**{name: o[name] for name in Parameters.__dataclass_fields__})
+    p = resolve_parameters(
+        **{name: o[name] for name in Parameters.__dataclass_fields__}
+    )
     check_support(taken.picture, p, o["mask"] is not None)
     return taken.picture, p
 

@@ -86,8 +86,8 @@ def _add_questions(app: Flask, session: Session) -> None:
 
     @app.post("/api/preview")
     def preview() -> Response:
-        colours = "colours" in request.args
-        return media.picture(session.preview(question(), colours))
+        colors = "colours" in request.args
+        return media.picture(session.preview(question(), colors))
 
     @app.post("/api/runs")
     def run() -> dict[str, Any]:

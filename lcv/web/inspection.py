@@ -9,11 +9,11 @@ import numpy as np
 
 from lcv.errors import InputError
 from lcv.reader import ImageFile
-from lcv.rendering.marks import Marks, colour_for, filled
-from lcv.rendering.palette import phase_colours
+from lcv.rendering.marks import Marks, color_for, filled
+from lcv.rendering.palette import phase_colors
 from lcv.rendering.slices import Slices
 from lcv.rendering.tone import Tone
-from lcv.runs.record import Record
+from lcv.runs.record.write import Record
 
 _WHITE = 255
 
@@ -28,10 +28,10 @@ def displayed(image: ImageFile) -> np.ndarray:
     return Tone(values[used])(values)
 
 
-def colour_layer(labels: np.ndarray, phases: int) -> np.ndarray:
+def color_layer(labels: np.ndarray, phases: int) -> np.ndarray:
     """The overlay's colours as RGBA, clear where no phase is."""
-    colours = filled(labels, phase_colours(phases))
-    return np.dstack([colours, (labels >= 0) * np.uint8(_WHITE)])
+    colors = filled(labels, phase_colors(phases))
+    return np.dstack([colors, (labels >= 0) * np.uint8(_WHITE)])
 
 
 class Inspection:
@@ -54,12 +54,12 @@ class Inspection:
         pixel = math.prod(scale.spacing) if scale and self.unit else None
         return [
             {
-                "colour": f"#{colour.tobytes().hex()}",
+                "colour": f"#{color.tobytes().hex()}",
                 "pixels": area,
                 "size": pixel and area * pixel,
             }
-            for colour, area in zip(
-                phase_colours(self._phases), self._record["areas"], strict=True
+            for color, area in zip(
+                phase_colors(self._phases), self._record["areas"], strict=True
             )
         ]
 
@@ -73,10 +73,10 @@ class Inspection:
         """The "colours", "original" or "contours"; None for another name."""
         labels = self._flat(self._labels, z, -1)
         if name == "colours":
-            return colour_layer(labels, self._phases)
+            return color_layer(labels, self._phases)
         shown = self._tone(self._flat(self._values, z, 0))
         if name == "contours":
-            marks = Marks(shown, labels, self._phases, colour_for(shown))
+            marks = Marks(shown, labels, self._phases, color_for(shown))
             return marks.contours()
         return shown if name == "original" else None
 

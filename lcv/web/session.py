@@ -14,13 +14,13 @@ import numpy as np
 from lcv.errors import InputError
 from lcv.reader import load_image
 from lcv.rendering.panels import Panels
-from lcv.runs import memory
 from lcv.runs.job import explain, process
-from lcv.runs.record import Record
+from lcv.runs.memory import estimate as memory
+from lcv.runs.record.write import Record
 from lcv.runs.run import Watcher, compute, load
 from lcv.suggestion import suggest
 from lcv.web.images import Images
-from lcv.web.inspection import Inspection, colour_layer, displayed
+from lcv.web.inspection import Inspection, color_layer, displayed
 from lcv.web.question import Question
 from lcv.web.store import Store
 from lcv.web.turns import Turns
@@ -73,15 +73,15 @@ class Session:
             found = suggest(pixels, callback=lambda *_: checkpoint(), **options)
         return {_SEARCHED[k]: found[k] for k in _SEARCHED if k in found}
 
-    def preview(self, question: Question, colours: bool) -> np.ndarray:
+    def preview(self, question: Question, colors: bool) -> np.ndarray:
         """Just the contours of an image, or just its overlay's colours."""
         path = self.images.path(question.image)
         settings = question.settings(path, labels_only=True)
         with self.turns.take(question.visitor) as checkpoint:
             run = compute(path, settings, checkpoint)
         marks = Panels(run.result, run.image.pixels).marks
-        if colours:
-            return colour_layer(marks.labels, marks.phases)
+        if colors:
+            return color_layer(marks.labels, marks.phases)
         return marks.contours()
 
     def run(self, question: Question) -> dict[str, Any]:

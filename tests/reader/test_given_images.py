@@ -121,7 +121,7 @@ def test_a_pillow_tiff_keeps_sign_polarity_and_no_data(
     assert np.array_equal(result.image, quick(lcv.read_image(path)).image)
 
 
-def test_colour_that_pillow_cuts_to_8_bits_warns(tmp_path):
+def test_color_that_pillow_cuts_to_8_bits_warns(tmp_path):
     for dtype in "u1", "u2":
         tifffile.imwrite(path := tmp_path / "a.tif", noise((8, 9, 3), dtype))
         with Image.open(path) as image:
@@ -177,7 +177,7 @@ def test_a_mask_displayed_as_it_is_stored_does_not_warn(tmp_path):
     assert "read_labels" not in str(result.warnings)
 
 
-def test_a_mask_in_colours_is_refused_with_the_cure():
+def test_a_mask_in_colors_is_refused_with_the_cure():
     with pytest.raises(lcv.InputError, match="read_labels"):
         quick(GREY, mask=np.dstack([BOX, BOX, ~BOX]))
 

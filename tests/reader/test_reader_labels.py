@@ -34,19 +34,19 @@ def test_grey_values_are_kept(tmp_path):
         ([(*WHITE, 0), (*BLACK, 0)], [255, 0]),
     ],
 )
-def test_colours_and_transparent_layers(tmp_path, row, expected):
+def test_colors_and_transparent_layers(tmp_path, row, expected):
     path = save(tmp_path / "mask.png", np.uint8([row]))
     assert read_labels(path).tolist() == [expected]
 
 
-def test_a_palette_gives_its_indices_not_its_colours(tmp_path):
+def test_a_palette_gives_its_indices_not_its_colors(tmp_path):
     palette = bytes([*RED, *BLACK, *GREEN])
     path = tmp_path / "mask.png"
     path.write_bytes(png_bytes(np.array([[0, 1, 2]]), 2, 3, PLTE=palette))
     assert read_labels(path).tolist() == [[0, 1, 2]]
 
 
-def test_more_colours_than_a_byte_can_number(tmp_path):
+def test_more_colors_than_a_byte_can_number(tmp_path):
     low, high = np.divmod(np.arange(600).reshape(20, 30), 25)
     path = save(tmp_path / "a.png", np.uint8(np.dstack([low, high, high])))
     assert np.unique(read_labels(path)).tolist() == list(range(600))

@@ -59,7 +59,7 @@ def test_a_mask_plotted_by_matplotlib_is_itself(tmp_path, cmap):
 
 
 @pytest.mark.parametrize("lut", ["green", "viridis", "scattered"])
-def test_imagejs_display_lut_is_not_colour(tmp_path, lut):
+def test_imagejs_display_lut_is_not_color(tmp_path, lut):
     colormap = LUTS[lut].T.astype("u2") * 256
     tifffile.imwrite(tmp_path / "a.tif", GREY, imagej=True, colormap=colormap)
     image = load_image(tmp_path / "a.tif")
@@ -78,7 +78,7 @@ def test_imagejs_inverting_lut_gets_a_notice(tmp_path):
     assert "inverting" in image.notes[0]
 
 
-def test_the_palette_of_a_photograph_is_colour(tmp_path):
+def test_the_palette_of_a_photograph_is_color(tmp_path):
     photograph = Image.fromarray(noise((32, 40, 3))).quantize()
     photograph.save(tmp_path / "a.png")
     expected = photograph.convert("RGB")

@@ -9,9 +9,9 @@ import pytest
 
 from lcv.rendering.marks import resized
 from lcv.rendering.palette import BLUE
-from lcv.reproduction import report
-from lcv.reproduction.drawing import RED, cells
-from lcv.reproduction.figures import FIGURES
+from lcv.reproduction.figures import report
+from lcv.reproduction.figures.catalog import FIGURES
+from lcv.reproduction.figures.drawing import RED, cells
 from lcv.reproduction.published import main_case
 from lcv.reproduction.study import Study
 
@@ -47,7 +47,7 @@ def test_contours_show_on_the_white_manuscript(study):
     assert (zoom == BLUE).all(axis=2).mean() > 0.02
 
 
-def test_noise_does_not_change_the_colour_of_a_figures_contours():
+def test_noise_does_not_change_the_color_of_a_figures_contours():
     panels = lettered(4, Study({}))
     for letter in "cm":
         assert (panels[letter].picture == BLUE).all(axis=2).any()
@@ -73,7 +73,7 @@ def test_figure_22_bears_out_the_sentence_on_wings_and_flowers(study):
         assert shown(letter) == parts
 
 
-def test_the_colour_spaces_of_figure_18_disagree():
+def test_the_color_spaces_of_figure_18_disagree():
     study = Study({})
     results = [study[row[-1].case].labels for row in FIGURES[18].rows]
     for one, other in combinations(results, 2):

@@ -12,8 +12,8 @@ from PIL import Image
 
 from lcv.cli import main
 from lcv.reproduction import images, study
-from lcv.reproduction.figures import FIGURES
-from lcv.reproduction.layouts import Tile
+from lcv.reproduction.figures.catalog import FIGURES
+from lcv.reproduction.figures.layouts import Tile
 from lcv.reproduction.published import IMAGES, RUNS
 
 CONTENT = b"the bytes of an image"

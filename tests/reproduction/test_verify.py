@@ -8,8 +8,8 @@ import sys
 import pytest
 
 from lcv.cli import main, progress
-from lcv.diffusion import periodic
-from lcv.solvers import mbo
+from lcv.methods.paper import engine as mbo
+from lcv.methods.paper.diffusion import periodic
 
 
 def verify(tmp_path, *flags):

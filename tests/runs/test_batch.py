@@ -12,10 +12,10 @@ from hypothesis import strategies as st
 from PIL import Image
 
 from lcv.cli import main, report
-from lcv.runs.gathering import folder_names
-from lcv.runs.summary import Outcome
-from lcv.runs.workers import in_parallel
-from lcv.threads import cores
+from lcv.core.threads import cores
+from lcv.runs.batch.members import folder_names
+from lcv.runs.batch.summary import Outcome
+from lcv.runs.batch.workers import in_parallel
 
 
 def rows(out):

@@ -12,8 +12,11 @@ from PIL import Image
 
 from lcv.cli import main
 from lcv.reader import load_image, load_stack
-from lcv.runs import batch, free_memory, memory, run
-from lcv.runs.image_size import Size, image_size
+from lcv.runs import run
+from lcv.runs.batch import runner as batch
+from lcv.runs.memory import estimate as memory
+from lcv.runs.memory import free as free_memory
+from lcv.runs.memory.image_size import Size, image_size
 from lcv.runs.settings import choose, from_values
 
 pytestmark = pytest.mark.usefixtures("in_an_empty_folder")

@@ -10,7 +10,8 @@ from hypothesis import strategies as st
 
 from lcv import InputError
 from lcv.cli import main
-from lcv.runs import replay, stored
+from lcv.runs.record import read as stored
+from lcv.runs.record import replay
 
 pytestmark = pytest.mark.usefixtures("in_an_empty_folder")
 FORMAT_1 = Path(__file__).with_name("run_format_1.json").read_text()

@@ -12,7 +12,7 @@ from PIL import Image
 
 import lcv
 from lcv.cli import main
-from lcv.rendering.palette import phase_colours
+from lcv.rendering.palette import phase_colors
 
 DESCENT = {"method": "descent", "beta": "0", "dt": "1", "compare": "false"}
 
@@ -65,18 +65,18 @@ def test_any_point_of_a_volumes_pictures_is_read_right(client, hyperstack):
     )
     random, slices = np.random.default_rng(0), set()
     for query in "", "?z=2":
-        colours = picture(client.get(f"{api}/colours.png{query}"))
-        for row, column in random.integers(colours.shape[:2], size=(60, 2)):
+        colors = picture(client.get(f"{api}/colours.png{query}"))
+        for row, column in random.integers(colors.shape[:2], size=(60, 2)):
             pixel = client.get(f"{api}/pixel/{column}/{row}{query}").json
-            assert bool(pixel["place"]) == (colours[row, column, 3] == 255)
+            assert bool(pixel["place"]) == (colors[row, column, 3] == 255)
             if pixel["place"]:
                 z, y, x = pixel["place"]
                 slices.add(z)
                 assert not query or (z, y, x) == (2, row, column)
                 assert pixel["values"] == list(map(str, values[1, z, :, y, x]))
                 assert pixel["label"] == labels[z, y, x]
-                colour = phase_colours(2)[pixel["label"]]
-                assert np.array_equal(colours[row, column, :3], colour)
+                color = phase_colors(2)[pixel["label"]]
+                assert np.array_equal(colors[row, column, :3], color)
     assert len(slices) > 4
     for outside in "pixel/999/0", "pixel/0/0?z=7", "contours.png?z=-1":
         assert client.get(f"{api}/{outside}").status_code == 400

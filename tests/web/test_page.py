@@ -14,7 +14,7 @@ from PIL import Image
 import lcv
 from lcv.cli import main
 from lcv.ipol.presets import PRESETS, SAMPLES, sample_path
-from lcv.rendering.palette import phase_colours
+from lcv.rendering.palette import phase_colors
 
 
 def finished(page, runs):
@@ -272,8 +272,8 @@ def test_two_fingers_zoom_and_a_tap_reads(page):
     page.wait_for_selector("#readout:has-text('x 200, y 80 ')")
 
 
-def test_the_overlay_fades_from_the_image_to_the_phases_colours(page):
-    def colour_on_screen(opacity):
+def test_the_overlay_fades_from_the_image_to_the_phases_colors(page):
+    def color_on_screen(opacity):
         page.locator("#opacity").fill(opacity)
         page.wait_for_selector(".layered")
         x, y = on_screen(page, 5, 5)
@@ -281,9 +281,9 @@ def test_the_overlay_fades_from_the_image_to_the_phases_colours(page):
         shot = Image.open(io.BytesIO(page.screenshot(clip=box)))
         return shot.convert("RGB").getpixel((0, 0))
 
-    assert colour_on_screen("1") == tuple(phase_colours(2)[1])
+    assert color_on_screen("1") == tuple(phase_colors(2)[1])
     grey = lcv.read_image(sample_path("text"))[4:7, 4:7]
-    assert all(grey.min() <= c <= grey.max() for c in colour_on_screen("0"))
+    assert all(grey.min() <= c <= grey.max() for c in color_on_screen("0"))
     with page.expect_request("**/api/preview?colours"):
         page.fill("#param-beta", "9000")
     finished(page, 2)

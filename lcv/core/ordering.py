@@ -1,0 +1,73 @@
+# SPDX-License-Identifier: BSD-3-Clause
+"""Number a solver's phases from the darkest to the brightest."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from lcv.core.input_image import InputImage, brightness
+from lcv.core.loop import Solver
+from lcv.core.regions import RegionSums
+
+# Sums of values beyond this could overflow. Such an image is divided by a
+# power of two, which is exact.
+_HUGE, _HUGE_SCALE = 1e290, 2.0**64
+
+
+@dataclass(frozen=True, eq=False)
+class Phases:
+    """A partition in that order, with any empty phases last."""
+
+    labels: np.ndarray
+    areas: np.ndarray
+    means: np.ndarray  # (M, C)
+    codes: np.ndarray  # the solver's number for each phase
+
+
+class Ordering:
+    """Call it for the solver's current phases. It follows only the changes."""
+
+    def __init__(self, picture: InputImage, solver: Solver) -> None:
+        self._solver, self._scale = solver, 1.0
+        self._values = x = picture.channels.reshape(len(picture.channels), -1)
+        can_be_huge = x.dtype.kind == "f" and x.dtype.itemsize >= 8
+        if can_be_huge and max(x.max(), -x.min()) > _HUGE:
+            self._scale = _HUGE_SCALE
+            self._values = x / self._scale
+        self._raw: np.ndarray | None = None
+
+    def __call__(self) -> Phases:
+        solver, count = self._solver, self._solver.parameters.phases
+        raw = solver.labels()
+        if self._raw is None:
+            self._regions = RegionSums(self._values, raw.ravel(), count)
+        else:
+            self._regions.update(self._raw.ravel(), raw.ravel())
+        self._raw, regions = raw, self._regions
+        means, empty = regions.means() * self._scale, regions.areas == 0
+        light = brightness(means.T)
+        if solver.ranks is not None:
+            light[: len(solver.ranks)] = solver.ranks
+        # The last key counts most. Equal light is settled channel by channel.
+        codes = np.lexsort((*means.T[::-1], light, empty))
+        labels = _renumbered(raw, codes)
+        means = means[codes]
+        filled = count - np.count_nonzero(empty)
+        means[filled:] = means[filled - 1]  # that of the brightest phase
+        areas = regions.areas[codes].astype(np.int64)
+        return Phases(*map(frozen, (labels, areas, means, codes)))
+
+
+def _renumbered(raw: np.ndarray, codes: np.ndarray) -> np.ndarray:
+    """Give ``codes[n]`` the number n. Sums are faster than a table here."""
+    labels = np.array(raw)
+    for number, code in enumerate(codes):
+        if number != code:
+            labels += (raw == code) * np.int8(number - code)
+    return labels
+
+
+def frozen(array: np.ndarray) -> np.ndarray:
+    """``array``, made read-only."""
+    array.flags.writeable = False
+    return array

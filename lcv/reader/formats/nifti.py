@@ -1,0 +1,140 @@
+# SPDX-License-Identifier: BSD-3-Clause
+"""NIfTI-1 and NIfTI-2, plain or gzipped, through nibabel.
+
+The file's axes (i, j, k) are the array's columns, rows and slices, as in ITK.
+"""
+
+import gzip
+import math
+from typing import Any, BinaryIO
+
+import nibabel
+import numpy as np
+from numpy.lib.recfunctions import structured_to_unstructured
+
+from lcv.core.calibration import Calibration
+from lcv.reader.formats.detect import GZIP
+from lcv.reader.formats.quiet import logged_errors
+from lcv.reader.geometry.affine import Geometry, shifted
+from lcv.reader.raster import Raster, check_dtype
+from lcv.reader.request import Part, Request
+
+# By the codes of metre, millimetre and micron. No unit means millimetres.
+_MILLIMETRES = {1: 1e3, 2: 1.0, 3: 1e-3}
+# All that is kept of a header. Its text and extensions may name the patient.
+_GEOMETRY_FIELDS = (
+    *("qform_code", "quatern_b", "quatern_c", "quatern_d"),
+    *("qoffset_x", "qoffset_y", "qoffset_z"),
+    *("sform_code", "srow_x", "srow_y", "srow_z"),
+)
+_SPACE, _TIME = 3, 3  # Three axes of space, then time, then channels.
+_SPACE_UNIT_CODES = 8  # The unit of time is added in multiples of 8.
+_FLOAT32_ROUNDING = 1e-4  # Relative, after a rotation.
+_SCALING_ERROR = 0.01  # Whole numbers stored with a slope come back inexact.
+_BLOCK_BYTES = 2**20
+
+
+def decode(file: BinaryIO, request: Request) -> Raster:
+    """Read one volume or slice, scaled by the header's slope and intercept."""
+    zipped = file.read(len(GZIP)) == GZIP
+    file.seek(0)
+    stream: Any = gzip.GzipFile(fileobj=file) if zipped else file
+    with logged_errors("nibabel.global"):
+        image = _open(stream)
+        shape = (*image.shape, 1, 1, 1)
+        width, height, depth, frames = shape[: _TIME + 1]
+        channels = math.prod(shape[_TIME + 1 :])
+        if 0 in shape:
+            request.check_size(shape[:_SPACE])
+        part = request.choose_part(frames, depth)
+        space = (depth, height, width) if part.z is None else (height, width)
+        request.check_size(space, channels)
+        samples = _read_samples(image, part).reshape(*space, -1)
+        # gzip verifies its checksum only at the end of the stream.
+        while zipped and stream.read(_BLOCK_BYTES):
+            pass
+    if request.stored and samples.dtype.kind == "f":
+        whole = np.rint(samples)
+        if np.allclose(samples, whole, rtol=0, atol=_SCALING_ERROR):
+            samples = whole
+    color = image.get_data_dtype().names is not None
+    return Raster(
+        samples,
+        rgb=color,
+        alpha=color and samples.shape[-1] == 4,
+        calibration=_calibration(image, len(space)),
+        geometry=_geometry(image, part.z or 0),
+        part=part,
+    )
+
+
+def _open(stream: Any) -> Any:
+    second = stream.read(8).endswith(b"n+2\0")
+    stream.seek(0)
+    kind = nibabel.Nifti2Image if second else nibabel.Nifti1Image
+    files = kind.make_file_map({"image": stream})
+    return kind.from_file_map(files, mmap=False)
+
+
+def _read_samples(image: Any, part: Part) -> np.ndarray:
+    """The values, as (slices, rows, columns, channels)."""
+    stored = image.get_data_dtype()
+    if stored.names is None:
+        check_dtype(stored)
+    z = slice(None) if part.z is None else slice(part.z, part.z + 1)
+    frame = slice(part.frame, part.frame + 1)
+    index = (slice(None), slice(None), z, frame)[: len(image.shape)]
+    values = np.asarray(image.dataobj[index])
+    if stored.names is not None:
+        values = structured_to_unstructured(values)
+        space = values.shape[:-1]
+    else:
+        space = values.shape
+    if values.dtype.kind == "f" and stored.itemsize <= 2:
+        values = values.astype(np.float32)  # Ample for 16 scaled bits.
+    values = values.reshape(*(*space, 1, 1)[:_SPACE], -1)
+    return values.transpose(2, 1, 0, 3)
+
+
+def _unit_code(header: Any) -> int:
+    return int(header["xyzt_units"]) % _SPACE_UNIT_CODES
+
+
+def _millimetres(header: Any) -> float:
+    """The length of the file's unit."""
+    return _MILLIMETRES.get(_unit_code(header), 1.0)
+
+
+def _calibration(image: Any, ndim: int) -> Calibration | None:
+    header = image.header
+    steps = np.abs(header["pixdim"][1 : _SPACE + 1])
+    lengths = nibabel.affines.voxel_sizes(image.affine)
+    # Where the two disagree, viewers follow the affine.
+    agree = np.isclose(steps, lengths, rtol=_FLOAT32_ROUNDING)
+    steps = np.where(agree, steps, lengths)[:ndim] * _millimetres(header)
+    if not all(0 < step < math.inf for step in steps):
+        return None
+    # Seven digits are all that the header's float32 holds.
+    return Calibration(tuple(float(f"{x:.7g}") for x in steps[::-1]), "mm")
+
+
+def _geometry(image: Any, first_slice: int) -> Geometry:
+    source = image.header
+    header = type(source)()
+    for name in _GEOMETRY_FIELDS:
+        header[name] = source[name]
+    header["pixdim"][: _SPACE + 1] = source["pixdim"][: _SPACE + 1]
+    header["xyzt_units"] = _unit_code(source)
+    header.set_data_shape(image.shape[:_SPACE])
+    if first_slice and source["sform_code"]:
+        sform = shifted(source.get_sform(), first_slice)
+        header.set_sform(sform, int(source["sform_code"]))
+    if first_slice and source["qform_code"]:
+        origin = shifted(source.get_qform(), first_slice)[:3, 3]
+        header["qoffset_x"], header["qoffset_y"], header["qoffset_z"] = origin
+
+    affine = shifted(image.affine, first_slice)
+    affine[:3] *= _millimetres(source)
+    placed = source["sform_code"] or source["qform_code"]
+    sound = np.isfinite(affine).all() and np.linalg.det(affine) != 0
+    return Geometry(affine if placed and sound else None, header)

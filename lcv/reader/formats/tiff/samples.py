@@ -1,0 +1,232 @@
+# SPDX-License-Identifier: BSD-3-Clause
+"""Decode the samples of one TIFF page, with or without imagecodecs.
+
+Alone, tifffile reads only whole-byte samples that are plain or deflated.
+Pillow has the other common codecs, but gets many sample types wrong. So it is
+used only to decompress: each strip or tile is handed to it as a small file of
+its own, and the bytes that come back are turned into samples here.
+"""
+
+import io
+import lzma
+import math
+import struct
+import zlib
+from typing import Any
+
+import numpy as np
+import tifffile
+from PIL import Image
+
+from lcv.errors import InputError
+from lcv.reader.formats.pillow import open_plugin
+from lcv.reader.formats.quiet import libtiff_errors
+from lcv.reader.formats.tiff.color import MIN_IS_BLACK, YCBCR
+from lcv.reader.raster import DamagedError
+from lcv.reader.request import Request
+
+PLAIN, LZW, JPEG, PACKBITS, LZMA = 1, 5, 7, 32773, 34925
+FAX_RLE, FAX_GROUP_3, FAX_GROUP_4 = FAX = (2, 3, 4)
+DEFLATE = (8, 32946)
+# Predictors: none, differences of samples, and differences of a float's bytes.
+UNPREDICTED, HORIZONTAL, FLOATING = PREDICTORS = (1, 2, 3)
+LOW_BIT_FIRST = 2  # A fill order.
+TAG = tifffile.TIFF.TAGS  # The code of a tag, by its name.
+HEADER_BYTES = 8
+LONG = 4  # The type of a tag that holds 32 bits.
+REVERSED_BITS = bytes(int(f"{byte:08b}"[::-1], 2) for byte in range(256))
+
+
+def read_page(page: Any, request: Request) -> np.ndarray:
+    """The stored samples of a page, in the order of tifffile's axes."""
+    key = page.keyframe
+    request.check_values(math.prod(key.chunks))
+    _check_segments(page)
+    simple = (
+        key.compression in (PLAIN, LZMA, *DEFLATE)
+        and key.bitspersample == 8 * key.dtype.itemsize
+        and key.predictor in (UNPREDICTED, HORIZONTAL)
+    )
+    if simple or (key.compression not in FAX and _has_imagecodecs()):
+        if key.compression not in tifffile.TIFF.DECOMPRESSORS:
+            raise InputError(
+                f"its compression ({_compression(key)}) is not read; export "
+                "it uncompressed or with LZW"
+            )
+        return page.asarray(maxworkers=1)
+    _check_fallback(key)
+    with libtiff_errors() as errors:
+        try:
+            samples = _assemble(page)
+        except OSError as error:
+            raise DamagedError("the data cannot be decompressed") from error
+    if errors:
+        raise DamagedError("the compressed data has errors")
+    return samples
+
+
+def _has_imagecodecs() -> bool:
+    try:
+        import imagecodecs  # noqa: F401
+    except ImportError:
+        return False
+    return True
+
+
+def _compression(key: Any) -> str:
+    return str(getattr(key.compression, "name", key.compression))
+
+
+def _check_segments(page: Any) -> None:
+    """Refuse missing strips or tiles, which tifffile fills with zeros."""
+    key, size = page.keyframe, page.parent.filehandle.size
+    offsets, counts = page.dataoffsets, page.databytecounts
+    if min(len(offsets), len(counts)) < math.prod(key.chunked):
+        raise DamagedError("strips or tiles are missing")
+    for offset, count in zip(offsets, counts, strict=False):
+        # A sparse file marks an empty tile with two zeros.
+        if offset + count > size or (offset == 0) != (count == 0):
+            raise DamagedError("the data ends early")
+    short = 8 * sum(counts) < key.size * key.bitspersample
+    if not any(counts) or (key.compression == PLAIN and all(counts) and short):
+        raise DamagedError("there is less data than the header declares")
+
+
+def _check_fallback(key: Any) -> None:
+    """Refuse what only imagecodecs can decode in full."""
+    bits = key.bitspersample
+    whole = bits == 8 * key.dtype.itemsize
+    known = (PLAIN, LZW, JPEG, PACKBITS, LZMA, *FAX, *DEFLATE)
+    if key.compression not in known:
+        feature = f"{_compression(key)} compression"
+    elif key.compression == JPEG and (bits != 8 or key.extrasamples):
+        feature = "JPEG compression with extra bits or samples"
+    elif not whole and key.dtype.kind not in "bu":
+        feature = f"{bits}-bit samples"
+    elif key.predictor not in (PREDICTORS if whole else (UNPREDICTED,)):
+        feature = f"predictor {int(key.predictor)}"
+    elif key.imagedepth > 1:
+        feature = "three-dimensional pages"
+    else:
+        return
+    raise InputError(
+        f"a TIFF with {feature} needs the codecs extra: pip install "
+        'imagecodecs (or pip install ".[codecs]" in a clone)'
+    )
+
+
+def _assemble(page: Any) -> np.ndarray:
+    key, file = page.keyframe, page.parent.filehandle
+    planes, _, height, width, samples = key.shaped
+    rows = key.tilelength if key.is_tiled else min(key.rowsperstrip, height)
+    columns = key.tilewidth if key.is_tiled else width
+    grid = (planes, math.ceil(height / rows), math.ceil(width / columns))
+    result = np.full((planes, height, width, samples), key.nodata, key.dtype)
+    for number, (plane, i, j) in enumerate(np.ndindex(grid)):
+        if not page.databytecounts[number]:
+            continue
+        file.seek(page.dataoffsets[number])
+        data = file.read(page.databytecounts[number])
+        y, x = i * rows, j * columns
+        target = result[plane, y : y + rows, x : x + columns]
+        shape = (rows if key.is_tiled else len(target), columns, samples)
+        if key.compression == JPEG:
+            block = _decode_jpeg(data, key, (rows, columns))
+        else:
+            block = _to_samples(_decompress(data, key, shape), key, shape)
+        block = block[: target.shape[0], : target.shape[1]]
+        if block.shape != target.shape:
+            raise DamagedError("a strip or tile has the wrong size")
+        target[...] = block
+    return result
+
+
+def _decompress(data: bytes, key: Any, shape: tuple[int, ...]) -> np.ndarray:
+    """The bytes of a strip or tile, one row of the array for each of its."""
+    rows, columns, samples = shape
+    row_bytes = math.ceil(columns * samples * key.bitspersample / 8)
+    size = rows * row_bytes
+    if key.fillorder == LOW_BIT_FIRST:
+        data = data.translate(REVERSED_BITS)
+    if key.compression in DEFLATE:
+        data = zlib.decompressobj().decompress(data, size + 1)
+    elif key.compression == LZMA:
+        data = lzma.LZMADecompressor().decompress(data, size + 1)
+    elif key.compression in FAX:
+        data = _run_libtiff(data, key, columns, rows, bits=1)
+    elif key.compression != PLAIN:
+        data = _run_libtiff(data, key, row_bytes, rows, bits=8)
+    return np.frombuffer(data, np.uint8, size).reshape(rows, row_bytes)
+
+
+def _run_libtiff(
+    data: bytes, key: Any, width: int, height: int, bits: int
+) -> bytes:
+    """Decompress data by presenting it as the one strip of a grey TIFF."""
+    tags = {
+        "ImageWidth": width,
+        "ImageLength": height,
+        "BitsPerSample": bits,
+        "Compression": key.compression,
+        "PhotometricInterpretation": MIN_IS_BLACK,  # Pillow inverts nothing.
+        "StripOffsets": HEADER_BYTES,
+        "RowsPerStrip": height,
+        "StripByteCounts": len(data),
+    }
+    if key.compression == FAX_GROUP_3:
+        tags["T4Options"] = key.tags.valueof("T4Options", 0)
+    data += bytes(len(data) % 2)  # The tags must start at an even offset.
+    header = b"II*\0" + struct.pack("<I", HEADER_BYTES + len(data))
+    directory = struct.pack("<H", len(tags))
+    for name, value in tags.items():
+        directory += struct.pack("<HHII", TAG[name], LONG, 1, value)
+    no_next_page = bytes(4)
+    file = io.BytesIO(header + data + directory + no_next_page)
+    with open_plugin("Tiff", file) as image:
+        # Given its canvas, Pillow does not apply its own size limit.
+        image.im = Image.new(image.mode, image.size).im
+        return image.tobytes()
+
+
+def _to_samples(
+    data: np.ndarray, key: Any, shape: tuple[int, ...]
+) -> np.ndarray:
+    """Unpack rows of bytes into samples, and undo the predictor."""
+    rows, columns, samples = shape
+    bits, dtype = key.bitspersample, key.dtype
+    if bits != 8 * dtype.itemsize:
+        digits = np.unpackbits(data, axis=1, count=columns * samples * bits)
+        values = np.zeros(shape, f"u{dtype.itemsize}")
+        for digit in np.moveaxis(digits.reshape(*shape, bits), -1, 0):
+            values *= 2
+            values += digit
+        return values.astype(dtype)
+    if key.predictor == FLOATING:
+        # Differences of bytes, the most significant of each row first.
+        data = data.reshape(rows, -1, samples).cumsum(axis=1, dtype=np.uint8)
+        data = data.reshape(rows, dtype.itemsize, -1).swapaxes(1, 2).copy()
+        return data.view(dtype.newbyteorder(">")).reshape(shape)
+    unsigned = np.dtype(f"u{dtype.itemsize}")
+    words = data.view(unsigned.newbyteorder(key.parent.byteorder))
+    words = words.reshape(shape).astype(unsigned)
+    if key.predictor == HORIZONTAL:
+        words = words.cumsum(axis=1, dtype=unsigned)
+    return words.view(dtype.newbyteorder("="))
+
+
+def _decode_jpeg(data: bytes, key: Any, largest: tuple[int, int]) -> np.ndarray:
+    if key.jpegtables:  # Shared tables replace the start-of-image marker.
+        data = key.jpegtables[:-2] + data[2:]
+    with open_plugin("Jpeg", io.BytesIO(data)) as image:
+        # A JPEG may be padded to whole blocks, but not to many times its size.
+        if image.width * image.height > 4 * (math.prod(largest) + 64 * 64):
+            raise DamagedError("a strip or tile has the wrong size")
+        # The TIFF tags give the colour model; Pillow would guess it, and
+        # would invert inks as a JPEG file of its own requires.
+        stored = "YCbCr" if key.photometric == YCBCR else image.mode
+        if "jfif" in image.info and image.mode == "RGB":
+            stored = "YCbCr"
+        tile = image.tile[0]
+        fields = (*tile[:3], (image.mode, stored))
+        image.tile = [getattr(type(tile), "_make", tuple)(fields)]
+        return np.atleast_3d(np.asarray(image))

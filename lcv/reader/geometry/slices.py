@@ -1,0 +1,196 @@
+# SPDX-License-Identifier: BSD-3-Clause
+"""Where DICOM slices lie, and the volume that they make."""
+
+import math
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from lcv.core.calibration import Calibration
+from lcv.errors import InputError
+from lcv.reader.geometry.affine import Geometry
+
+Numbers = tuple[float, ...]
+# DICOM counts to the patient's left and back, NIfTI to the right and front.
+_LPS_TO_RAS = np.diag([-1.0, -1.0, 1.0, 1.0])
+_ROUNDING = 1e-3  # Of a cosine, or of a length in millimetres.
+# In steps. Positions rounded to 0.1 mm stay within it, and a gap cannot.
+_UNEVEN = 0.2
+_NOTABLE_TILT = 1.0  # Degrees.
+
+
+@dataclass(frozen=True)
+class Plane:
+    """What places one slice. A field is None if the file lacks it."""
+
+    series: str | None = field(repr=False)
+    number: int | None
+    position: Numbers | None  # Of the first pixel.
+    orientation: Numbers | None  # Cosines along a row, then down a column.
+    spacing: Numbers | None  # (Y, X)
+    thickness: float | None
+
+
+@dataclass(frozen=True)
+class Layout:
+    """The order of some slices, and the grid that they then make."""
+
+    order: list[int]
+    calibration: Calibration | None = None
+    geometry: Geometry | None = None
+    notes: list[str] = field(default_factory=list)
+
+
+def attribute(dataset: Any, frame: int, group: str, name: str) -> Any:
+    """A value given for one frame, for all frames, or at the top level."""
+    own = dataset.get("PerFrameFunctionalGroupsSequence") or []
+    shared = dataset.get("SharedFunctionalGroupsSequence") or []
+    for groups in (*own[frame : frame + 1], *shared):
+        for item in groups.get(group) or []:
+            if name in item:
+                return item.get(name)
+    return dataset.get(name)
+
+
+def read_plane(dataset: Any, frame: int) -> Plane:
+    """The place of one frame of a data set."""
+
+    def numbers(group: str, name: str, count: int) -> Numbers | None:
+        try:
+            value = attribute(dataset, frame, group, name)
+            found = tuple(map(float, np.atleast_1d(value)))
+        except (TypeError, ValueError):
+            return None
+        sound = len(found) == count and all(map(math.isfinite, found))
+        return found if sound else None
+
+    measures = "PixelMeasuresSequence"
+    spacing = numbers(measures, "PixelSpacing", 2)
+    spacing = spacing or numbers(measures, "ImagerPixelSpacing", 2)
+    thickness = numbers(measures, "SpacingBetweenSlices", 1)
+    thickness = thickness or numbers(measures, "SliceThickness", 1)
+    position = numbers("PlanePositionSequence", "ImagePositionPatient", 3)
+    cosines = numbers("PlaneOrientationSequence", "ImageOrientationPatient", 6)
+    if cosines and not np.cross(cosines[:3], cosines[3:]).any():
+        cosines = None
+    offsets = dataset.get("GridFrameOffsetVector")  # Of a dose's slices.
+    if frame and offsets and position and cosines:
+        distance = float(offsets[frame]) - float(offsets[0])
+        position = tuple(position + distance * _normal(cosines))
+    number = numbers("", "InstanceNumber", 1)
+    return Plane(
+        series=dataset.get("SeriesInstanceUID"),
+        number=int(number[0]) if number else None,
+        position=position,
+        orientation=cosines,
+        spacing=spacing if spacing and min(spacing) > 0 else None,
+        thickness=abs(thickness[0]) if thickness else None,
+    )
+
+
+def lone(plane: Plane) -> Layout:
+    """The grid of a single slice."""
+    if plane.spacing is None:
+        return Layout([0])
+    geometry = None
+    if plane.position and plane.orientation:
+        step = _normal(plane.orientation) * (plane.thickness or 1)
+        geometry = _geometry(plane, step)
+    return Layout([0], Calibration(plane.spacing, "mm"), geometry)
+
+
+def arrange(planes: list[Plane]) -> Layout:
+    """Order slices along their normal; refuse any that are not one volume."""
+    first = planes[0]
+    if (count := len({plane.series for plane in planes})) > 1:
+        raise InputError(
+            f"the slices belong to {count} different series; put each series "
+            "in a folder of its own"
+        )
+    for name in ("orientation", "spacing"):
+        if not all(_agree(plane, first, name) for plane in planes):
+            raise InputError(
+                f"the slices differ in {name}; keep those of one scan, "
+                "without its localiser"
+            )
+    if not (first.orientation and all(plane.position for plane in planes)):
+        return _by_number(planes)
+
+    normal = _normal(first.orientation)
+    positions = np.array([plane.position for plane in planes])
+    order = np.argsort(positions @ normal, kind="stable").tolist()
+    positions = positions[order]
+    step = (positions[-1] - positions[0]) / (len(planes) - 1)
+    _check_even(positions, step, normal)
+    depth = float(step @ normal)
+    notes = []
+    tilt = math.degrees(math.atan2(math.hypot(*np.cross(step, normal)), depth))
+    if tilt > _NOTABLE_TILT:
+        notes.append(
+            f"the slices are tilted by {tilt:.0f} degrees, and are stacked "
+            "as they are; only labels.nii.gz records the shear"
+        )
+    if first.spacing is None:
+        return Layout(order, notes=notes)
+    calibration = Calibration((round(depth, 6), *first.spacing), "mm")
+    return Layout(order, calibration, _geometry(planes[order[0]], step), notes)
+
+
+def _agree(plane: Plane, other: Plane, name: str) -> bool:
+    ours, theirs = getattr(plane, name), getattr(other, name)
+    if ours is None or theirs is None:
+        return ours is theirs
+    return np.allclose(ours, theirs, rtol=0, atol=_ROUNDING)
+
+
+def _check_even(
+    positions: np.ndarray, step: np.ndarray, normal: np.ndarray
+) -> None:
+    gaps = np.diff(positions @ normal)
+    if gaps.min() < _ROUNDING:
+        raise InputError(
+            "several slices lie at one position, as copies, echoes or time "
+            "points do; keep one slice for each position"
+        )
+    even = positions[0] + np.arange(len(positions))[:, None] * step
+    drift = np.linalg.norm(positions - even, axis=1).max()
+    if max(np.ptp(gaps) / 2, drift) > _UNEVEN * gaps.min():
+        raise InputError(
+            f"the slices are unevenly placed, from {gaps.min():.3g} to "
+            f"{gaps.max():.3g} mm apart, with the widest gap after slice "
+            f"{gaps.argmax()}; add the missing ones, or keep an even run"
+        )
+
+
+def _by_number(planes: list[Plane]) -> Layout:
+    """Order slices that give no position, as secondary captures may."""
+    numbers = [plane.number for plane in planes if plane.number is not None]
+    if len(numbers) < len(planes) or (np.diff(sorted(numbers)) != 1).any():
+        raise InputError(
+            "the slices have neither positions nor consecutive instance "
+            "numbers; add the missing ones, or export the series again"
+        )
+    first, calibration = planes[0], None
+    if first.spacing and first.thickness:
+        calibration = Calibration((first.thickness, *first.spacing), "mm")
+    elif first.spacing:
+        calibration = Calibration(first.spacing, "mm").with_depth()
+    note = "the slices give no position, so their instance numbers order them"
+    return Layout(np.argsort(numbers).tolist(), calibration, notes=[note])
+
+
+def _normal(cosines: Numbers) -> np.ndarray:
+    normal = np.cross(cosines[:3], cosines[3:])
+    return normal / np.linalg.norm(normal)
+
+
+def _geometry(first: Plane, step: np.ndarray) -> Geometry:
+    assert first.spacing and first.orientation and first.position
+    height, width = first.spacing
+    affine = np.eye(4)
+    affine[:3, 0] = np.multiply(first.orientation[:3], width)
+    affine[:3, 1] = np.multiply(first.orientation[3:], height)
+    affine[:3, 2] = step
+    affine[:3, 3] = first.position
+    return Geometry(_LPS_TO_RAS @ affine)

@@ -1,0 +1,104 @@
+# SPDX-License-Identifier: BSD-3-Clause
+"""The members of a batch: which images, in what order, into which folders."""
+
+import hashlib
+import os
+import unicodedata
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from lcv.errors import InputError
+from lcv.reader import (
+    Page,
+    file_stem,
+    list_pages,
+    looks_like_image,
+    natural_key,
+    why_unreadable,
+)
+from lcv.runs.batch import summary
+from lcv.runs.output.folder import is_result_name
+from lcv.runs.settings import Settings
+
+_SUBFOLDER = "it is a subfolder; name it too, or give it to --stack"
+
+
+@dataclass(frozen=True)
+class Member:
+    """One run of a batch. ``page`` is its number in a file of several."""
+
+    image: Path
+    folder: Path
+    settings: Settings
+    page: int | None = None
+
+
+def gather(
+    paths: Sequence[Path], out: Path
+) -> tuple[list[Path], dict[Path, str]]:
+    """The files named and the images directly inside the folders named, in
+    natural order; and why each other entry of those folders is passed over."""
+    known = {os.path.abspath(path) for path in (*paths, out)}
+    images = [path for path in paths if not path.is_dir()]
+    passed = {}
+    for folder in filter(Path.is_dir, paths):
+        for child in sorted(folder.iterdir(), key=natural_key):
+            if child.name.startswith(".") or os.path.abspath(child) in known:
+                continue
+            if child.is_dir():
+                passed[child] = _SUBFOLDER
+            elif looks_like_image(child):
+                images.append(child)
+            else:
+                passed[child] = why_unreadable(child) or "it is no image"
+    distinct = {os.path.abspath(image): image for image in reversed(images)}
+    return sorted(distinct.values(), key=natural_key), passed
+
+
+def members(
+    images: Sequence[Path], out: Path, settings: Settings, each_page: bool
+) -> Iterator[Member]:
+    """A run for each image, or for each of its pages or time points."""
+    for image, name in zip(images, folder_names(images), strict=True):
+        if not each_page:
+            yield Member(image, out / name, settings)
+            continue
+        try:
+            pages = list_pages(image, max_pixels=settings.max_pixels)
+        except InputError:  # its run will fail, and give the reason
+            pages = [Page("page_0", page=0)]
+        for number, page in enumerate(pages):
+            part = replace(settings, page=page.page, frame=page.frame)
+            yield Member(image, out / f"{name}_{page.name}", part, number)
+
+
+def folder_names(images: Sequence[Path]) -> list[str]:
+    """A name for each image that no other has, on any file system.
+
+    It is the stem; where stems clash, with the extension; where those clash
+    too, with a digest of the path.
+    """
+
+    def forms(image: Path) -> Iterator[str]:
+        stem = file_stem(image).strip(". ") or "image"
+        yield stem
+        yield f"{stem}_{image.suffix[1:]}"
+        digest = hashlib.sha256(os.fsencode(os.path.abspath(image)))
+        yield f"{stem[:50]}_{digest.hexdigest()[:10]}"
+
+    def key(name: str) -> str:
+        return unicodedata.normalize("NFC", name).casefold()
+
+    choices = [forms(image) for image in images]
+    names = [next(choice) for choice in choices]
+    for _ in range(3):
+        counts = Counter(map(key, [*names, summary.NAME]))
+        names = [
+            next(choice, name)
+            if counts[key(name)] > 1 or is_result_name(name)
+            else name
+            for name, choice in zip(names, choices, strict=True)
+        ]
+    return names

@@ -1,0 +1,89 @@
+# SPDX-License-Identifier: BSD-3-Clause
+"""The labels in the formats of other programs, at the input's scale."""
+
+import gzip
+import io
+
+import numpy as np
+from PIL import Image, PngImagePlugin
+
+from lcv.core.calibration import Calibration
+from lcv.reader.geometry.affine import Geometry
+from lcv.reader.geometry.units import MICRONS_PER_INCH, microns
+from lcv.rendering.encode import MARK
+
+# A PNG holds whole pixels per metre, from 1 to 2**31: about this many dpi.
+_LEAST_DPI, _MOST_DPI = 0.0254, 5e7
+
+
+def mask_png(white: np.ndarray, dpi: tuple[float, float] | None) -> bytes:
+    """A boolean picture as a 1-bit PNG; ``dpi`` is (Y, X)."""
+    file, info = io.BytesIO(), PngImagePlugin.PngInfo()
+    info.add_text("Software", MARK)
+    fits = dpi and all(_LEAST_DPI <= dots <= _MOST_DPI for dots in dpi)
+    across_and_down = dpi[::-1] if dpi and fits else None
+    Image.fromarray(white).save(file, "PNG", pnginfo=info, dpi=across_and_down)
+    return file.getvalue()
+
+
+def dots_per_inch(
+    calibration: Calibration | None,
+) -> tuple[float, float] | None:
+    """The resolution (Y, X) of a picture whose pixels have a known size."""
+    if calibration is None or calibration.unit is None:
+        return None
+    units_per_inch = MICRONS_PER_INCH / microns(calibration.unit)
+    height, width = calibration.spacing
+    return units_per_inch / height, units_per_inch / width
+
+
+def labels_tiff(volume: np.ndarray, calibration: Calibration | None) -> bytes:
+    """An 8-bit volume as an ImageJ stack with its voxel size and unit."""
+    import tifffile
+
+    metadata: dict[str, object] = {"axes": "ZCYXS"}
+    resolution = None
+    if calibration:
+        depth, height, width = calibration.spacing
+        resolution = (1 / width, 1 / height)
+        metadata["spacing"] = depth
+    if calibration and calibration.unit:
+        metadata["unit"] = calibration.unit
+    file = io.BytesIO()
+    tifffile.imwrite(
+        file,
+        volume[:, None, :, :, None],
+        imagej=True,
+        photometric="minisblack",
+        resolution=resolution,
+        metadata=metadata,
+        software=MARK,
+    )
+    return file.getvalue()
+
+
+def labels_nifti(labels: np.ndarray, geometry: Geometry) -> bytes:
+    """An 8-bit slice or volume as .nii.gz, lying where the input does."""
+    import nibabel
+
+    voxels = labels.T  # (i, j, k) are columns, rows and slices.
+    if geometry.header is None:  # The input was DICOM.
+        image = nibabel.Nifti1Image(np.atleast_3d(voxels), geometry.affine)
+        image.set_sform(geometry.affine, "scanner")
+        image.set_qform(geometry.affine, "scanner")
+        image.header.set_xyzt_units("mm")
+    else:
+        if len(geometry.header.get_data_shape()) == 3:
+            voxels = np.atleast_3d(voxels)
+        second = isinstance(geometry.header, nibabel.Nifti2Header)
+        kind = nibabel.Nifti2Image if second else nibabel.Nifti1Image
+        # With no affine, the header's two transforms stay as they are.
+        image = kind(voxels, None, geometry.header)
+    image.set_data_dtype(np.uint8)
+    image.header.set_intent("label")
+    file = io.BytesIO()
+    # The name inside the archive is all that a rerun can read of it unpacked.
+    name = f"{MARK}-labels.nii"
+    with gzip.GzipFile(name, "wb", 6, file, mtime=0) as archive:
+        archive.write(image.to_bytes())
+    return file.getvalue()

@@ -1,0 +1,136 @@
+# SPDX-License-Identifier: BSD-3-Clause
+"""The panels, plots and sheets of a run, as file names and bytes."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import partial
+from operator import methodcaller
+
+import numpy as np
+
+from lcv.core.diagnostics import stayed_on_start
+from lcv.rendering import encode
+from lcv.rendering.marks import Marks
+from lcv.rendering.panels import Panels
+from lcv.rendering.plots import energy_plot
+from lcv.rendering.sheet import Cell, fit, fitted_size, sheet
+from lcv.result import Segmentation
+from lcv.runs.run import Run
+
+_WIDTH = 300  # of a panel in the overview
+_MOST_COLUMNS = 6
+_MOST_SHRINK = 2  # a contour that is shrunk more fades away
+
+
+@dataclass(frozen=True, eq=False)
+class _Panel:
+    """``small`` is drawn apart for the overview, where there is a need."""
+
+    name: str
+    caption: str
+    picture: np.ndarray
+    small: np.ndarray | None = None
+
+
+def panel_files(
+    run: Run, from_ipol: bool = False
+) -> Iterator[tuple[str, bytes]]:
+    """One file at a time, to spare memory.
+
+    ``from_ipol`` says that the image went through IPOL's converter.
+    """
+    panels_of = partial(Panels, pixels=run.image.pixels, from_ipol=from_ipol)
+    panels = panels_of(run.result)
+    groups = [_general(panels), _partition(panels, "", "")]
+    if run.comparison is not None:
+        model = "Chan-Vese (β = 0): "
+        groups.append(_partition(panels_of(run.comparison), "cv_", model))
+    rows = []
+    for group in groups:
+        cells = []
+        for panel in group:
+            yield f"{panel.name}.png", encode.png(panel.picture)
+            shown = panel.picture if panel.small is None else panel.small
+            cells.append(Cell(fit(shown, _WIDTH), panel.caption))
+        starts = range(0, len(cells), _MOST_COLUMNS)
+        rows += [cells[i : i + _MOST_COLUMNS] for i in starts]
+    yield "overview.png", encode.png(sheet(rows, _title(run.result), _WIDTH))
+    animation = run.evolution.gif(panels.original, panels.marks.color)
+    yield "evolution.gif", animation
+    yield "energy.csv", _energy_table(run.result)
+
+
+def _general(panels: Panels) -> Iterator[_Panel]:
+    """The panels that the comparison does not repeat."""
+    yield _Panel("original", "Original", panels.original)
+    yield _Panel("difference", "Difference g*f - f", panels.difference())
+    if panels.result.illumination is not None:
+        light = panels.illumination()
+        yield _Panel("illumination", "Fitted illumination", light)
+    yield _Panel("overlay", "Overlay", panels.overlay())
+    article = panels.result.parameters["method"] in ("paper", "fd")
+    label = "Energy (LCV)" if article else "Descended energy E"
+    yield _Panel("energy", "Energy", energy_plot(_curves(panels.result), label))
+
+
+def _partition(panels: Panels, prefix: str, model: str) -> Iterator[_Panel]:
+    """The panels of one result. ``model`` opens each caption."""
+    stuck = stayed_on_start(panels.result.warnings)
+    remark = "\n(stayed on its checkerboard start)" if stuck else ""
+    small = _small(panels.marks)
+
+    def panel(
+        what: str,
+        picture: np.ndarray,
+        redraw: Callable[[Marks], np.ndarray] | None = None,
+    ) -> _Panel:
+        return _Panel(
+            name=prefix + what.replace(" ", "_"),
+            caption=(model + what if model else what.capitalize()) + remark,
+            picture=picture,
+            small=redraw(small) if redraw and small else None,
+        )
+
+    yield panel("segmentation", panels.segmentation())
+    yield panel("contours", panels.contours(), Marks.contours)
+    for i in range(len(panels.result.areas)):
+        yield panel(f"phase {i + 1}", panels.phase(i), methodcaller("phase", i))
+
+
+def _small(marks: Marks) -> Marks | None:
+    """A large picture at a size whose contours will show in the overview."""
+    size = fitted_size(marks.labels.shape, _MOST_SHRINK * _WIDTH)
+    return marks.resized(size) if size[0] < marks.labels.shape[1] else None
+
+
+def _title(result: Segmentation) -> str:
+    p = result.parameters
+    return (
+        f"Method {p['method']}, {p['phases']} phases, "
+        f"\N{GREEK SMALL LETTER LAMDA} = {p['lam']:g}, β = {p['beta']:g}, "
+        f"dt = {p['dt']:g}, \N{GREEK SMALL LETTER SIGMA} = {p['sigma']:g}: "
+        f"{ending(result.status, result.iterations)}"
+    )
+
+
+def ending(status: str, iterations: int) -> str:
+    """How a run ended, in words."""
+    how = {
+        "converged": "converged",
+        "cycle": "stopped in a cycle",
+        "max_iter": "reached the cap",
+    }
+    return f"{how[status]} after {iterations} pass{'es' * (iterations != 1)}"
+
+
+def _curves(result: Segmentation) -> dict[str, np.ndarray]:
+    terms = result.history_terms or {}
+    return {"total": np.asarray(result.history), **terms}
+
+
+def _energy_table(result: Segmentation) -> bytes:
+    curves = _curves(result)
+    lines = [",".join(["iteration", *curves])]
+    for n, row in enumerate(zip(*curves.values(), strict=True)):
+        lines.append(",".join([str(n), *(repr(float(x)) for x in row)]))
+    return "\n".join([*lines, ""]).encode()

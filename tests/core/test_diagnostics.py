@@ -1,0 +1,54 @@
+# SPDX-License-Identifier: BSD-3-Clause
+"""The doubts about a result: raised when due, and only then."""
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import lcv
+from lcv.api import quietly
+from lcv.methods.paper.engine import MBO
+
+Y, X = np.mgrid[:120, :120]
+
+
+def test_a_run_that_ends_far_above_its_lowest_energy_says_so():
+    page = pytest.importorskip("skimage.data").page()
+    history = quietly(page, track_energy=True).history
+    words = f"ended {history[-1] / history.min() - 1:.0%} above.*suggest.*auto"
+    with pytest.warns(lcv.SegmentationWarning, match=words):
+        lcv.segment(page)
+
+
+def test_a_sound_run_never_evaluates_its_energy(picture_file, monkeypatch):
+    monkeypatch.setattr(MBO, "energy_of", pytest.fail)
+    assert quietly(lcv.read_image(picture_file)).warnings == ()
+
+
+@given(
+    st.sampled_from([(90, 90), (40, 200), (60, 60, 3), (20, 20, 20)]),
+    st.sampled_from(["normal", "uniform", "exponential"]),
+    st.integers(2, 4),
+    st.integers(0, 99),
+)
+def test_descent_warns_of_noise_alone(shape, law, phases, seed):
+    noise = getattr(np.random.default_rng(seed), law)(size=shape)
+    result = quietly(noise, phases=phases, method="descent", max_iter=30)
+    assert any("only noise" in doubt for doubt in result.warnings)
+
+
+@pytest.mark.parametrize(
+    ("objects", "noise"),
+    [
+        (np.hypot(X - 60, Y - 60) < 35, 0.5),
+        (X % 8 < 3, 0.8),
+        ((X % 30 < 3) & (Y % 30 < 3), 0.05),
+        ((X // 2 + Y // 2) % 2, 0.2),
+        (np.random.default_rng(1).integers(0, 2, X.shape), 0),
+    ],
+    ids=["disc", "stripes", "spots", "weave", "code"],
+)
+def test_descent_accepts_faint_and_noisy_objects(objects, noise):
+    image = objects + np.random.default_rng(0).normal(0, noise, X.shape)
+    assert quietly(100 + image / 1000, method="descent").warnings == ()

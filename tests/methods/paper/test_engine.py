@@ -1,0 +1,176 @@
+# SPDX-License-Identifier: BSD-3-Clause
+"""The engine of method "paper", held to the literal transcription."""
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import lcv
+from lcv.methods.paper import linear
+from lcv.methods.paper.diffusion import periodic
+from lcv.methods.paper.diffusion.exact import ExactDiffusion
+from lcv.methods.paper.diffusion.stages import side_by_side, split_kernel
+from lcv.methods.paper.literal import literal_mbo
+from lcv.reproduction.checks.exactness import literal
+from lcv.reproduction.published import partition_checksum
+
+
+def blocks(height, width, channels, seed):
+    random = np.random.RandomState(seed)
+    coarse = random.rand(height // 7 + 1, width // 7 + 1, channels)
+    image = coarse.repeat(7, 0).repeat(7, 1)[:height, :width]
+    return image + random.normal(0, 0.05, image.shape)
+
+
+def assert_literal(image, **options):
+    result = lcv.segment(image, **options)
+    codes, passes = literal(image, result)
+    assert partition_checksum(result.labels) == partition_checksum(codes)
+    assert result.status == "cycle" or result.iterations == passes
+    return result
+
+
+weights = {
+    "lam": st.floats(1, 5000),
+    "beta": st.just(0) | st.floats(1, 20000),
+    "dt": st.floats(1, 100),
+    "sigma": st.floats(0.5, 9),
+    "seed": st.integers(0, 999),
+}
+
+
+@given(
+    height=st.integers(2, 70),
+    width=st.integers(1, 70),
+    channels=st.sampled_from([1, 3]),
+    phases=st.sampled_from([2, 4, 8]),
+    **weights,
+)
+def test_it_equals_the_literal_code(height, width, channels, seed, **options):
+    assert_literal(
+        blocks(height, width, channels, seed), max_iter=25, **options
+    )
+
+
+@pytest.mark.parametrize("precise", [0, 1e9])
+@given(
+    height=st.integers(2, 130),
+    width=st.integers(1, 130),
+    channels=st.sampled_from([1, 3]),
+    **weights,
+)
+def test_passes_without_a_transform_equal_it_too(
+    precise, height, width, channels, seed, **options
+):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(linear, "SMALLEST", 0)
+        patch.setattr(linear, "_PRECISE", precise)
+        assert_literal(
+            blocks(height, width, channels, seed), max_iter=30, **options
+        )
+
+
+def diffused(w, dt):
+    """Equation (9) as the literal code has it, on an extended grid."""
+    xi = [(np.arange(n - 6) - (n - 7) / 2) / (n - 6) for n in w.shape]
+    table = np.pad(1 + dt * np.add.outer(xi[0] ** 2, xi[1] ** 2), 3, "edge")
+    return np.fft.ifft2(np.fft.fft2(w) / np.fft.ifftshift(table)).real
+
+
+grids = st.tuples(st.integers(7, 600), st.integers(7, 90))
+
+
+@pytest.mark.parametrize("by_products", [True, False])
+@given(grids, weights["dt"], st.floats(0, 1))
+def test_float32_diffusion_keeps_its_error_bound(by_products, shape, dt, share):
+    w = np.where(np.random.RandomState(0).rand(*shape) < share, -1.0, 1.0)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(periodic, "products_pay", lambda _: by_products)
+        patch.setattr(periodic, "_SMALL_PIXELS", 2000)
+        patch.setattr(periodic, "_STRIP_PIXELS", 5000)
+        K = periodic.PeriodicDiffusion(shape, dt)
+        error = K(w.astype(np.float32).ravel()) - diffused(w, dt).ravel()
+    assert np.abs(error).max() < periodic.rounding_error(w.ravel(), 1)
+
+
+@pytest.mark.parametrize("count", [5, 500])  # by factors, and by a transform
+@given(grids, weights["dt"], weights["seed"])
+def test_float64_diffusion_is_exact(count, shape, dt, seed):
+    random = np.random.RandomState(seed)
+    w = random.uniform(-1, 1, shape)
+    at = random.randint(w.size, size=count)
+    exact = ExactDiffusion(periodic.PeriodicDiffusion(shape, dt))
+    error = exact.at(w.ravel().__getitem__, at) - diffused(w, dt).flat[at]
+    assert np.abs(error).max() < 1e-12
+
+
+@given(grids, weights["dt"], weights["seed"])
+def test_each_stage_of_the_kernel_bounds_what_is_left(shape, dt, seed):
+    random = np.random.RandomState(seed)
+    u = random.rand(*shape) < random.rand()
+    at = random.randint(u.size, size=20)
+    exact = ExactDiffusion(periodic.PeriodicDiffusion(shape, dt))
+    left = diffused(u - 0.5, dt).flat[at]
+    for stage in split_kernel(*exact.factors)[0]:
+        left -= stage.apply(side_by_side(u), at)
+        assert np.abs(left).max() <= stage.rest / 2 + 1e-6
+    assert np.abs(left).max() < 1e-4
+
+
+def test_a_cycle_stops_early_with_the_state_of_the_last_pass():
+    ends = set()
+    options = {"phases": 4, "lam": 10, "beta": 50, "dt": 40}
+    seeds = (blocks(40, 40, 3, seed) for seed in range(200))
+    image = next(
+        x for x in seeds if lcv.segment(x, **options).status == "cycle"
+    )
+    for cap in 199, 200, 201:
+        with pytest.warns(lcv.SegmentationWarning, match="cycle"):
+            result = assert_literal(image, max_iter=cap, **options)
+        assert result.iterations < 150
+        ends.add(result.labels.tobytes())
+    assert len(ends) > 1
+
+
+def test_a_callers_start_and_five_channels():
+    image = blocks(30, 41, 5, 0)
+    start = np.random.RandomState(1).randint(0, 4, (30, 41))
+    result = lcv.segment(image, 4, channel_axis=2, init=start, rescale="dtype")
+    codes, _ = literal_mbo(np.moveaxis(image, 2, 0), 4, start=start)
+    assert partition_checksum(result.labels) == partition_checksum(codes)
+
+
+def test_finite_differences_equal_a_sweep_pixel_by_pixel():
+    f, lam, dt = np.random.RandomState(0).rand(9, 12), 3.0, 0.5
+    H, W = f.shape
+    phi = np.outer(*(np.sin(np.arange(n) * np.pi / 5) for n in (H, W)))
+    for _ in range(4):
+        F = lam * ((f - f[phi >= 0].mean()) ** 2 - (f - f[phi < 0].mean()) ** 2)
+        for i, j in np.ndindex(H, W):
+            up, down = phi[max(i - 1, 0), j], phi[min(i + 1, H - 1), j]
+            left, right = phi[i, max(j - 1, 0)], phi[i, min(j + 1, W - 1)]
+            near = np.array([up, down, left, right])
+            across = np.repeat([right - left, down - up], 2) / 2
+            w = 1 / np.sqrt(1e-16 + (near - phi[i, j]) ** 2 + across**2)
+            s = dt / (np.pi * (1 + phi[i, j] ** 2))
+            phi[i, j] = (phi[i, j] + s * (w @ near - F[i, j])) / (
+                1 + s * w.sum()
+            )
+    options = {
+        "lam": lam,
+        "beta": 0,
+        "tol": 0,
+        "rescale": "dtype",
+        "max_iter": 4,
+    }
+    labels = lcv.segment(f, method="fd", **options).labels
+    assert partition_checksum(labels) == partition_checksum(1 * (phi >= 0))
+
+
+@pytest.mark.parametrize("phases", [2, 4])
+def test_a_force_whose_square_overflows_float32_is_followed(phases):
+    image = np.where(np.arange(20)[:, None] < np.arange(21), 9e4, 8e4)
+    options = {"lam": 1e9, "dt": 1e6, "rescale": "dtype", "max_iter": 2}
+    result = lcv.segment(image, phases, **options)  # an overflow would raise
+    assert result.areas.sum() == image.size
