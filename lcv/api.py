@@ -1,24 +1,33 @@
 # SPDX-License-Identifier: BSD-3-Clause
 """``lcv.segment``: check the input, run a solver, describe the result."""
 
+import inspect
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from lcv.core.diagnostics import EnergyWatch, doubts
+from lcv.core.diagnostics import EnergyWatch, diagnose
 from lcv.core.energy import Terms
 from lcv.core.input_image import InputImage, as_plane
 from lcv.core.loop import iterate
+from lcv.core.messages import option
 from lcv.core.ordering import Ordering
-from lcv.core.parameters import Parameters, choice
+from lcv.core.parameters import Parameters, bad_value
 from lcv.core.threads import callers_threads, one_blas_thread
 from lcv.errors import InputError, SegmentationWarning
-from lcv.methods import METHODS, check_support, resolve_parameters
-from lcv.reader.given import as_labels, take_in
+from lcv.methods import (
+    METHODS,
+    OPTIONS,
+    check_support,
+    find_method,
+    resolve_parameters,
+    use_general,
+)
+from lcv.reader.given import Given, as_labels, take_in
 from lcv.result import Segmentation
 
 Callback = Callable[[int, np.ndarray], Any]
@@ -127,52 +136,60 @@ def segment(
     >>> result.status, result.areas.tolist()
     ('converged', [1980, 420])
     """
-    general = METHODS[choice("method", method, tuple(METHODS))].general
-    given = take_in(
-        image, mask, channel_axis, color_space, spacing, takes_spacing=general
-    )
-    picture, notes = given.picture, list(given.notes)
-    p = resolve_parameters(
-        method,
-        phases,
-        color_space=given.color_space,
-        rescale=rescale,
-        spacing=given.spacing,
-        max_iter=max_iter,
-        lam=lam,
-        beta=beta,
-        dt=dt,
-        sigma=sigma,
-        tol=tol,
-        objects=objects,
-        kind=kind,
-        sensitivity=sensitivity,
-    )
-    check_support(picture, p, mask is not None)
-    if callback is not None and not callable(callback):
-        raise InputError("callback must be a function of (n, labels)")
-    if p.lam == p.beta == 0 and init is None:
-        raise InputError(
-            "lambda and beta are both 0, so the image would be ignored; "
-            "raise one of them"
-        )
-    start = _start(as_labels(init, "init", given.source, notes), picture, p)
-    result = _run(picture, p, start, track_energy, callback)
-    result = replace(
-        result,
-        warnings=(*notes, *result.warnings),
-        calibration=given.calibration,
-    )
-    for doubt in result.warnings:
-        warnings.warn(doubt, SegmentationWarning, stacklevel=2)
+    result = _segment(locals())
+    for message in result.warnings:
+        warnings.warn(SegmentationWarning(message), stacklevel=2)
     return result
 
 
 def quietly(image: ArrayLike, **options: Any) -> Segmentation:
-    """:func:`segment`, with its doubts left in the result's ``warnings``."""
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", SegmentationWarning)
-        return segment(image, **options)
+    """:func:`segment`, with its warnings left in the result."""
+    return _segment(arguments(image, **options))
+
+
+def arguments(image: ArrayLike, **options: Any) -> dict[str, Any]:
+    """Every argument of a call of :func:`segment`, defaults included."""
+    call = inspect.signature(segment).bind(image, **options)
+    call.apply_defaults()
+    return call.arguments
+
+
+def checked(call: Mapping[str, Any]) -> tuple[Given, Parameters]:
+    """The image and the parameters of a call, if its method takes them."""
+    given = take_in(
+        call["image"],
+        call["mask"],
+        call["channel_axis"],
+        call["color_space"],
+        call["spacing"],
+        takes_spacing=find_method(call["method"]).general,
+    )
+    options = {name: call[name] for name in OPTIONS}
+    options |= {"color_space": given.color_space, "spacing": given.spacing}
+    p = resolve_parameters(**options)
+    check_support(given.picture, p, call["mask"] is not None)
+    return given, p
+
+
+def _segment(call: Mapping[str, Any]) -> Segmentation:
+    given, p = checked(call)
+    init, callback, notes = call["init"], call["callback"], list(given.notes)
+    if callback is not None and not callable(callback):
+        raise bad_value("callback", "a function of (n, labels)", callback)
+    if p.lam == p.beta == 0 and init is None:
+        raise InputError(
+            "lambda and beta are both 0, so the image would be ignored",
+            "raise one of them",
+            code="no-data-term",
+        )
+    init = as_labels(init, "init", given.source, notes)
+    start = _start(init, given.picture, p)
+    result = _run(given.picture, p, start, call["track_energy"], callback)
+    return replace(
+        result,
+        warnings=(*notes, *result.warnings),
+        calibration=given.calibration,
+    )
 
 
 def _start(
@@ -185,16 +202,19 @@ def _start(
     known = labels >= 0
     if not (METHODS[p.method].general or known.all()):
         raise InputError(
-            f"method {p.method!r} takes no negative labels in init; label "
-            "every pixel, or use method 'descent' or 'auto'"
+            (option("method", p.method), " takes no negative labels in init"),
+            "label every pixel",
+            *use_general(),
+            code="gaps-not-taken",
         )
     if picture.mask is not None:
         known &= picture.mask
     values = np.unique(labels[known])
     if not 1 <= len(values) <= p.phases:
         raise InputError(
-            f"init has {len(values)} different labels, for {p.phases} phases; "
-            "give a mask or a label image with at most one value per phase"
+            f"init has {len(values)} different labels, for {p.phases} phases",
+            "give a mask or a label image with at most one value per phase",
+            code="too-many-labels",
         )
     if values[-1] >= p.phases or (values % 1).any():  # such as 0 and 255
         labels = np.searchsorted(values, labels)
@@ -237,7 +257,7 @@ def _run(
         status,
         terms,
         solver.illumination(),
-        doubts(picture, solver, status, phases, kept, watch.rise()),
+        diagnose(picture, solver, status, phases.areas, kept, watch.rise()),
         phases,
         picture,
         p,

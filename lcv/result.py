@@ -21,6 +21,7 @@ from lcv.errors import InputError
 from lcv.measuring import table
 from lcv.measuring.objects import Objects, find_objects, surrounding_phase
 from lcv.measuring.outlines import feature_collection
+from lcv.methods import OPTIONS
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -75,7 +76,7 @@ class Segmentation:
     @property
     def parameters(self) -> dict[str, Any]:
         """The values really used, as keywords of :func:`lcv.segment`."""
-        return asdict(self._parameters)
+        return dict.fromkeys(OPTIONS) | asdict(self._parameters)
 
     @property
     def image(self) -> np.ndarray:
@@ -134,7 +135,7 @@ class Segmentation:
         Of two phases, it is the other one than ``objects`` names. Otherwise
         it is the phase that holds most of the rim of the segmented pixels.
         """
-        objects = self._parameters.objects
+        objects = getattr(self._parameters, "objects", None)
         if objects and len(self.areas) == 2 and self.areas.all():
             return 1 if objects == "dark" else 0
         return surrounding_phase(self.labels)

@@ -2,12 +2,13 @@
 """The one loop: it owns the cap, the stop, cycles, history and callback."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import ClassVar, Literal
 
 import numpy as np
 
 from lcv.core.energy import Terms
+from lcv.core.messages import Message
 from lcv.core.parameters import Parameters
 
 Status = Literal["converged", "cycle", "max_iter"]
@@ -26,7 +27,7 @@ class Solver(ABC):
     ranks: np.ndarray | None = None
     #: Warnings from a method that judges its own reading of the image. None
     #: from the others, whose warnings point to such a method.
-    doubts: tuple[str, ...] | None = None
+    warnings: tuple[Message, ...] | None = None
 
     @abstractmethod
     def step(self) -> bool:
@@ -50,6 +51,10 @@ class Solver(ABC):
     def energy_of(self, labels: np.ndarray) -> Terms:
         """:meth:`energy` at an earlier value of :meth:`labels`."""
         raise NotImplementedError
+
+    def diagnose(self) -> Iterable[Message]:
+        """Warnings about the final labels that only this method can give."""
+        return ()
 
     def fingerprint(self) -> bytes | None:
         """A digest of the whole state, at least once in every cycle."""
@@ -75,9 +80,9 @@ def iterate(
     observe(0)
     while n < last:
         n += 1
-        settled = solver.step()
+        converged = solver.step()
         observe(n)
-        if settled:
+        if converged:
             return n, "converged"
         state = solver.fingerprint() if status == "max_iter" else None
         if state is None:

@@ -1,49 +1,80 @@
 # SPDX-License-Identifier: BSD-3-Clause
-"""The numbers that define a run, and their checks."""
+"""The values that define a run, each declared with its check."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, fields
+from functools import cache
 from numbers import Real
-from typing import Any
+from typing import Annotated, Any
 
 from lcv.errors import InputError
 
-COLOR_SPACES = ("lab", "rgb", "hsv")
-RESCALES = ("minmax", "dtype")
-OBJECTS = ("dark", "bright")
-KINDS = ("text", "lines", "blobs", "regions")
-# Far wider than any use, and narrow enough that float32 cannot overflow.
-LIMITS = {
-    "lam": (0, 1e9),
-    "beta": (0, 1e9),
-    "dt": (1e-6, 1e6),
-    "sigma": (1e-3, 1e4),
-    "sensitivity": (0, 1),
-    "tol": (0, 1e9),
-    "max_iter": (1, 1e9),
-    "phases": (2, 16),
-}
+#: Takes an option's name and value, and returns the value or refuses it.
+Check = Callable[[str, Any], Any]
+
+
+def between(low: float, high: float, kind: type = float) -> Check:
+    """The check of a number, which is a count if ``kind`` is int."""
+
+    def check(name: str, value: Any) -> Any:
+        if not _is_real(value) or not low <= value <= high:
+            wanted = f"a number from {low:g} to {high:g}"
+        elif kind is int and value % 1:
+            wanted = "a whole number"
+        else:
+            return kind(value)
+        raise bad_value("lambda" if name == "lam" else name, wanted, value)
+
+    return check
+
+
+def one_of(*choices: str) -> Check:
+    """The check of a word."""
+
+    def check(name: str, value: Any) -> str:
+        if not isinstance(value, str) or value not in choices:
+            raise bad_value(name, f"one of {', '.join(choices)}", value)
+        return value
+
+    return check
+
+
+def bad_value(name: str, wanted: str, value: Any) -> InputError:
+    """The error for an option whose ``value`` is not as ``wanted``."""
+    return InputError(
+        f"{name} must be {wanted}, not {value!r}", code="bad-value"
+    )
 
 
 @dataclass(frozen=True)
 class Parameters:
-    """The values that a solver uses. The names are those of ``segment``."""
+    """The values that a solver uses. The names are those of ``segment``.
+
+    A method with options of its own declares them in a subclass. The limits
+    are far wider than any use, and keep float32 from overflowing.
+    """
 
     method: str
-    phases: int
-    lam: float
-    beta: float
-    dt: float
-    sigma: float
-    color_space: str
-    rescale: str
+    phases: Annotated[int, between(2, 16, int)]
+    lam: Annotated[float, between(0, 1e9)]
+    beta: Annotated[float, between(0, 1e9)]
+    dt: Annotated[float, between(1e-6, 1e6)]
+    sigma: Annotated[float, between(1e-3, 1e4)]
+    color_space: Annotated[str, one_of("lab", "rgb", "hsv")]
+    rescale: Annotated[str, one_of("minmax", "dtype")]
     spacing: tuple[float, ...] | None
-    max_iter: int
-    tol: float | None
-    #: The hints of method "auto". None with every other method.
-    objects: str | None = None
-    kind: str | None = None
-    sensitivity: float | None = None
+    max_iter: Annotated[int, between(1, 1e9, int)]
+    tol: Annotated[float | None, between(0, 1e9)]
+
+    @classmethod
+    @cache
+    def checks(cls) -> dict[str, Check | None]:
+        """The check of each field. None where it depends on other values."""
+        return {
+            field.name: getattr(field.type, "__metadata__", [None])[0]
+            for field in fields(cls)
+        }
 
     def steps(self, ndim: int) -> tuple[float, ...]:
         """Pixel size along each axis, in units of the smallest."""
@@ -53,33 +84,6 @@ class Parameters:
 
 def _is_real(value: Any) -> bool:
     return isinstance(value, Real) and not isinstance(value, bool)
-
-
-def number(name: str, value: Any) -> float:
-    """Return ``value`` as a float within the limits of parameter ``name``."""
-    low, high = LIMITS[name]
-    if not _is_real(value) or not low <= value <= high:
-        shown = "lambda (lam)" if name == "lam" else name
-        raise InputError(
-            f"{shown} must be a number from {low:g} to {high:g}, not {value!r}"
-        )
-    return float(value)
-
-
-def whole_number(name: str, value: Any) -> int:
-    """Like :func:`number`, for a count."""
-    if number(name, value) % 1:
-        raise InputError(f"{name} must be a whole number, not {value!r}")
-    return int(value)
-
-
-def choice(name: str, value: Any, choices: tuple[str, ...]) -> str:
-    """Return ``value`` if it is one of ``choices``."""
-    if not isinstance(value, str) or value not in choices:
-        raise InputError(
-            f"{name} must be one of {', '.join(choices)}, not {value!r}"
-        )
-    return value
 
 
 def pixel_sizes(spacing: Any, ndim: int) -> tuple[float, ...] | None:
@@ -95,8 +99,9 @@ def pixel_sizes(spacing: Any, ndim: int) -> tuple[float, ...] | None:
         or not all(_is_real(h) and 0 < h < math.inf for h in sizes)
         or max(sizes) / 1e6 > min(sizes)
     ):
-        raise InputError(
-            f"spacing must be {ndim} positive numbers, one for each spatial "
-            f"axis and within a factor of 1e6, not {spacing!r}"
+        wanted = (
+            f"{ndim} positive numbers, one for each spatial axis and within a "
+            "factor of 1e6"
         )
+        raise bad_value("spacing", wanted, spacing)
     return tuple(float(h) for h in sizes)

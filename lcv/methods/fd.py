@@ -18,6 +18,7 @@ from lcv.core.energy import EnergyTracker, Terms
 from lcv.core.features import extend, features
 from lcv.core.input_image import InputImage
 from lcv.core.loop import Solver
+from lcv.core.method import ARTICLE_DEFAULTS, Memory, Method
 from lcv.core.parameters import Parameters
 from lcv.core.regions import RegionSums
 from lcv.methods.paper.engine import force
@@ -128,3 +129,11 @@ def _update(
     np.reciprocal(w, out=w)
     near *= w
     np.divide(top + np.add.reduce(near), bottom + np.add.reduce(w), out=phi)
+
+
+METHOD = Method(
+    FiniteDifferences,
+    phases=(2,),
+    defaults=ARTICLE_DEFAULTS | {"dt": 0.5, "tol": 1e-3},
+    memory=Memory(92, per_channel=18),
+)

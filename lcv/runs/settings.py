@@ -2,14 +2,14 @@
 """What one run is asked to do, from flags, a form or a preset."""
 
 from collections.abc import Mapping, Sized
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from typing import Any
 
-from lcv.core.parameters import Parameters, pixel_sizes
+from lcv.core.parameters import pixel_sizes
 from lcv.ipol import ddl
 from lcv.ipol.presets import CUSTOM, PRESETS, SUGGEST, keywords
 from lcv.ipol.visibility import holds
-from lcv.methods import METHODS, resolve_parameters
+from lcv.methods import METHODS, OPTIONS, resolve_parameters
 from lcv.reader import MAX_PIXELS
 
 _SEARCHED = ("lambda", "beta", "dt")
@@ -84,7 +84,6 @@ def choose(
 
 def from_values(values: Mapping[str, Any], **others: Any) -> Settings:
     """Settings from what :func:`choose` returned."""
-    known = {field.name for field in fields(Parameters)}
-    options = {k: v for k, v in keywords(dict(values)).items() if k in known}
+    options = {k: v for k, v in keywords(dict(values)).items() if k in OPTIONS}
     suggest = values.get("preset") == SUGGEST
     return Settings(options, values["compare"], suggest=suggest, **others)

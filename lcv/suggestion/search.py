@@ -1,7 +1,6 @@
 # SPDX-License-Identifier: BSD-3-Clause
 """Try settings on a mosaic, and keep the one closest to method "auto"."""
 
-import inspect
 import math
 from dataclasses import asdict, replace
 from itertools import islice
@@ -10,12 +9,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from lcv.api import Callback, quietly, segment
+from lcv.api import Callback, arguments, checked, quietly
 from lcv.core.input_image import InputImage
-from lcv.core.parameters import Parameters, choice
+from lcv.core.messages import option
+from lcv.core.parameters import Parameters
 from lcv.errors import InputError
-from lcv.methods import METHODS, check_support, resolve_parameters
-from lcv.reader.given import take_in
+from lcv.methods import METHODS
 from lcv.suggestion.judge import PASSES, agreement, find_aim, most_pixels
 from lcv.suggestion.mosaic import Mosaic
 
@@ -100,28 +99,14 @@ def _checked(
     image: ArrayLike, phases: int, options: dict[str, Any]
 ) -> tuple[InputImage, Parameters]:
     """The image and the options, refused as ``segment`` would refuse them."""
-    call = inspect.signature(segment).bind(image, phases, **options)
-    call.apply_defaults()
-    o = call.arguments
-    method = choice("method", o["method"], tuple(METHODS))
-    if method == "auto":
+    given, p = checked(arguments(image, phases=phases, **options))
+    if METHODS[p.method].estimates:
         raise InputError(
-            "method 'auto' estimates its own weights; leave the method out"
+            (option("method", p.method), " estimates its own weights"),
+            "leave the method out",
+            code="nothing-to-suggest",
         )
-    taken = take_in(
-        image,
-        o["mask"],
-        o["channel_axis"],
-        o["color_space"],
-        o["spacing"],
-        takes_spacing=METHODS[method].general,
-    )
-    o |= {"color_space": taken.color_space, "spacing": taken.spacing}
-    p = resolve_parameters(
-        **{name: o[name] for name in Parameters.__dataclass_fields__}
-    )
-    check_support(taken.picture, p, o["mask"] is not None)
-    return taken.picture, p
+    return given.picture, p
 
 
 def _search(

@@ -41,7 +41,7 @@ def smooth(shape, seed):
 
 def mosaic_of(image, aim):
     p = resolve_parameters(
-        "paper", 2, color_space="lab", rescale="minmax", max_iter=30
+        "paper", phases=2, color_space="lab", rescale="minmax", max_iter=30
     )
     return Mosaic(prepare(image, "auto"), p, aim)
 

@@ -8,16 +8,19 @@ from typing import Any
 
 import numpy as np
 
-from lcv.core.parameters import Parameters
-from lcv.methods.auto import objects, regions, table
+from lcv.core.messages import Message, increase, option, use
+from lcv.methods.auto import Hints, objects, regions, table
 from lcv.methods.auto.domain import resample
 from lcv.methods.auto.edges import links
 from lcv.methods.auto.scene import Scene
 
-_BLANK = (
-    "the image shows only noise and shading, so it is a single phase; check "
-    "the input"
+_BLANK = Message(
+    "blank-image",
+    "the image shows only noise and shading, so it is a single phase",
+    "check the input",
 )
+_SET_KIND = "set ", option("kind")
+_SET_SIGMA = "set ", option("sigma"), " to their size"
 
 
 class Model:
@@ -33,21 +36,21 @@ class Model:
     nearly: np.ndarray | None = None
 
     def __init__(
-        self, scene: Scene, p: Parameters, seeds: np.ndarray | None
+        self, scene: Scene, p: Hints, seeds: np.ndarray | None
     ) -> None:
         self._scene, self._domain = scene, scene.view.domain
         self.parameters = replace(p, objects=scene.objects, kind=scene.kind)
-        self.doubts = list(scene.doubts)
+        self.warnings = list(scene.warnings)
         x = scene.view.x(scene.objects)
         if p.phases == 2 and scene.kind != "regions":
             self._fit_objects(x)
         else:
             self._fit_regions(x, seeds)
         if scene.view.detail.blank:
-            self.savings, self.doubts = self.savings[:0], [_BLANK]
+            self.savings, self.warnings = self.savings[:0], [_BLANK]
             self.nearly = None
 
-    def _settle(self, name: str, estimate: Callable[[], float]) -> float:
+    def _resolve(self, name: str, estimate: Callable[[], float]) -> float:
         """The caller's value, or an estimate as short as it is reported."""
         value = getattr(self.parameters, name)
         if math.isnan(value):
@@ -57,20 +60,19 @@ class Model:
         return float(value)
 
     def _weigh(self, row: table.Row) -> None:
-        self._lam = self._settle("lam", lambda: row.lam)
-        self._beta = self._settle("beta", lambda: row.beta * self._lam)
-        assert self.parameters.sensitivity is not None
+        self._lam = self._resolve("lam", lambda: row.lam)
+        self._beta = self._resolve("beta", lambda: row.beta * self._lam)
         self._cut = row.cut * 4 ** (0.5 - self.parameters.sensitivity)
 
     def _blur(self, estimate: Callable[[], float]) -> float:
         """dt stands for the width of the article's heat kernel."""
-        dt = self._settle("dt", lambda: 2 * (math.pi * estimate()) ** 2)
+        dt = self._resolve("dt", lambda: 2 * (math.pi * estimate()) ** 2)
         return math.sqrt(dt / 2) / math.pi
 
     def _fit_objects(self, x: np.ndarray) -> None:
         scene, domain = self._scene, self._domain
         survey = scene.view.survey
-        sigma = self._settle(
+        sigma = self._resolve(
             "sigma", lambda: survey(scene.objects).sigma(scene.kind)
         )
         blur = self._blur(
@@ -83,14 +85,25 @@ class Model:
         self._weigh(fit.row)
         self._two_levels(fit.z)
         if not fit.distinct:
-            self.doubts.append(
-                "the objects barely stand out from the clutter; set kind, set "
-                "objects, set sigma to their size, or change sensitivity"
+            self.warnings.append(
+                Message(
+                    "faint-objects",
+                    "the objects barely stand out from the clutter",
+                    _SET_KIND,
+                    ("set ", option("objects")),
+                    _SET_SIGMA,
+                    ("change ", option("sensitivity")),
+                )
             )
         elif fit.is_cut:
-            self.doubts.append(
-                "part of the outline follows no edge, as if it cut through "
-                "larger objects; use kind='regions', or raise sigma"
+            self.warnings.append(
+                Message(
+                    "outline-off-edges",
+                    "part of the outline follows no edge, as if it cut through "
+                    "larger objects",
+                    use("kind", "regions"),
+                    increase("sigma"),
+                )
             )
         else:
             self.nearly = domain.within(fit.z > table.NEARLY * self._cut)
@@ -126,7 +139,7 @@ class Model:
             )
 
         blur = self._blur(enough_blur)
-        sigma = self._settle(
+        sigma = self._resolve(
             "sigma", lambda: float(np.median(fitted(blur).thicknesses()))
         )
         f = np.array([domain.blur(channel, blur) for channel in raw])
@@ -156,10 +169,14 @@ class Model:
             rims = np.minimum(sigma / 5, 0.35 * sizes).tolist()
             self._many_levels(f, means, rims)
         if not distinct:
-            fewer = "ask for fewer phases" if phases > 2 else "set kind"
-            self.doubts.append(
-                f"the phases are not distinct, but shade into one another; "
-                f"{fewer}, or set sigma to their size"
+            fewer = "ask for fewer phases" if phases > 2 else _SET_KIND
+            self.warnings.append(
+                Message(
+                    "indistinct-phases",
+                    "the phases are not distinct, but shade into one another",
+                    fewer,
+                    _SET_SIGMA,
+                )
             )
 
     def _local_contrast(self, z: np.ndarray) -> np.ndarray:

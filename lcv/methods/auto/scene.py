@@ -7,8 +7,8 @@ from functools import cached_property
 import numpy as np
 
 from lcv.core.input_image import InputImage
-from lcv.core.parameters import Parameters
-from lcv.methods.auto import table
+from lcv.core.messages import Message, option, use
+from lcv.methods.auto import Hints, table
 from lcv.methods.auto.bands import without_bands
 from lcv.methods.auto.channels import Channels
 from lcv.methods.auto.color_axis import color_axis
@@ -53,12 +53,12 @@ class View:
 
 
 class Scene:
-    """Settles ``objects``, ``kind`` and the ``view``, with any ``doubts``."""
+    """Settles ``objects``, ``kind`` and the ``view``, with any ``warnings``."""
 
-    def __init__(self, picture: InputImage, p: Parameters) -> None:
+    def __init__(self, picture: InputImage, p: Hints) -> None:
         whole = Domain(picture.shape, p.steps(len(picture.shape)), picture.mask)
         self.channels = channels = Channels(picture, p, whole)
-        self.doubts: list[str] = []
+        self.warnings: list[Message] = []
         field = None
         if p.phases == 2:  # with more, the surround has a phase of its own
             lightness = channels.along(channels.light)
@@ -107,18 +107,28 @@ class Scene:
             return
         opposed = view.detail.strongest not in (None, self.objects)
         if objects is None and (opposed or abs(skew) < table.UNSURE_SKEW):
-            self.doubts.append(
-                f"the objects were taken to be {self.objects}, but it was a "
-                "close call; use objects='dark', or objects='bright'"
+            self.warnings.append(
+                Message(
+                    "unsure-polarity",
+                    f"the objects were taken to be {self.objects}, but it was "
+                    "a close call",
+                    use("objects", "dark"),
+                    option("objects", "bright"),
+                )
             )
         if (
             given is None
             and self.kind != "blobs"
             and view.survey(self.objects).has_regions()
         ):
-            self.doubts.append(
-                f"the image was read as {self.kind}, but it also has large "
-                f"regions; use kind={self.kind!r}, or kind='regions'"
+            self.warnings.append(
+                Message(
+                    "unsure-kind",
+                    f"the image was read as {self.kind}, but it also has large "
+                    "regions",
+                    use("kind", self.kind),
+                    option("kind", "regions"),
+                )
             )
 
     def _has_lines(self, objects: str | None) -> bool:

@@ -11,16 +11,18 @@ import numpy as np
 from lcv.core.energy import Terms
 from lcv.core.input_image import InputImage
 from lcv.core.loop import Solver
-from lcv.core.parameters import Parameters
+from lcv.core.messages import Message, increase
+from lcv.methods.auto import Hints
 from lcv.methods.auto.heat import Heat
 from lcv.methods.auto.model import Model
 from lcv.methods.auto.scene import Scene
 from lcv.methods.auto.table import MISSED
 from lcv.methods.descent.start import first_labels, is_flat
 
-_LEFT_OUT = (
-    "many fainter objects were only just left out; if they belong, raise "
-    "lambda, and raise sensitivity"
+_LEFT_OUT = Message(
+    "objects-left-out",
+    "many fainter objects were only just left out",
+    ("if they belong, ", increase("lam"), ", and ", increase("sensitivity")),
 )
 
 
@@ -30,15 +32,15 @@ class Auto(Solver):
     savings_i + K (chi_i - chi_0).
     """
 
-    doubts: tuple[str, ...]
+    warnings: tuple[Message, ...]
 
     def __init__(
-        self, picture: InputImage, p: Parameters, start: np.ndarray | None
+        self, picture: InputImage, p: Hints, start: np.ndarray | None
     ) -> None:
         scene = Scene(picture, p)
         model = Model(scene, p, start)
         domain, x = scene.view.domain, scene.view.x(scene.objects)
-        self.parameters, self.doubts = model.parameters, tuple(model.doubts)
+        self.parameters, self.warnings = model.parameters, tuple(model.warnings)
         self._picture, self._used = picture, domain.used.ravel()
         self._light, self._units = model.light, scene.channels.units(x)
         self._domain, self._nearly = domain, model.nearly
@@ -53,7 +55,7 @@ class Auto(Solver):
             self._savings = np.float32(lam) * np.where(ones, 1, -1).astype(
                 np.int8
             )
-            self._used, self.doubts, self._nearly = labels >= 0, (), None
+            self._used, self.warnings, self._nearly = labels >= 0, (), None
             model.base = lam * np.count_nonzero(ones)
         self._K = Heat(domain, model.links)
         sign = 1 if scene.objects == "bright" else -1
@@ -100,7 +102,7 @@ class Auto(Solver):
     def step(self) -> bool:
         settled = not self._move(self._best(self._drive))
         if settled and self._leaves_out_much():
-            self.doubts += (_LEFT_OUT,)
+            self.warnings += (_LEFT_OUT,)
         return settled
 
     def _leaves_out_much(self) -> bool:

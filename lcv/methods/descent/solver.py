@@ -13,6 +13,7 @@ which pixels cannot move yet. docs/descent.md has the proof.
 """
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -21,11 +22,13 @@ import numpy as np
 from lcv.core.energy import Terms
 from lcv.core.input_image import InputImage
 from lcv.core.loop import Solver
+from lcv.core.messages import Message, decrease, increase
 from lcv.core.parameters import Parameters
 from lcv.core.regions import RegionSums
 from lcv.methods.descent.active_set import ActiveSet
 from lcv.methods.descent.diffusion import ReflectingDiffusion
 from lcv.methods.descent.indicators import Shares
+from lcv.methods.descent.noise import is_split_noise
 from lcv.methods.descent.smoothed import smooth_channels
 from lcv.methods.descent.start import first_labels
 from lcv.methods.descent.stencil import Stencil, radii
@@ -59,7 +62,7 @@ class Descent(Solver):
     def __init__(
         self, picture: InputImage, p: Parameters, start: np.ndarray | None
     ) -> None:
-        self.parameters = p
+        self.parameters, self._image = p, picture
         steps = p.steps(len(picture.shape))
         self._K = ReflectingDiffusion(picture.shape, p.dt, steps, picture.mask)
         self._data = smooth_channels(picture, p, self._K)
@@ -182,6 +185,15 @@ class Descent(Solver):
 
     def labels(self) -> np.ndarray:
         return self._labels.reshape(self._K.shape).copy()
+
+    def diagnose(self) -> Iterator[Message]:
+        if is_split_noise(self._image, self.labels(), self._regions.areas):
+            yield Message(
+                "split-noise",
+                "the phases are scattered at random, so only noise was split",
+                increase("dt"),
+                *([decrease("beta")] if self.parameters.beta else []),
+            )
 
     def energy(self) -> Terms:
         if self._contact is None:

@@ -8,8 +8,8 @@ import numpy as np
 from lcv.api import quietly
 from lcv.core.features import intensities
 from lcv.core.input_image import prepare
-from lcv.core.parameters import Parameters
 from lcv.ipol.presets import sample_path
+from lcv.methods import resolve_parameters
 from lcv.methods.paper.literal import literal_mbo
 from lcv.reader import read_image
 from lcv.reproduction import phantoms
@@ -66,7 +66,7 @@ def partitions(study: Study) -> Iterator[Finding]:
 
 def literal(image: np.ndarray, like: Segmentation) -> tuple[np.ndarray, int]:
     """The literal transcription, on an image and with a result's parameters."""
-    p = Parameters(**like.parameters)
+    p = resolve_parameters(**like.parameters)
     f = intensities(prepare(image, "auto"), p)
     return literal_mbo(
         f,

@@ -9,7 +9,7 @@ from PIL import Image, ImageDraw
 from lcv.core.diagnostics import stayed_on_start
 from lcv.core.features import intensities
 from lcv.core.input_image import channels_last, prepare
-from lcv.core.parameters import Parameters
+from lcv.methods import resolve_parameters
 from lcv.rendering.marks import Marks, resized
 from lcv.rendering.panels import Panels
 from lcv.rendering.plots import energy_plot
@@ -140,7 +140,9 @@ def _plain_view(tile: Tile, panels: Panels) -> np.ndarray:
     if tile.view == "segmentation":
         return panels.segmentation()
     result = panels.result
-    f = intensities(prepare(result.image, -1), Parameters(**result.parameters))
+    f = intensities(
+        prepare(result.image, -1), resolve_parameters(**result.parameters)
+    )
     shown = channels_last(f) if tile.view == "space" else f[tile.number]
     return np.rint(255 * shown).astype(np.uint8, order="C")
 

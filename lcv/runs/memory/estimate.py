@@ -9,33 +9,15 @@ import os
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
-from typing import NamedTuple
 
+from lcv.core.method import Memory
 from lcv.errors import InputError
 from lcv.methods import METHODS
 from lcv.runs.memory import free as free_memory
 from lcv.runs.memory.image_size import Size, image_size
 from lcv.runs.settings import Settings
 
-
-class _Cost(NamedTuple):
-    """Bytes for each pixel at the peak of one stage of a run."""
-
-    base: float
-    per_channel: float
-    per_phase: float
-
-    def of(self, channels: int, phases: int) -> float:
-        return self.base + self.per_channel * channels + self.per_phase * phases
-
-
-_SOLVING = {
-    "paper": _Cost(26, 23, 6),
-    "fd": _Cost(92, 18, 0),
-    "descent": _Cost(22, 10, 4.2),
-    "auto": _Cost(56, 4, 9),
-}
-_DRAWING = _Cost(30, 10, 0)
+_DRAWING = Memory(30, per_channel=10)
 _KEPT = 3  # bytes a pixel of the first result, held during the comparison
 _MEGABYTE = 1e6
 _PROCESS = 80 * _MEGABYTE  # Python with NumPy and SciPy
@@ -45,13 +27,13 @@ _PLOTTING = 30 * _MEGABYTE  # matplotlib, and the overview's sheet
 def needed(size: Size, settings: Settings) -> float:
     """The bytes that a run adds to a process, at its peak."""
     method, phases = settings.options["method"], settings.options["phases"]
-    stages = [_SOLVING[method].of(size.channels, phases)]
+    stages = [METHODS[method].memory.per_pixel(size.channels, phases)]
     if settings.labels_only:
         return size.pixels * max(stages)
-    stages.append(_DRAWING.of(size.channels, phases))
+    stages.append(_DRAWING.per_pixel(size.channels, phases))
     if settings.compare:
-        plain = _SOLVING[METHODS[method].chan_vese or method]
-        stages.append(_KEPT + plain.of(size.channels, phases))
+        plain = METHODS[METHODS[method].chan_vese or method].memory
+        stages.append(_KEPT + plain.per_pixel(size.channels, phases))
     return _PLOTTING + size.pixels * max(stages)
 
 

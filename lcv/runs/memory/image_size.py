@@ -29,6 +29,10 @@ class Size(NamedTuple):
 class _Found(InputError):
     """Carries the size out of a decoder, which lets an InputError pass."""
 
+    def __init__(self, size: Size) -> None:
+        super().__init__()
+        self.size = size
+
 
 class _HeaderOnly(Request):
     """Stops a decoder at the point where it has the size checked."""
@@ -72,5 +76,5 @@ def _of_file(path: Path, settings: Settings) -> Size:
         try:
             *shape, channels = decode(file, request).samples.shape
         except _Found as found:
-            return found.args[0]
+            return found.size
     return Size(tuple(shape), channels)

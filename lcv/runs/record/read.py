@@ -3,12 +3,11 @@
 
 import json
 from collections.abc import Collection, Mapping
-from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
-from lcv.core.parameters import Parameters
 from lcv.errors import InputError
+from lcv.methods import OPTIONS
 from lcv.reader.files import open_file
 from lcv.runs.record.write import FORMAT_VERSION, Record
 from lcv.runs.settings import Settings
@@ -116,7 +115,7 @@ def _check_known(
 def _check_options(settings: Mapping[str, Any]) -> None:
     """``segment`` has a default for a null or a gap, but no record has one."""
     options, prefix = settings["options"], "settings.options."
-    _check_known(options, [field.name for field in fields(Parameters)], prefix)
+    _check_known(options, list(OPTIONS), prefix)
     for key in (*_ALWAYS_STORED, *_weights_stored(settings), *options):
         if key not in options:
             raise _damaged(f"it has no {prefix + key!r}")
