@@ -103,4 +103,4 @@ def diagnose(
 
 def stayed_on_start(warnings: Iterable[str]) -> bool:
     """Whether a result with these warnings is still the checkerboard."""
-    return any("stayed on its checkerboard" in text for text in warnings)
+    return any(getattr(w, "code", None) == STAYED_ON_START for w in warnings)
