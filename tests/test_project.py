@@ -29,7 +29,6 @@ each_page = pytest.mark.parametrize(
     ids=lambda p: str(p.relative_to(ROOT)),
 )
 def test_the_examples_run(page, tmp_path, monkeypatch):
-    (tmp_path / "inputs").symlink_to(ROOT / "inputs")
     (tmp_path / "scan.png").symlink_to(ROOT / "inputs/page.png")
     monkeypatch.chdir(tmp_path)
     assert not doctest.testfile(str(page), False, encoding="utf-8").failed
