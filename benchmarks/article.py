@@ -13,9 +13,9 @@ from benchmarks.measure import geometric_mean, race, table
 from lcv.api import quietly
 from lcv.ipol.presets import ARTICLE
 from lcv.methods.paper.diffusion.periodic import MARGIN
+from lcv.reproduction.article_runs import FD_STEP, FD_SWEEPS, ArticleRuns
 from lcv.reproduction.checks.exactness import literal
 from lcv.reproduction.published import main_case
-from lcv.reproduction.study import FD_STEP, FD_SWEEPS, Study
 
 _PEERS = ("literal", "FFT floor", "fd", "chan_vese", "morphological", "descent")
 _TURNS, _BUDGET = 2, 0.15  # for each release and image; seconds for a turn
@@ -28,7 +28,7 @@ def _floor(shape: tuple[int, ...], pairs: int) -> None:
         fft.irfft2(fft.rfft2(w), w.shape)
 
 
-def _runners(study: Study, name: str) -> dict[str, Callable[[], object]]:
+def _runners(study: ArticleRuns, name: str) -> dict[str, Callable[[], object]]:
     case = main_case(name)
     image, options = study.image(case), study.options(case)
     result, run = study[case], partial(quietly, image, **options)

@@ -17,7 +17,7 @@ from PIL import Image
 from lcv.ipol.presets import sample_path
 from lcv.reader import read_image
 from lcv.reproduction import phantoms
-from lcv.reproduction.study import Study
+from lcv.reproduction.article_runs import ArticleRuns
 
 HERE = Path(__file__).resolve().parents[1]
 _CHILD = HERE / "benchmarks" / "child.py"
@@ -41,7 +41,7 @@ class Measured(NamedTuple):
 class Bench:
     """``trees`` names the source folders to compare, with this one first."""
 
-    study: Study
+    study: ArticleRuns
     folder: Path
     trees: dict[str, Path]
     clock: Callable[[], float]

@@ -14,8 +14,8 @@ from lcv.cli.terminal import Parser, tell
 from lcv.core.threads import cores, one_blas_thread
 from lcv.errors import InputError
 from lcv.reproduction import images
+from lcv.reproduction.article_runs import ArticleRuns
 from lcv.reproduction.published import IMAGES
-from lcv.reproduction.study import Study
 
 _PARTS = {
     "article": article.report,
@@ -52,7 +52,7 @@ def main() -> None:
         if not (args.release_1 / "lcv" / "api.py").is_file():
             raise InputError(f"{args.release_1} holds no source of lcv")
         trees["1.0"] = args.release_1.resolve()
-    study = Study(images.find(IMAGES, args.images, tell))
+    study = ArticleRuns(images.find(IMAGES, args.images, tell))
     if missing := [name for name in IMAGES if name not in study.paths]:
         print("Bundled samples stand in for:", ", ".join(missing))
     libraries = [

@@ -6,7 +6,7 @@ from skimage import data
 
 from lcv.bundled import INPUTS
 from lcv.reproduction import phantoms
-from lcv.reproduction.study import STAND_INS
+from lcv.reproduction.article_runs import STAND_INS
 
 
 def main() -> None:

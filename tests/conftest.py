@@ -11,8 +11,8 @@ from hypothesis import settings
 from PIL import Image
 
 from lcv.reproduction import images, phantoms
+from lcv.reproduction.article_runs import ArticleRuns
 from lcv.reproduction.published import IMAGES
-from lcv.reproduction.study import Study
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, max_examples=40, database=None
@@ -41,7 +41,9 @@ def offline(monkeypatch, tmp_path_factory):
 @pytest.fixture(scope="session")
 def study(reference):
     """The article's runs on its own images, shared between tests."""
-    return Study(images.find(IMAGES, reference / "paper/images", pytest.fail))
+    return ArticleRuns(
+        images.find(IMAGES, reference / "paper/images", pytest.fail)
+    )
 
 
 @pytest.fixture

@@ -8,11 +8,11 @@ from lcv.cli import progress
 from lcv.cli.terminal import Parser, printable, tell, whole
 from lcv.rendering import encode
 from lcv.reproduction import images
+from lcv.reproduction.article_runs import ArticleRuns
 from lcv.reproduction.figures import report
 from lcv.reproduction.figures.catalog import FIGURES
 from lcv.reproduction.figures.drawing import draw
 from lcv.reproduction.published import IMAGES
-from lcv.reproduction.study import Study
 from lcv.runs.output.folder import write_own, writing
 
 _EFFORT = 3  # of compression: the enlarged pixels pack well
@@ -29,7 +29,7 @@ def add_images_flag(parser: Parser) -> None:
     )
 
 
-def study_of(names: Iterable[str], folder: Path | None) -> Study:
+def study_of(names: Iterable[str], folder: Path | None) -> ArticleRuns:
     """The runs on those of the article's images that can be had."""
     notices: list[str] = []
     with progress.stages("the article's images") as watch:
@@ -38,7 +38,7 @@ def study_of(names: Iterable[str], folder: Path | None) -> Study:
         paths = images.find(names, folder, notices.append)
     for notice in notices:
         tell(notice)
-    return Study(paths)
+    return ArticleRuns(paths)
 
 
 def main(argv: list[str]) -> int:

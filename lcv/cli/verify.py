@@ -7,11 +7,11 @@ from pathlib import Path
 from lcv.cli import progress
 from lcv.cli.reproduce import add_images_flag, study_of
 from lcv.cli.terminal import Parser
+from lcv.reproduction.article_runs import ArticleRuns
 from lcv.reproduction.checks import claims, exactness, maths, observations
 from lcv.reproduction.checks.findings import FAILED, Finding
 from lcv.reproduction.checks.verdicts import as_text
 from lcv.reproduction.published import IMAGES, RUNS
-from lcv.reproduction.study import Study
 
 #: In the order of the report's three groups.
 CHECKS = (
@@ -49,7 +49,7 @@ def main(argv: list[str]) -> int:
     return int(any(finding.verdict == FAILED for finding in findings))
 
 
-def _findings(study: Study) -> list[Finding]:
+def _findings(study: ArticleRuns) -> list[Finding]:
     """The runs come first, to count as steps: they are most of the wait."""
     cases = [case for case in RUNS if case.image in study.paths]
     findings: list[Finding] = []

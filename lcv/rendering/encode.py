@@ -9,7 +9,7 @@ from PIL import Image, PngImagePlugin
 
 from lcv.rendering.png_writer import large_png
 
-#: Stands near the start of every output, so that a rerun knows its own.
+#: Written near the start of every output. A rerun replaces only such files.
 MARK = "lcv-mbo"
 #: The index in a GIF's palette that stands for "as in the frame before".
 UNCHANGED = 254
@@ -33,7 +33,8 @@ def png(pixels: np.ndarray, effort: int = 1) -> bytes:
 def gif(frames: Iterable[np.ndarray], palette: bytes) -> bytes:
     """Arrays of palette indices as a loop that rests on its last frame.
 
-    No frame may hold the index :data:`UNCHANGED`.
+    No frame may hold the index :data:`UNCHANGED`. Pillow's ``optimize`` would
+    find those pixels itself, but it drops the frame of an idle pass.
     """
     images, before = [], None
     for frame in frames:

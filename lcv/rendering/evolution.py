@@ -7,10 +7,10 @@ import numpy as np
 from PIL import Image
 
 from lcv.rendering import encode
-from lcv.rendering.marks import boundaries
+from lcv.rendering.display import sample
+from lcv.rendering.labeled import boundaries
 from lcv.rendering.palette import Color
-from lcv.rendering.slices import Slices
-from lcv.rendering.tone import sample
+from lcv.rendering.slices import MiddleSlices
 
 _FEWEST_FRAMES, _MOST_FRAMES = 3, 32
 _PIXELS = 16_000_000  # in all frames together, unless they are the fewest
@@ -20,9 +20,9 @@ _CONTOUR = 255
 
 
 class Evolution:
-    """A callback for ``segment``. Of a long run it keeps ever fewer passes.
+    """A callback for ``segment`` that keeps some passes as frames.
 
-    Most of the motion is early, so the passes thinned first are the late ones.
+    Most of the motion is early, so a long run drops late passes first.
     """
 
     def __init__(self, spacing: Sequence[float] | None = None) -> None:
@@ -31,18 +31,18 @@ class Evolution:
 
     def __call__(self, n: int, labels: np.ndarray) -> None:
         if n == 0:
-            self._slices = Slices(labels.shape, self._spacing)
+            self._slices = MiddleSlices(labels.shape, self._spacing)
         self._frames[n] = frame = self._slices(labels, -1)
         room = np.clip(_PIXELS // frame.size, _FEWEST_FRAMES, _MOST_FRAMES)
         if len(self._frames) > room:
-            # Drop the pass that leaves the least gap, in logarithmic time.
+            # The kept passes stay evenly spread on a logarithmic axis.
             passes = list(self._frames)
             times = np.log1p(passes)
             gaps = times[2:] - times[:-2]
             del self._frames[passes[1 + gaps.argmin()]]
 
     def gif(self, original: np.ndarray, color: Color) -> bytes:
-        """The kept passes over ``original``, with contours in ``colour``."""
+        """The kept passes over ``original``, with contours in ``color``."""
         ground, shades = _indexed(original)
         frames = (
             np.maximum(ground, boundaries(labels) * np.uint8(_CONTOUR))

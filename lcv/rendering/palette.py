@@ -23,22 +23,25 @@ _PHASES = (
 _PALE = 175  # yellow is lost on a brighter pixel
 _BLUISH = 60  # blue is lost on a pixel whose blue exceeds its red by more
 _TOLERATED = 1 / 3  # share of the pixels on which yellow may be lost
+_SAMPLED_SIDE = 128  # pixels a side that are enough to choose by
 
 
 def phase_colors(count: int) -> np.ndarray:
     """(count, 3) uint8 colours that colour-blind readers can tell apart.
 
-    They run from dark to bright as the phases do, so that the input under
-    them adds to their differences instead of cancelling them.
+    They run from dark to bright as the phases do. In another order, blending
+    with the input would cancel their contrast.
     """
     colors = np.frombuffer(bytes.fromhex(_PHASES), np.uint8)
     colors = colors.reshape(-1, 3)[:count]
     return colors[brightness(colors.T).argsort()]
 
 
-def contour_color(pixels: np.ndarray) -> Color:
-    """The colour that shows best on (N, 3) pixels of a picture."""
-    red, _, blue = channels = pixels.T.astype(int)
+def contour_color(picture: np.ndarray) -> Color:
+    """The colour that shows best on an 8-bit grey or RGB picture."""
+    down, across = (1 + n // _SAMPLED_SIDE for n in picture.shape[:2])
+    some = np.atleast_3d(picture[::down, ::across]) * np.ones(3, int)
+    red, _, blue = channels = some.reshape(-1, 3).T
     yellow_lost = np.mean(brightness(channels) > _PALE)
     blue_lost = np.mean(blue - red > _BLUISH)
     return BLUE if yellow_lost > max(blue_lost, _TOLERATED) else YELLOW

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: BSD-3-Clause
-"""Energy against iteration. Only this module loads matplotlib."""
+"""Energy against iteration. matplotlib is slow to load, so it loads late."""
 
 from collections.abc import Mapping
 

@@ -4,15 +4,14 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
-from importlib.util import find_spec
+from itertools import zip_longest
 from pathlib import Path
 
 import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 
-from lcv.rendering.marks import resized
+from lcv.rendering.display import resized
 
-_Font = ImageFont.FreeTypeFont | ImageFont.ImageFont
 _TALLEST = 1.5  # a fitted picture's height, over the width that it may take
 _LEADING = 1.4  # a line's height, over the size of its text
 _BANNER, _FRAME = "#FFD27F", "#BBBBBB"
@@ -28,6 +27,7 @@ class Cell:
 
 
 Row = Sequence[Cell | None]
+Point = tuple[int, int]
 
 
 def fitted_size(shape: tuple[int, ...], width: int) -> tuple[int, int]:
@@ -54,89 +54,74 @@ def sheet(
     Pictures keep their size. A column is as wide as its widest picture, and
     at least ``width``.
     """
-    columns = [width] * max(map(len, rows))
-    for row in rows:
-        for i, cell in enumerate(row):
-            if cell:
-                columns[i] = max(columns[i], cell.picture.shape[1])
-    page = _Page(columns, text_size)
-    strips = [page.heading(banner, _BANNER)] if banner else []
-    if title:
-        strips.append(page.heading(title, "white"))
-    strips += map(page.row, rows)
-    strips.append(page.strip(page.gap))
+    columns = [
+        max([width, *(cell.picture.shape[1] for cell in column if cell)])
+        for column in zip_longest(*rows)
+    ]
+    gap = text_size
+    total = sum(columns) + (len(columns) + 1) * gap
+    strips = []
+    for text, color in (banner, _BANNER), (title, "white"):
+        if lines := _wrap(text, total - 2 * gap, text_size):
+            height = len(lines) * round(_LEADING * text_size) + gap
+            strips.append(Image.new("RGB", (total, height), color))
+            _write(strips[-1], lines, (gap, gap // 2), "la", text_size)
+    strips += [_row(row, columns, total, text_size) for row in rows]
+    strips.append(Image.new("RGB", (total, gap), "white"))
     return np.concatenate([np.asarray(strip) for strip in strips])
 
 
-class _Page:
-    """Draws the horizontal strips that are stacked into a sheet."""
+def _row(row: Row, columns: list[int], total: int, size: int) -> Image.Image:
+    """The pictures stand on one line, with their captions below it."""
+    placed, left = [], size
+    for cell, width in zip(row, columns, strict=False):
+        if cell:
+            caption = _wrap(cell.caption, width, size)
+            placed.append((cell, left + width // 2, caption))
+        left += width + size
+    foot = size + max(len(cell.picture) for cell, _, _ in placed)
+    text_top = foot + size // 3
+    most_lines = max(len(caption) for _, _, caption in placed)
+    height = text_top + most_lines * round(_LEADING * size)
+    strip = Image.new("RGB", (total, height), "white")
+    for cell, middle, caption in placed:
+        H, W = cell.picture.shape[:2]
+        x, y = middle - W // 2, foot - H
+        if cell.framed:
+            strip.paste(_FRAME, (x - 1, y - 1, x + W + 1, foot + 1))
+        strip.paste(Image.fromarray(cell.picture), (x, y))
+        _write(strip, caption, (middle, text_top), "ma", size)
+    return strip
 
-    def __init__(self, columns: list[int], text_size: int) -> None:
-        self.gap = text_size
-        self._columns = columns
-        self._width = sum(columns) + (len(columns) + 1) * self.gap
-        self._font = _font(text_size)
-        self._line = round(_LEADING * text_size)
 
-    def strip(self, height: int, color: str = "white") -> Image.Image:
-        return Image.new("RGB", (self._width, height), color)
+def _write(
+    strip: Image.Image, lines: list[str], at: Point, anchor: str, size: int
+) -> None:
+    for i, line in enumerate(lines):
+        start = at[0], at[1] + i * round(_LEADING * size)
+        ImageDraw.Draw(strip).text(start, line, "black", _font(size), anchor)
 
-    def heading(self, text: str, color: str) -> Image.Image:
-        lines = self._wrap(text, self._width - 2 * self.gap)
-        strip = self.strip(len(lines) * self._line + self.gap, color)
-        self._write(strip, lines, self.gap, self.gap // 2, "la")
-        return strip
 
-    def row(self, cells: Row) -> Image.Image:
-        """The pictures stand on one line, with their captions below it."""
-        placed, left = [], self.gap
-        for cell, width in zip(cells, self._columns, strict=False):
-            if cell:
-                caption = self._wrap(cell.caption, width)
-                placed.append((cell, left + width // 2, caption))
-            left += width + self.gap
-        foot = self.gap + max(len(cell.picture) for cell, _, _ in placed)
-        text_top = foot + self.gap // 3
-        most_lines = max(len(caption) for _, _, caption in placed)
-        strip = self.strip(text_top + most_lines * self._line)
-        for cell, middle, caption in placed:
-            H, W = cell.picture.shape[:2]
-            x, y = middle - W // 2, foot - H
-            if cell.framed:
-                strip.paste(_FRAME, (x - 1, y - 1, x + W + 1, foot + 1))
-            strip.paste(Image.fromarray(cell.picture), (x, y))
-            self._write(strip, caption, middle, text_top, "ma")
-        return strip
-
-    def _write(
-        self, strip: Image.Image, lines: list[str], x: int, y: int, anchor: str
-    ) -> None:
-        draw = ImageDraw.Draw(strip)
-        for i, line in enumerate(lines):
-            at = x, y + i * self._line
-            draw.text(at, line, "black", self._font, anchor)
-
-    def _wrap(self, text: str, width: int) -> list[str]:
-        lines = []
-        for paragraph in text.splitlines():
-            line, *words = paragraph.split(" ")
-            for word in words:
-                if self._font.getlength(f"{line} {word}") <= width:
-                    line = f"{line} {word}"
-                else:
-                    lines.append(line)
-                    line = word
-            lines.append(line)
-        return lines
+def _wrap(text: str, width: int, size: int) -> list[str]:
+    """Lines of ``width`` pixels. textwrap can count only characters."""
+    lines = []
+    for paragraph in text.splitlines():
+        first, *words = paragraph.split(" ")
+        lines.append(first)
+        for word in words:
+            if _font(size).getlength(f"{lines[-1]} {word}") <= width:
+                lines[-1] += f" {word}"
+            else:
+                lines.append(word)
+    return lines
 
 
 @cache
-def _font(size: int) -> _Font:
-    """matplotlib's DejaVu, which has Greek, found without importing it."""
-    spec = find_spec("matplotlib")
-    folder = Path(spec.origin if spec and spec.origin else "").parent
-    try:
-        path = folder / "mpl-data/fonts/ttf/DejaVuSans.ttf"
-        return ImageFont.truetype(str(path), size)
-    except OSError:
+def _font(size: int) -> ImageFont.FreeTypeFont | ImageFont.ImageFont:
+    """matplotlib's DejaVu, since Pillow's own font has no Greek."""
+    from matplotlib import get_data_path
+
+    path = Path(get_data_path(), "fonts/ttf/DejaVuSans.ttf")
+    if not path.exists():  # some distributions package the fonts apart
         return ImageFont.load_default(size)
+    return ImageFont.truetype(str(path), size)

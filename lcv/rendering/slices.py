@@ -9,7 +9,7 @@ _GAP = 4  # pixels between two slices
 _LONGEST = 2048  # pixels to which anisotropy may stretch an axis
 
 
-class Slices:
+class MiddleSlices:
     """Lays out XY, with ZY to its right and XZ below. Images pass through."""
 
     def __init__(
@@ -17,7 +17,8 @@ class Slices:
     ) -> None:
         #: For each pixel of the picture, its voxel's flat index; -1 in a gap.
         self._index: np.ndarray | None = None
-        self._first: tuple[slice, slice] = np.s_[:, :]
+        #: The rows and columns of the picture that show the XY slice.
+        self.xy: tuple[slice, slice] = np.s_[:, :]
         if len(shape) == 2:
             return
         D, H, W = drawn = _drawn_shape(shape, spacing or (1.0, 1.0, 1.0))
@@ -27,26 +28,22 @@ class Slices:
         index[:H, :W] = np.ravel_multi_index((k, y[:, None], x), shape)
         index[:H, -D:] = np.ravel_multi_index((z, y[:, None], i), shape)
         index[-D:, :W] = np.ravel_multi_index((z[:, None], j, x), shape)
-        self._index, self._first = index, np.s_[:H, :W]
+        self._index, self.xy = index, np.s_[:H, :W]
 
     def __call__(self, array: np.ndarray, gap: float = 0) -> np.ndarray:
         """The picture of an array whose leading axes are the spatial ones."""
         if self._index is None:
             return array
         voxels = np.unravel_index(np.maximum(self._index, 0), array.shape[:3])
-        return self.parted(array[voxels], gap)
+        return self.with_gaps(array[voxels], gap)
 
-    def parted(self, picture: np.ndarray, gap: float) -> np.ndarray:
+    def with_gaps(self, picture: np.ndarray, gap: float) -> np.ndarray:
         """``picture`` with the value ``gap`` between its slices."""
         if self._index is None:
             return picture
         picture = picture.copy()
         picture[self._index < 0] = gap
         return picture
-
-    def first(self, picture: np.ndarray) -> np.ndarray:
-        """The XY slice of a picture."""
-        return picture[self._first]
 
 
 def _drawn_shape(shape: tuple[int, ...], spacing: Sequence[float]) -> list[int]:

@@ -42,7 +42,7 @@ class Case:
 
 
 @dataclass(frozen=True)
-class Outcome:
+class AuthorsResult:
     """``passes`` is the cap for a run that never converged."""
 
     passes: int
@@ -50,7 +50,10 @@ class Outcome:
     table_1: int | None = None
 
 
-RUNS = {Case(**run["case"]): Outcome(**run["outcome"]) for run in _DATA["runs"]}
+RUNS = {
+    Case(**run["case"]): AuthorsResult(**run["outcome"])
+    for run in _DATA["runs"]
+}
 #: The iteration counts that Table 1 prints, in its order.
 TABLE_1 = {
     case: RUNS[case].table_1

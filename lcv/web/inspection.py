@@ -9,10 +9,10 @@ import numpy as np
 
 from lcv.errors import InputError
 from lcv.reader import ImageFile
-from lcv.rendering.marks import Marks, color_for, filled
-from lcv.rendering.palette import phase_colors
-from lcv.rendering.slices import Slices
-from lcv.rendering.tone import Tone
+from lcv.rendering.display import DisplayRange
+from lcv.rendering.labeled import LabeledPicture, filled
+from lcv.rendering.palette import contour_color, phase_colors
+from lcv.rendering.slices import MiddleSlices
 from lcv.runs.record.write import Record
 
 _WHITE = 255
@@ -25,7 +25,7 @@ def displayed(image: ImageFile) -> np.ndarray:
     used &= ~np.ma.getmaskarray(image.pixels).reshape(values.shape).any(-1)
     if not used.any():
         return np.zeros(image.shape, np.uint8)
-    return Tone(values[used])(values)
+    return DisplayRange(values[used])(values)
 
 
 def color_layer(labels: np.ndarray, phases: int) -> np.ndarray:
@@ -76,7 +76,9 @@ class Inspection:
             return color_layer(labels, self._phases)
         shown = self._tone(self._flat(self._values, z, 0))
         if name == "contours":
-            marks = Marks(shown, labels, self._phases, color_for(shown))
+            marks = LabeledPicture(
+                shown, labels, self._phases, contour_color(shown)
+            )
             return marks.contours()
         return shown if name == "original" else None
 
@@ -105,13 +107,15 @@ class Inspection:
         return array[z]
 
     @cached_property
-    def _middle_slices(self) -> Slices:
-        return Slices(self._labels.shape, self._record["parameters"]["spacing"])
+    def _middle_slices(self) -> MiddleSlices:
+        return MiddleSlices(
+            self._labels.shape, self._record["parameters"]["spacing"]
+        )
 
     @cached_property
-    def _tone(self) -> Tone:
+    def _tone(self) -> DisplayRange:
         """One for the whole volume, so that its slices can be compared."""
-        return Tone(self._values[self._labels >= 0])
+        return DisplayRange(self._values[self._labels >= 0])
 
 
 def _with_channels(image: ImageFile) -> np.ndarray:

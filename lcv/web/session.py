@@ -79,7 +79,7 @@ class Session:
         settings = question.settings(path, labels_only=True)
         with self.turns.take(question.visitor) as checkpoint:
             run = compute(path, settings, checkpoint)
-        marks = Panels(run.result, run.image.pixels).marks
+        marks = Panels(run.result, run.image.pixels).labeled
         if colors:
             return color_layer(marks.labels, marks.phases)
         return marks.contours()

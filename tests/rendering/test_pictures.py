@@ -17,13 +17,13 @@ from skimage import color, data
 
 import lcv
 from lcv.cli import main
-from lcv.rendering import encode, marks, png_writer
+from lcv.rendering import display, encode, png_writer
 from lcv.rendering.evolution import Evolution
-from lcv.rendering.marks import Marks, boundaries, color_for
-from lcv.rendering.palette import BLUE, YELLOW, phase_colors
+from lcv.rendering.labeled import LabeledPicture, boundaries
+from lcv.rendering.palette import BLUE, YELLOW, contour_color, phase_colors
 from lcv.rendering.panels import Panels
 from lcv.rendering.plots import energy_plot
-from lcv.rendering.slices import Slices
+from lcv.rendering.slices import MiddleSlices
 from lcv.reproduction import phantoms
 from lcv.result import difference_and_energy
 from lcv.runs.output import panels as panel_files
@@ -88,7 +88,7 @@ def test_a_hot_pixel_does_not_blacken_the_panel():
 
 def test_the_three_slices_meet_in_the_middle():
     volume = np.arange(3 * 4 * 5).reshape(3, 4, 5)
-    picture = Slices(volume.shape, None)(volume, -1)
+    picture = MiddleSlices(volume.shape, None)(volume, -1)
     assert np.array_equal(picture[:4, :5], volume[1])
     assert np.array_equal(picture[:4, -3:], volume[:, :, 2].T)
     assert np.array_equal(picture[-3:, :5], volume[:, 2])
@@ -194,7 +194,7 @@ def test_a_stuck_comparison_says_so_in_its_captions(tmp_path):
 @pytest.mark.parametrize("ground", [0, 128, 255])
 def test_a_phase_of_any_brightness_stands_out_from_the_rest(level, ground):
     picture = np.where(SQUARE, level, ground).astype(np.uint8)
-    panel = Marks(picture, SQUARE.view(np.int8), 2, YELLOW).phase(1)
+    panel = LabeledPicture(picture, SQUARE.view(np.int8), 2, YELLOW).phase(1)
     assert np.ptp(panel[0, 0]) == 0  # a neutral grey
     assert abs(int(panel[0, 0, 0]) - level) >= 40
 
@@ -204,14 +204,16 @@ def test_a_phase_of_any_brightness_stands_out_from_the_rest(level, ground):
     [((20, 20, 20), YELLOW), ((240, 240, 235), BLUE), ((250, 230, 0), BLUE)],
 )
 def test_contours_take_a_color_that_shows(ground, color):
-    assert color_for(np.full((9, 9, 3), ground, np.uint8)) == color
+    assert contour_color(np.full((9, 9, 3), ground, np.uint8)) == color
 
 
 @pytest.mark.parametrize(("phases", "apart"), [(2, 40), (8, 10), (16, 8)])
 def test_color_blind_readers_can_tell_the_overlay_apart(phases, apart):
     labels = np.arange(phases, dtype=np.int8)[None]
     grey = np.full(labels.shape, 128, np.uint8)
-    linear = (Marks(grey, labels, phases, YELLOW).overlay()[0] / 255) ** 2.2
+    linear = (
+        LabeledPicture(grey, labels, phases, YELLOW).overlay()[0] / 255
+    ) ** 2.2
     for vision in VISIONS:
         seen = (linear @ np.transpose(vision)).clip(0, 1) ** (1 / 2.2)
         pairs = combinations(color.rgb2lab(seen), 2)
@@ -290,10 +292,10 @@ def test_a_png_written_in_bands_reads_back(pixels, band):
 def test_drawing_in_strips_leaves_no_seam(labels, strip, channels):
     shape = *labels.shape, *channels
     picture = np.random.default_rng(0).integers(0, 256, shape, np.uint8)
-    drawn = Marks(picture, labels, 3, YELLOW, width=2)
+    drawn = LabeledPicture(picture, labels, 3, YELLOW, width=2)
     views = drawn.contours, drawn.overlay, lambda: drawn.phase(1)
     whole = [view() for view in views]
-    with mock.patch.object(marks, "_STRIP", strip):
+    with mock.patch.object(display, "_STRIP", strip):
         assert np.array_equal([view() for view in views], whole)
 
 

@@ -7,13 +7,13 @@ from itertools import combinations
 import numpy as np
 import pytest
 
-from lcv.rendering.marks import resized
+from lcv.rendering.display import resized
 from lcv.rendering.palette import BLUE
+from lcv.reproduction.article_runs import ArticleRuns
 from lcv.reproduction.figures import report
 from lcv.reproduction.figures.catalog import FIGURES
 from lcv.reproduction.figures.drawing import RED, cells
 from lcv.reproduction.published import main_case
-from lcv.reproduction.study import Study
 
 
 def lettered(number, study):
@@ -48,7 +48,7 @@ def test_contours_show_on_the_white_manuscript(study):
 
 
 def test_noise_does_not_change_the_color_of_a_figures_contours():
-    panels = lettered(4, Study({}))
+    panels = lettered(4, ArticleRuns({}))
     for letter in "cm":
         assert (panels[letter].picture == BLUE).all(axis=2).any()
 
@@ -74,7 +74,7 @@ def test_figure_22_bears_out_the_sentence_on_wings_and_flowers(study):
 
 
 def test_the_color_spaces_of_figure_18_disagree():
-    study = Study({})
+    study = ArticleRuns({})
     results = [study[row[-1].case].labels for row in FIGURES[18].rows]
     for one, other in combinations(results, 2):
         assert 0.1 < np.mean(one != other) < 0.9
@@ -83,7 +83,9 @@ def test_the_color_spaces_of_figure_18_disagree():
 @pytest.mark.parametrize("real", [True, False])
 def test_the_page_gives_each_caption_once(study, real):
     widths = dict.fromkeys(FIGURES, 100)
-    page = report.index(widths, None, study if real else Study({})).decode()
+    page = report.index(
+        widths, None, study if real else ArticleRuns({})
+    ).decode()
     for figure in FIGURES.values():
         assert page.count(html.escape(figure.caption)) == 1
     assert page.count("ordered to match the article") == real

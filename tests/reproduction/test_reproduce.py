@@ -11,7 +11,7 @@ import pytest
 from PIL import Image
 
 from lcv.cli import main
-from lcv.reproduction import images, study
+from lcv.reproduction import article_runs, images
 from lcv.reproduction.figures.catalog import FIGURES
 from lcv.reproduction.figures.layouts import Tile
 from lcv.reproduction.published import IMAGES, RUNS
@@ -52,9 +52,11 @@ def test_all_of_it_from_the_articles_images(reference, tmp_path):
 def test_without_images_it_says_so_and_marks_stand_ins(
     tmp_path, capsys, monkeypatch
 ):
-    runs, segment = [], study.quietly
+    runs, segment = [], article_runs.quietly
     monkeypatch.setattr(
-        study, "quietly", lambda x, **k: runs.append(k) or segment(x, **k)
+        article_runs,
+        "quietly",
+        lambda x, **k: runs.append(k) or segment(x, **k),
     )
     assert (
         main(["reproduce", "--figure", "8", "12", "16", f"--out={tmp_path}"])

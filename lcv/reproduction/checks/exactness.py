@@ -13,6 +13,7 @@ from lcv.methods import resolve_parameters
 from lcv.methods.paper.literal import literal_mbo
 from lcv.reader import read_image
 from lcv.reproduction import phantoms
+from lcv.reproduction.article_runs import ArticleRuns
 from lcv.reproduction.checks.findings import Check, Finding
 from lcv.reproduction.published import (
     MAX_PASSES,
@@ -20,30 +21,29 @@ from lcv.reproduction.published import (
     TABLE_1,
     partition_checksum,
 )
-from lcv.reproduction.study import Study
 from lcv.result import Segmentation
 
 _TRIAL_PASSES = 25  # enough for an error to spread, and quick in literal code
 
 
-def table_1(study: Study) -> Iterator[Finding]:
+def table_1(runs: ArticleRuns) -> Iterator[Finding]:
     """The nine iteration counts, which leave out the last, idle pass."""
     for case, published in TABLE_1.items():
         claim = f"Table 1: {case.image}, dt {case.dt}"
         check = Check("article", claim, "Table 1", str(published))
-        if case.image in study.paths:
-            count = study[case].iterations - 1
+        if case.image in runs.paths:
+            count = runs[case].iterations - 1
             yield check.required(str(count), count == published)
         else:
             yield check.skipped()
 
 
-def partitions(study: Study) -> Iterator[Finding]:
+def partitions(runs: ArticleRuns) -> Iterator[Finding]:
     """The partitions and pass counts of the figures' runs."""
-    cases = [case for case in RUNS if case.image in study.paths]
+    cases = [case for case in RUNS if case.image in runs.paths]
     equal = {"Partitions": 0, "Pass counts": 0}
     for case in cases:
-        result, theirs = study[case], RUNS[case]
+        result, theirs = runs[case], RUNS[case]
         converged = result.status == "converged"
         passes = result.iterations if converged else MAX_PASSES
         checksum = partition_checksum(result.labels)
@@ -79,7 +79,7 @@ def literal(image: np.ndarray, like: Segmentation) -> tuple[np.ndarray, int]:
     )
 
 
-def engine(_: Study) -> Iterator[Finding]:
+def engine(_: ArticleRuns) -> Iterator[Finding]:
     """The fast engine against the literal one, on the bundled images."""
     color = read_image(sample_path("coffee"))[::5, ::5]
     trials = [

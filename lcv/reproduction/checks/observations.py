@@ -7,6 +7,7 @@ import numpy as np
 
 from lcv.api import quietly
 from lcv.reproduction import phantoms
+from lcv.reproduction.article_runs import FD_IMAGES, ArticleRuns
 from lcv.reproduction.checks.claims import (
     FD_SETTINGS,
     against,
@@ -14,12 +15,11 @@ from lcv.reproduction.checks.claims import (
 )
 from lcv.reproduction.checks.findings import Check, Finding
 from lcv.reproduction.published import MAX_PASSES, RUNS, TABLE_1, main_case
-from lcv.reproduction.study import FD_IMAGES, Study
 
 _NEAR = 0.01  # of the final energy
 
 
-def nearly_settled(study: Study) -> Iterator[Finding]:
+def nearly_settled(runs: ArticleRuns) -> Iterator[Finding]:
     """How soon each scheme has little energy left to lose."""
     for image in FD_IMAGES:
         check = Check(
@@ -28,28 +28,28 @@ def nearly_settled(study: Study) -> Iterator[Finding]:
             basis="Of each scheme's own last energy (LCV): our criterion. "
             + FD_SETTINGS,
         )
-        if image in study.paths:
-            mbo, fd = passes_to_settle(study, image, _NEAR)
+        if image in runs.paths:
+            mbo, fd = passes_to_settle(runs, image, _NEAR)
             yield check.observed(against(mbo, fd))
         else:
             yield check.skipped()
 
 
-def final_excess(study: Study) -> Iterator[Finding]:
+def final_excess(runs: ArticleRuns) -> Iterator[Finding]:
     """How far the energy climbs back."""
     check = Check(
         "observation",
         "The last energy, above the lowest",
         basis="Energy (LCV), in the nine runs of Table 1.",
     )
-    if not study.has(TABLE_1):
+    if not runs.has(TABLE_1):
         yield check.skipped()
         return
-    excesses = [E[-1] / E.min() - 1 for E in map(study.energies, TABLE_1)]
+    excesses = [E[-1] / E.min() - 1 for E in map(runs.energies, TABLE_1)]
     yield check.observed(f"{min(excesses):.1%} to {max(excesses):.1%}")
 
 
-def cycles(study: Study) -> Iterator[Finding]:
+def cycles(runs: ArticleRuns) -> Iterator[Finding]:
     """The runs that never settle."""
     check = Check(
         "observation",
@@ -57,14 +57,14 @@ def cycles(study: Study) -> Iterator[Finding]:
         basis=f"Section 6 caps a run at {MAX_PASSES} passes, and the figures "
         "show that pass.",
     )
-    if not study.has(RUNS):
+    if not runs.has(RUNS):
         yield check.skipped()
         return
-    count = sum(study[case].status == "cycle" for case in RUNS)
+    count = sum(runs[case].status == "cycle" for case in RUNS)
     yield check.observed(f"{count} of {len(RUNS)}")
 
 
-def bias_field(_: Study) -> Iterator[Finding]:
+def bias_field(_: ArticleRuns) -> Iterator[Finding]:
     """What the local term gains where the right answer is known."""
     check = Check(
         "observation",

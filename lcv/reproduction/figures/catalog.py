@@ -4,10 +4,10 @@
 from dataclasses import dataclass
 from string import ascii_lowercase
 
+from lcv.reproduction.article_runs import FD_IMAGES, FD_STEP, FD_SWEEPS
 from lcv.reproduction.figures import layouts
 from lcv.reproduction.figures.layouts import SYMBOLS, Plot, Rows
 from lcv.reproduction.published import TABLE_1, Case, main_case
-from lcv.reproduction.study import FD_IMAGES, FD_STEP, FD_SWEEPS
 
 
 @dataclass(frozen=True)

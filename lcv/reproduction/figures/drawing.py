@@ -10,17 +10,16 @@ from lcv.core.diagnostics import stayed_on_start
 from lcv.core.features import intensities
 from lcv.core.input_image import channels_last, prepare
 from lcv.methods import resolve_parameters
-from lcv.rendering.marks import Marks, resized
+from lcv.rendering.display import resized
 from lcv.rendering.panels import Panels
 from lcv.rendering.plots import energy_plot
 from lcv.rendering.sheet import Cell, fitted_size, sheet
+from lcv.reproduction.article_runs import STAND_INS, ArticleRuns
 from lcv.reproduction.figures.catalog import FIGURES, Figure
 from lcv.reproduction.figures.layouts import Plot, Tile
 from lcv.reproduction.published import MAX_PASSES, NOISE, Case
-from lcv.reproduction.study import STAND_INS, Study
 from lcv.result import Segmentation
 
-Size = tuple[int, int]  # width and height
 Box = tuple[slice, slice]  # rows and columns
 
 RED = (230, 0, 0)  # of a zoom box, as in the authors' notebooks
@@ -40,43 +39,43 @@ _ZOOMS = {
 _BUTTERFLY_PHASES = {0: (0, 3, 1, 2), 60: (0, 2, 3, 1)}
 
 
-def stand_in_notice(number: int, study: Study) -> str:
+def stand_in_notice(number: int, runs: ArticleRuns) -> str:
     """Words that mark a figure whose images are not the article's."""
-    missing = sorted(FIGURES[number].images - set(study.paths))
+    missing = sorted(FIGURES[number].images - set(runs.paths))
     swaps = ", ".join(
         f"{STAND_INS[name].name} for '{name}'" for name in missing
     )
     return swaps and f"STAND-IN, not the article's image: {swaps}."
 
 
-def draw(number: int, study: Study) -> np.ndarray:
+def draw(number: int, runs: ArticleRuns) -> np.ndarray:
     """Figure ``number`` with its lettered sub-figures, as an RGB array."""
-    rows = cells(FIGURES[number], study)
-    banner = stand_in_notice(number, study)
+    rows = cells(FIGURES[number], runs)
+    banner = stand_in_notice(number, runs)
     return sheet(rows, banner=banner, text_size=_TEXT_SIZE)
 
 
-def cells(figure: Figure, study: Study) -> list[list[Cell | None]]:
+def cells(figure: Figure, runs: ArticleRuns) -> list[list[Cell | None]]:
     """The sub-figures, at the size at which they are printed."""
-    widths = _column_widths(figure, study)
+    widths = _column_widths(figure, runs)
     rows: list[list[Cell | None]] = [[None] * len(widths) for _ in figure.rows]
     for (i, j), letter in figure.letters.items():
         item = figure.rows[i][j]
         if isinstance(item, Plot):
-            curves = {k: study.energies(c) for k, c in item.curves.items()}
+            curves = {k: runs.energies(c) for k, c in item.curves.items()}
             plot = energy_plot(curves, "Energy (LCV)", widths[j])
             rows[i][j] = Cell(plot, f"({letter}) {item.label}", framed=False)
         elif item:
-            label = f"({letter}) {item.label}{_doubts(item, study[item.case])}"
-            rows[i][j] = Cell(_picture(item, study, widths[j]), label)
+            label = f"({letter}) {item.label}{_doubts(item, runs[item.case])}"
+            rows[i][j] = Cell(_picture(item, runs, widths[j]), label)
     return rows
 
 
-def _column_widths(figure: Figure, study: Study) -> list[int]:
+def _column_widths(figure: Figure, runs: ArticleRuns) -> list[int]:
     """Widths at which the pictures of a row are equally tall."""
     fullest = max(figure.rows, key=lambda row: sum(map(bool, row)))
     shapes = [
-        study[item.case].labels.shape
+        runs[item.case].labels.shape
         for item in fullest
         if isinstance(item, Tile)
     ]
@@ -96,39 +95,37 @@ def _doubts(tile: Tile, result: Segmentation) -> str:
     return f"\n(pass {MAX_PASSES}; it cycles)" * (result.status == "cycle")
 
 
-def _picture(tile: Tile, study: Study, width: int) -> np.ndarray:
-    result, real = study[tile.case], tile.case.image in study.paths
-    panels = _panels(tile.case, study)
-    shown = np.s_[:, :] if not tile.zoom else _zoom_box(tile, study)
-    size = fitted_size(result.labels[shown].shape, width)
+def _picture(tile: Tile, runs: ArticleRuns, width: int) -> np.ndarray:
+    panels, box = _panels(tile.case, runs), _zoom_box(tile.case, runs)
+    shown = box if tile.zoom else np.s_[:, :]
+    labels = panels.result.labels[shown]
+    size = fitted_size(labels.shape, width)
+    scale = size[0] / labels.shape[1]
+    if tile.view in ("contours", "phase"):
+        # Lines are drawn after enlarging, and cover under half of a pixel.
+        labeled = replace(
+            panels.labeled,
+            picture=panels.original[shown],
+            labels=labels,
+            width=1 if scale < 2 else 2 if scale < 8 else 3,
+        ).resized(size)
     if tile.view == "contours":
         # One colour for a whole figure: noise must not change it.
-        color = _panels(tile.case.but(noisy=False), study).marks.color
-        marks = replace(panels.marks.cropped(shown), color=color)
-        picture = _enlarged(marks, size).contours()
+        color = _panels(tile.case.but(noisy=False), runs).labeled.color
+        picture = replace(labeled, color=color).contours()
     elif tile.view == "phase":
         number = tile.number
-        if real and tile.case.image == "butterfly":
+        if tile.case.image == "butterfly" and runs.has([tile.case]):
             number = _BUTTERFLY_PHASES[int(tile.case.beta)][number]
-        picture = _enlarged(panels.marks, size).phase(number)
+        picture = labeled.phase(number)
     else:
         picture = resized(_plain_view(tile, panels)[shown], size)
-    if tile.boxed:
-        scale = size[0] / result.labels.shape[1]
-        return _boxed(picture, _zoom_box(tile, study), scale)
-    return picture
+    return _boxed(picture, box, scale) if tile.boxed else picture
 
 
-def _panels(case: Case, study: Study) -> Panels:
+def _panels(case: Case, runs: ArticleRuns) -> Panels:
     """Clean images are stretched like their noisy twins, to be comparable."""
-    return Panels(study[case], stretch=case.image in NOISE)
-
-
-def _enlarged(marks: Marks, size: Size) -> Marks:
-    """Contours are drawn after enlarging, so that they hide little."""
-    scale = size[0] / marks.labels.shape[1]
-    line = 1 if scale < 2 else 2 if scale < 8 else 3  # under half a pixel's
-    return marks.resized(size, line)
+    return Panels(runs[case], stretch=case.image in NOISE)
 
 
 def _plain_view(tile: Tile, panels: Panels) -> np.ndarray:
@@ -147,11 +144,11 @@ def _plain_view(tile: Tile, panels: Panels) -> np.ndarray:
     return np.rint(255 * shown).astype(np.uint8, order="C")
 
 
-def _zoom_box(tile: Tile, study: Study) -> Box:
-    """The article's box, or the middle third of a stand-in."""
-    if tile.case.image in study.paths:
-        return _ZOOMS[tile.case.image]
-    H, W = study[tile.case].labels.shape
+def _zoom_box(case: Case, runs: ArticleRuns) -> Box:
+    """The article's box, or else the middle third."""
+    if case.image in _ZOOMS and runs.has([case]):
+        return _ZOOMS[case.image]
+    H, W = runs[case].labels.shape
     return np.s_[H // 3 : 2 * H // 3, W // 3 : 2 * W // 3]
 
 

@@ -5,8 +5,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
+from lcv.reproduction.article_runs import finite_differences
 from lcv.reproduction.published import NOISE, Case, main_case
-from lcv.reproduction.study import finite_differences
 
 SYMBOLS = {"lam": "λ", "beta": "β", "dt": "dt"}
 _CHANNELS = {

@@ -7,10 +7,10 @@ import io
 from collections.abc import Mapping, Sequence
 
 from lcv.rendering.encode import MARK
+from lcv.reproduction.article_runs import STAND_INS, ArticleRuns
 from lcv.reproduction.figures.catalog import FIGURES
 from lcv.reproduction.figures.drawing import stand_in_notice
 from lcv.reproduction.published import TABLE_1
-from lcv.reproduction.study import STAND_INS, Study
 
 Table = list[Sequence[object]]
 _HEADER = ("example", "lambda", "beta", "dt", "iterations", "published")
@@ -44,14 +44,14 @@ zero.</p>
 """
 
 
-def table_1(study: Study) -> Table:
+def table_1(runs: ArticleRuns) -> Table:
     """The rows. The article does not count the last, idle pass."""
     rows: Table = []
     for case, published in TABLE_1.items():
-        result = study[case]
+        result = runs[case]
         count = result.iterations - (result.status == "converged")
         settings = case.lam, case.beta, case.dt
-        if case.image in study.paths:
+        if case.image in runs.paths:
             rows.append([case.image, *settings, count, published])
         else:
             name = f"stand-in {STAND_INS[case.image].name}"
@@ -72,21 +72,21 @@ def file_name(number: int) -> str:
 
 
 def index(
-    widths: Mapping[int, int], table: Table | None, study: Study
+    widths: Mapping[int, int], table: Table | None, runs: ArticleRuns
 ) -> bytes:
     """The bytes of ``index.html``, from each figure's number and width."""
     parts = [_PAGE]
     for number, width in widths.items():
-        parts.append(_figure_html(number, width, study))
+        parts.append(_figure_html(number, width, runs))
         if table and number == _TABLE_FOLLOWS:
             parts.append(_table_html(table))
     return "".join([*parts, "</html>\n"]).encode()
 
 
-def _figure_html(number: int, width: int, study: Study) -> str:
+def _figure_html(number: int, width: int, runs: ArticleRuns) -> str:
     """A stand-in's notice is in the picture itself, and so in its alt text."""
     figure, file = FIGURES[number], file_name(number)
-    notice = stand_in_notice(number, study)
+    notice = stand_in_notice(number, runs)
     caption = figure.caption if notice else f"{figure.caption} {figure.remark}"
     alt = html.escape(notice or f"Figure {number}")
     return (

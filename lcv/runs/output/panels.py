@@ -10,7 +10,7 @@ import numpy as np
 
 from lcv.core.diagnostics import stayed_on_start
 from lcv.rendering import encode
-from lcv.rendering.marks import Marks
+from lcv.rendering.labeled import LabeledPicture
 from lcv.rendering.panels import Panels
 from lcv.rendering.plots import energy_plot
 from lcv.rendering.sheet import Cell, fit, fitted_size, sheet
@@ -55,7 +55,7 @@ def panel_files(
         starts = range(0, len(cells), _MOST_COLUMNS)
         rows += [cells[i : i + _MOST_COLUMNS] for i in starts]
     yield "overview.png", encode.png(sheet(rows, _title(run.result), _WIDTH))
-    animation = run.evolution.gif(panels.original, panels.marks.color)
+    animation = run.evolution.gif(panels.original, panels.labeled.color)
     yield "evolution.gif", animation
     yield "energy.csv", _energy_table(run.result)
 
@@ -77,12 +77,12 @@ def _partition(panels: Panels, prefix: str, model: str) -> Iterator[_Panel]:
     """The panels of one result. ``model`` opens each caption."""
     stuck = stayed_on_start(panels.result.warnings)
     remark = "\n(stayed on its checkerboard start)" if stuck else ""
-    small = _small(panels.marks)
+    small = _small(panels.labeled)
 
     def panel(
         what: str,
         picture: np.ndarray,
-        redraw: Callable[[Marks], np.ndarray] | None = None,
+        redraw: Callable[[LabeledPicture], np.ndarray] | None = None,
     ) -> _Panel:
         return _Panel(
             name=prefix + what.replace(" ", "_"),
@@ -92,15 +92,15 @@ def _partition(panels: Panels, prefix: str, model: str) -> Iterator[_Panel]:
         )
 
     yield panel("segmentation", panels.segmentation())
-    yield panel("contours", panels.contours(), Marks.contours)
+    yield panel("contours", panels.contours(), LabeledPicture.contours)
     for i in range(len(panels.result.areas)):
         yield panel(f"phase {i + 1}", panels.phase(i), methodcaller("phase", i))
 
 
-def _small(marks: Marks) -> Marks | None:
+def _small(labeled: LabeledPicture) -> LabeledPicture | None:
     """A large picture at a size whose contours will show in the overview."""
-    size = fitted_size(marks.labels.shape, _MOST_SHRINK * _WIDTH)
-    return marks.resized(size) if size[0] < marks.labels.shape[1] else None
+    size = fitted_size(labeled.labels.shape, _MOST_SHRINK * _WIDTH)
+    return labeled.resized(size) if size[0] < labeled.labels.shape[1] else None
 
 
 def _title(result: Segmentation) -> str:

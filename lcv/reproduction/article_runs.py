@@ -42,7 +42,7 @@ def finite_differences(case: Case) -> Case:
     return case.but(method="fd", dt=FD_STEP)
 
 
-class Study:
+class ArticleRuns:
     """Runs on the images at ``paths``, and on stand-ins for the others."""
 
     def __init__(self, paths: Mapping[str, Path]) -> None:
