@@ -84,29 +84,12 @@ def _linear_light(s: np.ndarray) -> np.ndarray:
 
 def _lab(linear: np.ndarray) -> np.ndarray:
     xyz = (_TO_XYZ / _D65_WHITE) @ linear
-    curved = _cube_root(np.maximum(xyz, _LAB_KNEE))
+    curved = np.cbrt(xyz)
     dark = np.flatnonzero(xyz <= _LAB_KNEE)
     curved.put(dark, _LAB_SLOPE * xyz.take(dark) + _LAB_OFFSET)
     lab = _TO_LAB @ curved
     lab[0] -= _L_OFFSET
     return lab
-
-
-def _cube_root(x: np.ndarray) -> np.ndarray:
-    """``np.cbrt`` of positive numbers, to rounding, in half of its time.
-
-    NumPy's float32 exp and log are vectorised. One step of Halley's method,
-    y <- y (y^3 + 2x) / (2y^3 + x), triples their seven digits.
-    """
-    y = np.exp(np.log(x.astype(np.float32)) / np.float32(3)).astype(float)
-    cube = y * y
-    cube *= y
-    numerator = cube + x
-    denominator = np.add(numerator, cube, out=cube)
-    numerator += x
-    y *= numerator
-    y /= denominator
-    return y
 
 
 def _hsv(rgb: np.ndarray) -> np.ndarray:

@@ -6,18 +6,20 @@ solver needs to know neither colour nor the local term.
 """
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from numpy.typing import DTypeLike
 
 from lcv.core.color import to_hsv, to_lab
-from lcv.core.gaussian import masked_gaussian
 from lcv.core.input_image import InputImage
 from lcv.core.parameters import Parameters
 from lcv.errors import InputError
 
 _ROUNDING = 1e-9  # a converted channel that varies less is constant
 _LARGEST = 1e6  # unscaled values beyond this could overflow float32
+_TRUNCATE = 2.0  # the Gaussian's radius, in sigmas (C4)
+_NO_WEIGHT = 1e-20  # stands in for a weight of 0, far from any used pixel
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,11 +78,20 @@ def difference(
     f: np.ndarray, p: Parameters, mask: np.ndarray | None
 ) -> np.ndarray:
     """Return g*f - f for one channel, averaging over used pixels only."""
+    from scipy.ndimage import gaussian_filter  # slow to import
+
     sigmas = [p.sigma / h for h in p.steps(f.ndim)]
-    d = masked_gaussian(f, sigmas, mask)
+    g = partial(
+        gaussian_filter, sigma=sigmas, mode="nearest", truncate=_TRUNCATE
+    )
+    if mask is None:
+        d = g(f)
+        d -= f
+        return d
+    d = g(f * mask)
+    d /= np.maximum(g(mask, output=f.dtype), f.dtype.type(_NO_WEIGHT))
     d -= f
-    if mask is not None:
-        d *= mask
+    d *= mask
     return d
 
 

@@ -7,8 +7,6 @@ Each function returns an 8-bit image and its labels, darkest phase first.
 import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 
-from lcv.core.gaussian import gaussian
-
 Phantom = tuple[np.ndarray, np.ndarray]
 
 _TEXT = (
@@ -28,9 +26,15 @@ def _grid(shape: tuple[int, int]) -> np.ndarray:
     return np.array(np.meshgrid(*axes, indexing="ij"))
 
 
+def _blurred(x: np.ndarray, width: float) -> np.ndarray:
+    from scipy.ndimage import gaussian_filter  # slow to import
+
+    return gaussian_filter(x, width, mode="nearest", truncate=3)
+
+
 def _photograph(scene: np.ndarray, noise: float, seed: int) -> np.ndarray:
     """Blur a scene in [0, 1] a little, add noise and round it to 8 bits."""
-    image = gaussian(scene, (0.6, 0.6), 3)
+    image = _blurred(scene, 0.6)
     image += np.random.RandomState(seed).normal(0, noise, scene.shape)
     return np.rint(255 * image.clip(0, 1)).astype(np.uint8)
 
@@ -40,7 +44,7 @@ def _relief(shape: tuple[int, int], width: float, seed: int) -> np.ndarray:
     m = int(3 * width) + 1
     size = (shape[0] + 2 * m, shape[1] + 2 * m)
     z = np.random.RandomState(seed).normal(size=size)
-    z = gaussian(z, (width, width), 3)[m:-m, m:-m]
+    z = _blurred(z, width)[m:-m, m:-m]
     return (z - z.mean()) / z.std()
 
 

@@ -6,11 +6,12 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
+from scipy import ndimage
 from threadpoolctl import ThreadpoolController
 
 import lcv
 from lcv.cli import main
-from lcv.core import gaussian, threads
+from lcv.core import threads
 
 IMAGE = np.random.RandomState(0).rand(30, 40)
 CALLERS = 3
@@ -28,30 +29,30 @@ def setting():
 
 
 @pytest.fixture
-def during_products(setting, monkeypatch):
-    """The settings under which the Gaussian's products ran."""
-    seen, smooth = set(), gaussian._along
+def during_work(setting, monkeypatch):
+    """The settings under which the image was smoothed."""
+    seen, smooth = set(), ndimage.gaussian_filter
 
-    def spy(*args):
+    def spy(*args, **options):
         seen.add(setting())
-        return smooth(*args)
+        return smooth(*args, **options)
 
-    monkeypatch.setattr(gaussian, "_along", spy)
+    monkeypatch.setattr(ndimage, "gaussian_filter", spy)
     return seen
 
 
 @pytest.mark.parametrize("lazy", ["energy", "difference"])
-def test_the_library_and_its_lazy_results(setting, during_products, lazy):
+def test_the_library_and_its_lazy_results(setting, during_work, lazy):
     result = lcv.segment(IMAGE)
-    assert (during_products, setting()) == ({1}, CALLERS)
-    during_products.clear()
+    assert (during_work, setting()) == ({1}, CALLERS)
+    during_work.clear()
     getattr(result, lazy)
-    assert (during_products, setting()) == ({1}, CALLERS)
+    assert (during_work, setting()) == ({1}, CALLERS)
 
 
-def test_the_command(picture_file, setting, during_products, tmp_path):
+def test_the_command(picture_file, setting, during_work, tmp_path):
     assert main([str(picture_file), f"--out={tmp_path / 'out'}"]) == 0
-    assert (during_products, setting()) == ({1}, CALLERS)
+    assert (during_work, setting()) == ({1}, CALLERS)
 
 
 def test_a_callback_has_the_callers_setting_and_may_raise(setting):

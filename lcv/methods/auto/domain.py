@@ -11,7 +11,7 @@ from functools import cached_property, lru_cache
 import numpy as np
 from scipy import sparse
 
-from lcv.core.gaussian import gaussian
+from lcv.methods.auto.gaussian import gaussian
 
 _TRUNCATE = 3.0  # a Gaussian's window, in widths
 _SAMPLE = 20_000  # pixels that give a quantile to about 1%

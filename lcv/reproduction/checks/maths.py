@@ -7,7 +7,6 @@ import numpy as np
 
 from lcv.api import quietly
 from lcv.core.energy import total_variation
-from lcv.core.gaussian import gaussian
 from lcv.methods.paper.engine import force
 from lcv.reproduction import phantoms
 from lcv.reproduction.checks.findings import Check, Finding
@@ -79,6 +78,8 @@ def chan_vese() -> Finding:
 
 def remark_1() -> Finding:
     """LCV is Chan-Vese on the channels f and sqrt(beta/lambda) (g*f - f)."""
+    from scipy.ndimage import gaussian_filter  # slow to import
+
     check = Check(
         "theory",
         "Remark 1: two-channel Chan-Vese",
@@ -90,7 +91,7 @@ def remark_1() -> Finding:
     # A flat rim beyond the Gaussian's reach makes the margins agree too.
     f = np.pad(corner, 2 * _SIGMA + _MARGIN + 1, constant_values=0.6)
     lam, beta = 100, 4000
-    difference = gaussian(f, (_SIGMA, _SIGMA)) - f
+    difference = gaussian_filter(f, _SIGMA, mode="nearest", truncate=2) - f
     stack = np.dstack([f, np.sqrt(beta / lam) * difference])
     local = quietly(f, lam=lam, beta=beta, rescale="dtype")
     plain = quietly(stack, lam=lam, beta=0, rescale="dtype", channel_axis=-1)

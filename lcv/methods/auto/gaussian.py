@@ -1,8 +1,9 @@
 # SPDX-License-Identifier: BSD-3-Clause
 """Gaussian smoothing as products with a banded matrix.
 
-This equals ``scipy.ndimage.gaussian_filter(mode="nearest")`` to rounding,
-and is faster, since BLAS does the work.
+This equals ``scipy.ndimage.gaussian_filter(mode="nearest")`` to rounding. It
+is here for speed: this method smooths many float32 images, and takes over 1.25
+times as long with SciPy's filter (docs/performance.md).
 """
 
 import math
@@ -18,12 +19,10 @@ _BLOCK = 32
 # A strip of this many pixels is smoothed along every axis before the next
 # is begun, so that there is no temporary of the image's size.
 _STRIP = 262_144
-# Stands in for a weight of 0, far from any used pixel.
-_NO_WEIGHT = 1e-20
 
 
 def gaussian(
-    x: np.ndarray, sigmas: Sequence[float], truncate: float = 2.0
+    x: np.ndarray, sigmas: Sequence[float], truncate: float
 ) -> np.ndarray:
     """Smooth the last ``len(sigmas)`` axes of a float array.
 
@@ -42,21 +41,6 @@ def gaussian(
             return strip.reshape(x.shape)
         out[:, part] = strip
     return out.reshape(x.shape)
-
-
-def masked_gaussian(
-    x: np.ndarray,
-    sigmas: Sequence[float],
-    mask: np.ndarray | None,
-    truncate: float = 2.0,
-) -> np.ndarray:
-    """Like :func:`gaussian`, averaging only the pixels of ``mask``."""
-    if mask is None:
-        return gaussian(x, sigmas, truncate)
-    total = gaussian(x * mask, sigmas, truncate)
-    weight = gaussian(mask.astype(x.dtype), sigmas, truncate)
-    total /= np.maximum(weight, x.dtype.type(_NO_WEIGHT), out=weight)
-    return total
 
 
 @lru_cache(maxsize=8)  # on a small image it takes as long as the products
