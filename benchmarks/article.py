@@ -11,7 +11,7 @@ from skimage.segmentation import chan_vese, morphological_chan_vese
 from benchmarks.bench import Bench
 from benchmarks.measure import geometric_mean, race, table
 from lcv.api import quietly
-from lcv.ipol.presets import ARTICLE
+from lcv.form.presets import ARTICLE
 from lcv.methods.paper.diffusion.periodic import MARGIN
 from lcv.reproduction.article_runs import FD_STEP, FD_SWEEPS, ArticleRuns
 from lcv.reproduction.checks.exactness import literal

@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from PIL import Image
 
-from lcv.ipol.presets import sample_path
+from lcv.form.presets import sample_path
 from lcv.reader import read_image
 from lcv.reproduction import phantoms
 from lcv.reproduction.article_runs import ArticleRuns

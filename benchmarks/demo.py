@@ -13,8 +13,8 @@ import numpy as np
 
 from benchmarks.bench import HERE, Bench, sample
 from benchmarks.measure import race, table
-from lcv.ipol import ddl
-from lcv.ipol.presets import SAMPLES
+from lcv.form import ddl
+from lcv.form.presets import SAMPLES
 from lcv.reproduction.published import main_case
 from lcv.web.question import Question
 from lcv.web.session import Session

@@ -16,7 +16,7 @@ from PIL import Image
 from scipy import ndimage
 
 from benchmarks.measure import table
-from lcv.ipol.presets import sample_path
+from lcv.form.presets import sample_path
 from lcv.methods import METHODS
 from lcv.runs.memory import estimate as memory
 from lcv.runs.memory.image_size import image_size

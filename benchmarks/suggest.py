@@ -18,7 +18,7 @@ from benchmarks.labelled import files, held_out, load
 from benchmarks.measure import race, table
 from lcv import suggest
 from lcv.api import quietly
-from lcv.ipol import ddl
+from lcv.form import ddl
 
 _SETS = "nuclei_dsb2018", "dibco"
 

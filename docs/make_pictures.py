@@ -11,7 +11,7 @@ from skimage import data
 
 from lcv.api import quietly
 from lcv.cli import main as command
-from lcv.ipol.presets import SAMPLES, keywords, sample_path
+from lcv.form.presets import SAMPLES, keywords, sample_path
 from lcv.reader import read_image
 from lcv.rendering.panels import Panels
 from lcv.rendering.sheet import Cell, fit, sheet

@@ -5,13 +5,38 @@ An independent implementation of Bui and Ciomaga, "MBO Scheme for Local
 Chan-Vese Segmentation" (IPOL). Start with :func:`segment`.
 """
 
-from lcv import launch  # noqa: F401 (it must load before NumPy does)
-from lcv.api import segment
+from importlib import import_module
+from typing import TYPE_CHECKING
+
 from lcv.errors import InputError, SegmentationWarning
-from lcv.reader import read_image, read_labels
-from lcv.result import Segmentation
-from lcv.suggestion import suggest
 from lcv.version import __version__
+
+# These load on first use, so that the command is running, and can catch
+# Ctrl-C, before NumPy loads.
+_MODULES = {
+    "Segmentation": "lcv.result",
+    "read_image": "lcv.reader",
+    "read_labels": "lcv.reader",
+    "segment": "lcv.api",
+    "suggest": "lcv.suggestion",
+}
+if TYPE_CHECKING:
+    from lcv.api import segment
+    from lcv.reader import read_image, read_labels
+    from lcv.result import Segmentation
+    from lcv.suggestion import suggest
+else:
+
+    def __getattr__(name: str) -> object:
+        if name == "reader":
+            return import_module("lcv.reader")
+        if name not in _MODULES:
+            raise AttributeError(f"module 'lcv' has no attribute {name!r}")
+        return getattr(import_module(_MODULES[name]), name)
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *_MODULES})
+
 
 __all__ = [
     "InputError",

@@ -10,7 +10,7 @@ import pytest
 
 from lcv import __version__
 from lcv.cli import main
-from lcv.ipol.presets import SAMPLES
+from lcv.form.presets import SAMPLES
 
 ROOT = Path(__file__).parents[1]
 PAGES = [

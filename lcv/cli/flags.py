@@ -1,18 +1,29 @@
 # SPDX-License-Identifier: BSD-3-Clause
-"""The flags of a run. Those of the demo's parameters come from the DDL."""
+"""The flags of a run, made from the DDL's controls and from ``Settings``."""
 
 import argparse
+import os
+from collections.abc import Callable
+from importlib.util import find_spec
 from pathlib import Path
 
-from lcv.cli.terminal import Parser, whole
-from lcv.ipol import ddl
-from lcv.ipol.presets import ARTICLE, CUSTOM, SAMPLES, SUGGEST
-from lcv.reader import MAX_PIXELS
+from lcv.cli.terminal import Parser, flag, whole
+from lcv.form import ddl
+from lcv.form.presets import ARTICLE, CUSTOM, SAMPLES, SUGGEST
+from lcv.methods import METHODS
+from lcv.runs.settings import RUN_OPTIONS, RunOption
 from lcv.version import __version__
 
-#: Marks the parsed flags that hold the text of a DDL parameter.
-PARAM = "param:"
-
+#: Each is a module here, and is offered if its part of the package is present.
+COMMANDS = {
+    name: purpose
+    for name, part, purpose in (
+        ("serve", "web", "tune by eye in a browser"),
+        ("reproduce", "reproduction", "remake the article's figures"),
+        ("verify", "reproduction", "check the article's results"),
+    )
+    if find_spec(f"lcv.{part}")
+}
 _OPENING = """\
 examples:
   lcv scan.png --method auto              one image, no tuning, into results/
@@ -21,139 +32,53 @@ examples:
 
 Splits unevenly lit images into phases (classes of intensity, such as ink and
 paper) by the local Chan-Vese model."""
-_CLOSING = """\
-other commands, each with its own --help:
-  lcv serve       tune by eye in a browser
-  lcv reproduce   remake the article's figures
-  lcv verify      check the article's results"""
-_MOST_USED = ("method", "phases", "objects", "kind", "sensitivity", "preset")
-# Where a flag takes more than the form offers.
-_HELP = {
-    "phases": "Number of intensity classes, the background included: 2 to 16 "
-    "for auto and descent; 2, 4 or 8 for paper; 2 for fd. Default: 2.",
-    "preset": f"{SUGGEST} finds lambda, beta and dt for the image. Fixed "
-    f"values come from a sample ({', '.join(SAMPLES)}) or from the article "
-    f"({', '.join(ARTICLE)}). Default: {CUSTOM}, which is none.",
-}
+_Add = Callable[..., argparse.Action]
 
 
 def parser() -> Parser:
-    """The parser of ``lcv [IMAGE ...]``."""
+    """The parser of ``lcv [IMAGE ...]``. A flag that is not given is None."""
+    others = [f"  lcv {name:<12}{words}" for name, words in COMMANDS.items()]
+    heading = "other commands, each with its own --help:"
     p = Parser(
         usage="%(prog)s [IMAGE ...] [options]",
         description=_OPENING,
-        epilog=_CLOSING,
+        epilog="\n".join([heading, *others]) if others else None,
         formatter_class=argparse.RawDescriptionHelpFormatter,
-        add_help=False,
-        conflict_handler="resolve",  # the DDL may take over a flag
     )
-    controls = dict(ddl.controls())
-    first = p.add_argument_group("most used")
-    first.add_argument(
+    add = p.add_argument
+    add("--version", action="version", version=f"lcv {__version__}")
+    add(
         "images",
         nargs="*",
         metavar="IMAGE",
         help="Files, or folders of them. With none, a bundled sample runs.",
     )
-    first.add_argument(
-        "--out",
-        type=Path,
-        metavar="DIR",
-        help="The folder to write into. Default: results.",
-    )
-    for name in _MOST_USED:
-        _add_control(first, controls.pop(name))
-    _add_input(p.add_argument_group("input"))
-    _add_output(p.add_argument_group("output"))
-    model = p.add_argument_group("the model")
-    for control in controls.values():
-        _add_control(model, control)
-    model.add_argument(
-        "--tol",
-        metavar="X",
-        help="Stop rule of methods paper (default 1e-5) and fd (1e-3).",
-    )
-    last = p.add_argument_group("about")
-    last.add_argument("-h", "--help", action="help", help="Show this text.")
-    last.add_argument(
-        "--version",
-        action="version",
-        version=f"lcv {__version__}",
-        help="Show the version.",
-    )
-    return p
+    add("--out", type=Path, metavar="DIR", help="Default: results.")
 
+    add = p.add_argument_group("the model").add_argument
+    for control in ddl.controls().values():
+        _add_control(add, control)
+    add("--tol", metavar="X", help=f"Stop rule. Default: {_defaults('tol')}.")
 
-def _add_control(group: argparse._ArgumentGroup, control: ddl.Control) -> None:
-    name, dest = control.id.replace("_", "-"), PARAM + control.id
-    checkbox = isinstance(control.default, bool)
-    default = str(control.default).lower() if checkbox else control.default
-    words = _HELP.get(control.id, f"{control.help} Default: {default}.")
-    if control.visible == "params.method == 'auto'":
-        words = f"For auto. {words}"
-    group.add_argument(
-        *dict.fromkeys([f"--{name}", f"--{control.id}"]),
-        dest=dest,
-        metavar=_metavar(control),
-        help=argparse.SUPPRESS
-        if control.id in ddl.TWINS
-        else words.replace("%", "%%"),
-    )
-    if checkbox:
-        group.add_argument(
-            f"--no-{name}",
-            dest=dest,
-            action="store_const",
-            const="false",
-            help=f"The same as --{name}=false.",
-        )
-
-
-def _metavar(control: ddl.Control) -> str:
-    if control.is_number:
-        return "N" if control.id in ("phases", "max_iter") else "X"
-    choices = [SUGGEST, "NAME"] if control.id == "preset" else control.choices
-    return f"{{{','.join(choices)}}}" if choices else "TEXT"
-
-
-def _add_input(group: argparse._ArgumentGroup) -> None:
-    add = group.add_argument
+    add = p.add_argument_group("input and output").add_argument
+    for name, option in RUN_OPTIONS.items():
+        if option.help and name not in ddl.controls():
+            _add_run_option(add, name, option)
+    add("--spacing", metavar="Z,Y,X", help="Voxel size. Default: the file's.")
     add(
         "--stack",
         action="append",
-        default=[],
+        dest="stacks",
         metavar="DIR",
         help="Read numbered slices, or a DICOM series, as one volume.",
     )
+
+    add = p.add_argument_group("batches and repeats").add_argument
     add(
         "--each-page",
         action="store_true",
         help="Run every page or time point of a file, as a batch.",
     )
-    add("--page", type=whole(0), metavar="N", help="One page or slice, from 0.")
-    add("--frame", type=whole(0), metavar="N", help="One time point, from 0.")
-    add("--channel", type=whole(0), metavar="N", help="One channel, from 0.")
-    add("--mask", metavar="FILE", help="Use only its non-zero pixels.")
-    add("--init", metavar="FILE", help="A mask or label image to start from.")
-    add("--spacing", metavar="Z,Y,X", help="Voxel size. Default: the file's.")
-    add(
-        "--max-pixels",
-        type=whole(1),
-        metavar="N",
-        help=f"Refuse larger images and volumes. Default: {MAX_PIXELS:,}.",
-    )
-    add("--replay", type=Path, metavar="RUN.JSON", help="Repeat that run.")
-
-
-def _add_output(group: argparse._ArgumentGroup) -> None:
-    add = group.add_argument
-    add(
-        "--measure",
-        action="store_true",
-        help="Write objects.csv, with a row for each connected piece, and "
-        "its outline in outlines.geojson.",
-    )
-    add("--labels-only", action="store_true", help="Skip the pictures.")
     add("--resume", action="store_true", help="Skip images already done.")
     add(
         "--jobs",
@@ -161,9 +86,78 @@ def _add_output(group: argparse._ArgumentGroup) -> None:
         metavar="N",
         help="Images at once, as far as memory allows. Default: one a core.",
     )
+    add("--replay", type=Path, metavar="RUN.JSON", help="Repeat that run.")
     add(
         "--ipol",
-        action="store_true",
+        action="store_const",
+        const=True,
         help="Run as on IPOL's server: write into the working folder, with "
         "algo_info.txt, and refuse through demo_failure.txt.",
     )
+    return p
+
+
+def _add_run_option(add: _Add, name: str, option: RunOption) -> None:
+    kind, how = option.types[0], {"help": option.help}
+    if kind is bool:
+        add(flag(name), action="store_const", const=True, **how)
+    elif kind is int:
+        add(flag(name), type=whole(option.least), metavar="N", **how)
+    elif option.role == "file":
+        add(flag(name), type=_absolute, metavar="FILE", **how)
+    else:
+        add(flag(name), type=kind, metavar="X", **how)
+
+
+def _absolute(path: str) -> str:
+    return path and os.path.abspath(path)
+
+
+def _add_control(add: _Add, control: ddl.Control) -> None:
+    """Its value stays text. IPOL spells the flag as the control's id."""
+    name, words = control.id, _help(control).replace("%", "%%")
+    metavar = "N" if control.choices else "X"
+    if control.choices and not control.is_number:
+        choices = [SUGGEST, "NAME"] if name == "preset" else control.choices
+        metavar = f"{{{','.join(choices)}}}"
+    add(
+        *dict.fromkeys([flag(name), f"--{name}"]),
+        dest=name,
+        metavar=metavar,
+        help=words if name == control.name else argparse.SUPPRESS,
+    )
+    if isinstance(control.default, bool):
+        add(
+            flag(f"no_{name}"),
+            dest=name,
+            action="store_const",
+            const="false",
+            help=f"The same as {flag(name)}=false.",
+        )
+
+
+def _help(control: ddl.Control) -> str:
+    """The form's help, unless the flag takes more than the control offers."""
+    if control.id == "preset":
+        return (
+            f"{SUGGEST} finds lambda, beta and dt for the image. Fixed values "
+            f"come from a sample ({', '.join(SAMPLES)}) or from the article "
+            f"({', '.join(ARTICLE)}). Default: {CUSTOM}, which is none."
+        )
+    words = control.help
+    if control.id == "phases":
+        words = "Number of intensity classes, the background included."
+        for name, method in METHODS.items():
+            counts = ", ".join(map(str, method.phases))
+            if isinstance(method.phases, range):
+                counts = f"{method.phases[0]} to {method.phases[-1]}"
+            words += f" For {name}: {counts}."
+    takers = [k for k, m in METHODS.items() if control.id in m.defaults]
+    if 0 < len(takers) < len(METHODS):
+        words = f"For {' and '.join(takers)}. {words}"
+    return f"{words} Default: {str(control.default).lower()}."
+
+
+def _defaults(name: str) -> str:
+    rows = {k: m.defaults for k, m in METHODS.items() if name in m.defaults}
+    return ", ".join(f"{row[name]:g} for {k}" for k, row in rows.items())

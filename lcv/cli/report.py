@@ -2,107 +2,106 @@
 """What the terminal is told at the end of a run or a batch."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
-from lcv.cli.terminal import printable, tell
+from lcv.cli.terminal import Terminal, flag, printable, tell
 from lcv.core.diagnostics import stayed_on_start
-from lcv.runs.batch import summary
-from lcv.runs.batch.summary import Outcome
+from lcv.form import ddl
+from lcv.methods import METHODS
+from lcv.runs.batch.members import SUMMARY, Member
+from lcv.runs.job import Front
 from lcv.runs.output.panels import ending
 from lcv.runs.record.write import Record
-from lcv.runs.wording import Terminal
 
 _STUCK = "the Chan-Vese comparison stayed on its checkerboard start"
 _STUCK_CURE = "raise --lambda, or skip it with --no-compare"
 _MOST_WARNINGS = 10  # lines for a batch, so that its report fits a screen
-_FLAGS = {"lam": "lambda"}
-_FOUND = ("objects", "kind", "lam", "beta", "dt", "sigma")
 
 
-def one_run(made: Record, out: Path) -> None:
+def warn(warnings: Iterable[str]) -> None:
+    """Print each warning on a line of its own."""
+    for warning in warnings:
+        tell(f"warning: {Terminal().word(warning)}")
+
+
+def one_run(record: Record, out: Path, front: Front) -> None:
     """The warnings, the values that were found, and how the run ended."""
-    for warning in made["warnings"]:
-        tell(f"warning: {warning}")
-    if _comparison_stuck(made):
-        tell(f"warning: {_STUCK}; {_STUCK_CURE}")
-    _mask_share([made])
-    if flags := _found_values(made):
-        how = "suggested" if made["settings"]["suggest"] else "estimated"
-        print(f"{how}: {flags}")
-    words = ending(made["status"], made["iterations"])
-    if made["objects"]:
-        count = sum(made["objects"]["counts"])
+    warn(map(front.word, record["warnings"]))
+    if _comparison_stuck(record):
+        warn([f"{_STUCK}; {_STUCK_CURE}"])
+    _mask_share([record])
+    _found_values(record)
+    words = ending(record["status"], record["iterations"])
+    if record["objects"]:
+        count = sum(record["objects"]["counts"])
         words += f", with {count} object{'s' * (count != 1)}"
-    print(printable(f"{made['input']['name']}: {words}; results are in {out}"))
+    name = record["input"]["name"]
+    print(printable(f"{name}: {words}; results are in {out}"))
 
 
 def passed_over(reasons: Mapping[Path, str]) -> None:
     """A line for each reason, with all its files."""
     groups = defaultdict(list)
     for path, reason in reasons.items():
-        groups[reason].append(str(path))
+        groups[Terminal().word(reason)].append(str(path))
     for reason, names in groups.items():
-        tell(f"passed over: {', '.join(names)}: {Terminal().word(reason)}")
+        tell(f"passed over: {', '.join(names)}: {reason}")
 
 
-def batch(outcomes: Sequence[Outcome], passed: int, out: Path) -> None:
+def batch(runs: Sequence[Member], passed: int, out: Path, front: Front) -> None:
     """The first warnings, each failure, and then the counts."""
-    _first_warnings(outcomes)
-    for outcome in outcomes:
-        if outcome.record is None:
-            tell(f"failed: {_name(outcome)}: {outcome.error}")
-    records = [outcome.record for outcome in outcomes if outcome.record]
+    _first_warnings(runs, front)
+    for run in runs:
+        if run.record is None:
+            tell(f"failed: {run.name}: {front.word(run.error)}")
+    records = [run.record for run in runs if run.record]
     if stuck := sum(map(_comparison_stuck, records)):
-        tell(f"warning: {_STUCK} in {stuck} of the runs; {_STUCK_CURE}")
+        warn([f"{_STUCK} in {stuck} of the runs; {_STUCK_CURE}"])
     earlier_release(records)
     _mask_share(records)
-    skipped = sum(outcome.skipped for outcome in outcomes)
+    skipped = sum(run.skipped for run in runs)
     counts = [
         f"{len(records) - skipped} done",
         f"{skipped} skipped",
-        f"{len(outcomes) - len(records)} failed",
-        f"{sum(bool(made['warnings']) for made in records)} with warnings",
+        f"{len(runs) - len(records)} failed",
+        f"{sum(bool(record['warnings']) for record in records)} with warnings",
     ]
     if passed:
         counts.append(f"{passed} passed over")
-    print(printable(f"{', '.join(counts)}; see {out / summary.NAME}"))
+    print(printable(f"{', '.join(counts)}; see {out / SUMMARY}"))
 
 
-def _name(outcome: Outcome) -> str:
-    page = "" if outcome.page is None else f", page {outcome.page}"
-    return f"{outcome.image}{page}"
-
-
-def _first_warnings(outcomes: Sequence[Outcome]) -> None:
+def _first_warnings(runs: Sequence[Member], front: Front) -> None:
     """A line for each warning, however many images share it."""
     names = defaultdict(list)
-    for outcome in outcomes:
-        for warning in outcome.record["warnings"] if outcome.record else ():
-            names[warning].append(_name(outcome))
+    for run in runs:
+        for warning in run.record["warnings"] if run.record else ():
+            names[front.word(warning)].append(run.name)
     for warning, (first, *others) in list(names.items())[:_MOST_WARNINGS]:
         more = f" and {len(others)} more" if others else ""
-        tell(f"warning: {first}{more}: {warning}")
+        warn([f"{first}{more}: {warning}"])
     if len(names) > _MOST_WARNINGS:
-        tell(f"warning: the other warnings are in {summary.NAME}")
+        warn([f"the other warnings are in {SUMMARY}"])
 
 
 def earlier_release(records: Sequence[Record]) -> None:
     """Say so if --resume kept results that release 1.0 wrote."""
-    if any(made["format_version"] == 1 for made in records):
+    if any(record["format_version"] == 1 for record in records):
         tell(
             "warning: results of release 1.0 were kept, and lack the newer "
             "files such as mask.png; drop --resume to make them again"
         )
 
 
-def _comparison_stuck(made: Record) -> bool:
-    comparison = made.get("comparison")
-    return bool(comparison) and stayed_on_start(made["comparison"]["warnings"])
+def _comparison_stuck(record: Record) -> bool:
+    """False for a record that was read back, whose warnings have no codes."""
+    comparison = record.get("comparison") or {"warnings": ()}
+    return stayed_on_start(comparison["warnings"])
 
 
 def _mask_share(records: Sequence[Record]) -> None:
-    shares = {made["input"].get("mask_share") for made in records} - {None}
+    shares = {record["input"].get("mask_share") for record in records} - {None}
     if shares:
         ends = dict.fromkeys(map(_percent, (min(shares), max(shares))))
         print(f"the mask keeps {' to '.join(ends)} of the pixels")
@@ -116,13 +115,15 @@ def _percent(share: float) -> str:
     return f"{share:.{decimals}%}"
 
 
-def _found_values(made: Record) -> str:
-    """The flags for what was searched for or estimated."""
-    settings, used = made["settings"], made["parameters"]
-    if not (settings["suggest"] or used["method"] == "auto"):
-        return ""
-    return " ".join(
-        f"--{_FLAGS.get(name, name)} {used[name]}".removesuffix(".0")
-        for name in _FOUND
-        if used[name] is not None and name not in settings["options"]
-    )
+def _found_values(record: Record) -> None:
+    """Print the flags for what was searched for or estimated."""
+    settings, used = record["settings"], record["parameters"]
+    found = [
+        f"{flag(name)} {used[name]}".removesuffix(".0")
+        for name in map(ddl.keyword_of, ddl.controls())
+        if used.get(name) is not None and name not in settings["options"]
+    ]
+    if found and settings["suggest"]:
+        print("suggested:", *found)
+    elif found and METHODS[used["method"]].estimates:
+        print("estimated:", *found)

@@ -13,6 +13,7 @@ from importlib.util import find_spec
 from pathlib import Path
 
 from lcv.cli.terminal import Parser, whole
+from lcv.core.messages import Flag
 from lcv.errors import InputError
 
 _HOST = "127.0.0.1"
@@ -33,9 +34,8 @@ def main(argv: list[str]) -> int:
     )
     args = parser.parse_args(argv)
     if find_spec("flask") is None:
-        raise InputError(
-            "serve needs Flask, the web extra; run: pip install Flask"
-        )
+        cause = "serve needs Flask, the web extra"
+        raise InputError(cause, "run: pip install Flask", code="missing-extra")
     from werkzeug.serving import make_server
 
     from lcv.web.app import create_app
@@ -70,5 +70,7 @@ def _listen(port: int) -> socket.socket:
         busy = error.errno == errno.EADDRINUSE
         cause = "is already in use" if busy else f"is not available ({error})"
         raise InputError(
-            f"port {port} {cause}; choose another with --port"
+            f"port {port} {cause}",
+            ("choose another with ", Flag("port")),
+            code="port-in-use",
         ) from error

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from lcv.api import quietly
-from lcv.ipol.presets import ARTICLE, sample_path
+from lcv.form.presets import ARTICLE, sample_path
 from lcv.reader import read_image
 from lcv.reproduction.published import NOISE, TABLE_1, Case
 from lcv.result import Segmentation

@@ -12,7 +12,7 @@ from pathlib import Path
 
 import numpy as np
 
-from lcv.ipol.presets import ARTICLE, keywords
+from lcv.form.presets import ARTICLE, keywords
 
 _DATA = json.loads(Path(__file__).with_suffix(".json").read_text())
 #: For each image, its ``path`` in the authors' repository and its ``sha256``.

@@ -2,23 +2,40 @@
 """One image, from its file to its folder of results."""
 
 from collections.abc import Iterable
-from dataclasses import replace
 from pathlib import Path
 
+from lcv.core.messages import Message, Option, in_python
 from lcv.core.threads import one_blas_thread
 from lcv.errors import InputError
-from lcv.ipol import report as ipol_report
-from lcv.runs.output.files import outputs
+from lcv.runs.output.files import Files, outputs
 from lcv.runs.output.folder import replacing, taken_names
-from lcv.runs.record import write as record
-from lcv.runs.run import Watcher, compute
+from lcv.runs.output.lock import OTHER_FOLDER
+from lcv.runs.record import write
+from lcv.runs.run import Run, Watcher, compute
 from lcv.runs.settings import Settings
-from lcv.runs.wording import Form, Terminal
 
-_NAME_TAKEN = (
-    "{} was not written, since the folder has another file of that name; "
-    "move it, or choose another folder with --out"
-)
+
+class Front:
+    """Where a run is asked for: the terminal, IPOL's form or the page."""
+
+    #: Whether the image went through IPOL's converter.
+    on_ipol = False
+    #: What is advised when none of a message's cures can be followed here.
+    last_resort = ""
+
+    def spell(self, option: Option) -> str | None:
+        """An option in this front's words; None if it cannot be set here."""
+        return in_python(option)
+
+    def word(self, message: str) -> str:
+        """A message as it is shown here. Plain text stays as it is."""
+        if isinstance(message, Message):
+            return message.spelled(self.spell, self.last_resort)
+        return message
+
+    def files(self, run: Run) -> Files:
+        """The files that only this front needs."""
+        yield from ()
 
 
 @one_blas_thread()
@@ -26,40 +43,50 @@ def process(
     image: Path,
     folder: Path,
     settings: Settings,
-    form: Form | None = None,
+    front: Front,
     keep: Iterable[Path] = (),
     watch: Watcher | None = None,
-) -> record.Record:
+) -> write.Record:
     """Segment ``image`` into ``folder``, sparing the files in ``keep``.
 
-    A run from a ``form`` also writes ``algo_info.txt``, and has its warnings
-    in the words of that form.
+    The warnings keep their parts in the record that is returned. The file
+    has them in the words of ``front``.
     """
-    sides = [Path(path) for path in (settings.mask, settings.init) if path]
-    with replacing(folder, [image, *sides, *keep]) as stage:
+    files = [Path(path) for path in settings.of_role("file").values() if path]
+    with replacing(folder, [image, *files, *keep]) as stage:
         run = compute(image, settings, watch)
         sizes, taken = {}, taken_names(folder)
-        for name, content in outputs(run, bool(form and form.on_ipol)):
+        for name, content in outputs(run, front.on_ipol):
             if name in taken:
-                warnings = (*run.warnings, _NAME_TAKEN.format(name))
-                run = replace(run, warnings=warnings)
+                run.warnings.append(_name_taken(name))
                 continue
             sizes[name] = (stage / name).write_bytes(content)
             if watch:
                 watch(f"wrote {name}")
-        if form is not None:
-            info = ipol_report.algo_info(run, form)
-            (stage / "algo_info.txt").write_bytes(info)
-        made = record.describe(run, sizes, form or Terminal(settings.suggest))
-        (stage / record.NAME).write_bytes(record.dump(made))
-    return made
+        for name, content in front.files(run):
+            (stage / name).write_bytes(content)
+        record = write.describe(run, sizes)
+        (stage / write.NAME).write_bytes(write.dump(record, front.word))
+    return record
 
 
-def explain(error: Exception) -> str:
+def _name_taken(name: str) -> Message:
+    cause = (
+        f"{name} was not written, since the folder has another file of that "
+        "name"
+    )
+    return Message("name-taken", cause, "move it", OTHER_FOLDER)
+
+
+def explain(error: Exception) -> Message:
     """Any failure of a run as one line for the user."""
+    if isinstance(error, InputError):
+        return error.message
     if isinstance(error, MemoryError):
-        return "not enough memory; crop or shrink the image"
+        cure = "crop or shrink the image"
+        return Message("out-of-memory", "not enough memory", cure)
     text = " ".join(str(error).split())
-    if isinstance(error, InputError | OSError):
-        return text
-    return f"internal fault, please report it ({type(error).__name__}: {text})"
+    if isinstance(error, OSError):
+        return Message("system-error", text)
+    fault = f"{type(error).__name__}: {text}"
+    return Message("internal", f"internal fault, please report it ({fault})")

@@ -9,15 +9,15 @@ from typing import Any
 
 import numpy as np
 
+import lcv
 from lcv.api import Callback, quietly
-from lcv.core.diagnostics import stayed_on_start
+from lcv.core.messages import Message
 from lcv.methods import METHODS
 from lcv.reader import ImageFile, load_image, load_labels, load_stack
 from lcv.rendering.evolution import Evolution
 from lcv.result import Segmentation
-from lcv.runs.memory import estimate as memory
+from lcv.runs.memory import estimate
 from lcv.runs.settings import Settings
-from lcv.suggestion import suggest
 
 #: Is told each stage and pass of a run in words, and may raise to end it.
 Watcher = Callable[[str], None]
@@ -33,41 +33,33 @@ class Run:
     result: Segmentation
     comparison: Segmentation | None
     evolution: Evolution
-    #: What the user should know: choices made for them, then doubts.
-    warnings: tuple[str, ...]
+    #: The choices that were made for the user, then the result's warnings.
+    warnings: list[Message]
     #: The share of the pixels that the mask keeps, if there is one.
-    mask_share: float | None = None
-
-    @property
-    def comparison_stuck(self) -> bool:
-        """Whether the comparison is still its checkerboard start."""
-        return bool(
-            self.comparison and stayed_on_start(self.comparison.warnings)
-        )
+    mask_share: float | None
 
 
 def compute(
     path: Path, settings: Settings, watch: Watcher | None = None
 ) -> Run:
     """Segment one file. Nothing is written, printed or warned."""
-    memory.check(path, settings)
+    estimate.check(path, settings)
     image = load(path, settings)
-    notes = list(image.notes)
-    options = _options(image, settings, notes)
+    options, notes = dict(settings.options), list(image.notes)
+    for name, file in settings.of_role("file").items():
+        if file is not None:
+            read = load_labels(file, like=image, max_pixels=settings.max_pixels)
+            options[name] = read.values
+            notes += [Message("other", note).about(name) for note in read.notes]
     if settings.suggest:
         callback = _callback("searching for values", watch)
-        options |= suggest(image.array, callback=callback, **options)
+        options |= lcv.suggest(image.array, callback=callback, **options)
     pictures = not settings.labels_only
-    takes_spacing = METHODS[options["method"]].general
-    from_file = image.spacing if takes_spacing else None
+    from_file = image.spacing if METHODS[options["method"]].general else None
     evolution = Evolution(options.get("spacing") or from_file)
+    callback = _callback("segmenting", watch, evolution if pictures else None)
     result = quietly(
-        image.array,
-        track_energy=pictures,
-        callback=_callback(
-            "segmenting", watch, evolution if pictures else None
-        ),
-        **options,
+        image.array, track_energy=pictures, callback=callback, **options
     )
     notes += result.warnings
     comparison = None
@@ -76,15 +68,9 @@ def compute(
         comparison = _chan_vese(image, options, result, notes)
     mask = options.get("mask")
     share = None if mask is None else np.count_nonzero(mask) / mask.size
+    name = os.path.basename(os.path.abspath(path))  # a stack may be "."
     return Run(
-        os.path.basename(os.path.abspath(path)),  # a stack may be "."
-        settings,
-        image,
-        result,
-        comparison,
-        evolution,
-        tuple(notes),
-        share,
+        name, settings, image, result, comparison, evolution, notes, share
     )
 
 
@@ -116,34 +102,21 @@ def _callback(
     return callback
 
 
-def _options(
-    image: ImageFile, settings: Settings, notes: list[str]
-) -> dict[str, Any]:
-    """The keywords of ``segment``, with the mask and the start read."""
-    options = dict(settings.options)
-    for name, path in ("mask", settings.mask), ("init", settings.init):
-        if path is not None:
-            read = load_labels(path, like=image, max_pixels=settings.max_pixels)
-            options[name] = read.values
-            notes += [f"{name}: {note}" for note in read.notes]
-    return options
-
-
 def _chan_vese(
     image: ImageFile,
     options: dict[str, Any],
     result: Segmentation,
-    notes: list[str],
+    notes: list[Message],
 ) -> Segmentation | None:
     """The same run with beta = 0, by a method that is then Chan-Vese."""
-    used = result.parameters
-    plain: dict[str, Any] = options | {"beta": 0}
-    if method := METHODS[used["method"]].chan_vese:
-        own = "lam", "dt", "sigma", "objects", "kind", "sensitivity"
-        plain |= {"method": method, **dict.fromkeys(own)}
-    elif used["beta"] == 0:
+    used, row = result.parameters, METHODS[options["method"]]
+    if row.chan_vese:  # which takes its own defaults
+        options = {k: v for k, v in options.items() if k not in row.defaults}
+        options["method"] = row.chan_vese
+    elif not used["beta"]:
         return result
     elif used["lam"] == 0:
-        notes.append("lambda is 0, so there is no Chan-Vese comparison")
+        cause = "lambda is 0, so there is no Chan-Vese comparison"
+        notes.append(Message("no-comparison", cause))
         return None
-    return quietly(image.array, **plain)
+    return quietly(image.array, **options | {"beta": 0})

@@ -2,41 +2,70 @@
 """What one run is asked to do, from flags, a form or a preset."""
 
 from collections.abc import Mapping, Sized
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, fields
+from typing import Annotated, Any, Literal, NamedTuple, get_args
 
 from lcv.core.parameters import pixel_sizes
-from lcv.ipol import ddl
-from lcv.ipol.presets import CUSTOM, PRESETS, SUGGEST, keywords
-from lcv.ipol.visibility import holds
+from lcv.form import ddl
+from lcv.form.presets import CUSTOM, PRESETS, SEARCHED, SUGGEST, keywords
+from lcv.form.visibility import holds
 from lcv.methods import METHODS, OPTIONS, resolve_parameters
 from lcv.reader import MAX_PIXELS
 
-_SEARCHED = ("lambda", "beta", "dt")
+
+class RunOption(NamedTuple):
+    """Declares a field of ``Settings``: its flag, record, replay and resume.
+
+    A replay takes a "result" from its record alone, and lets a flag override
+    the others. A "file" names a label image for the keyword of ``segment`` of
+    the same name, and is compared by its checksum. A "limit" is not compared.
+    """
+
+    role: Literal["result", "file", "limit", "other"]
+    #: The help of its flag. With none, it gets no flag from here.
+    help: str = ""
+    least: int = 0
+    #: Filled in from the field's annotation.
+    types: tuple[type, ...] = ()
 
 
 @dataclass(frozen=True)
 class Settings:
     """``options`` are keywords of ``segment``. All fields fit in JSON.
 
-    Whatever can be refused without an image is refused on construction.
+    Whatever can be refused without an image is refused on construction. A new
+    field goes last, with a default that keeps the meaning of older records.
     """
 
     options: dict[str, Any]
-    compare: bool = True
-    labels_only: bool = False
-    page: int | None = None
-    channel: int | None = None
-    mask: str | None = None
-    init: str | None = None
-    max_pixels: int = MAX_PIXELS
+    compare: Annotated[bool, RunOption("other")] = True
+    labels_only: Annotated[bool, RunOption("other", "No pictures.")] = False
+    page: Annotated[
+        int | None, RunOption("result", "One page or slice, from 0.")
+    ] = None
+    channel: Annotated[
+        int | None, RunOption("result", "One channel, from 0.")
+    ] = None
+    mask: Annotated[
+        str | None, RunOption("file", "Use only its non-zero pixels.")
+    ] = None
+    init: Annotated[
+        str | None, RunOption("file", "A mask or label image to start from.")
+    ] = None
+    max_pixels: Annotated[
+        int,
+        RunOption("limit", f"Refuse larger ones. Default: {MAX_PIXELS:,}.", 1),
+    ] = MAX_PIXELS
     #: Search for whichever of lam, beta and dt the options leave out.
-    suggest: bool = False
-    measure: bool = False
-    #: One time point of a file that has depth too.
-    frame: int | None = None
+    suggest: Annotated[bool, RunOption("result")] = False
+    measure: Annotated[
+        bool, RunOption("other", "Write objects.csv and outlines.geojson.")
+    ] = False
+    frame: Annotated[
+        int | None, RunOption("result", "One time point, from 0.")
+    ] = None
     #: The input is a folder of slices.
-    stack: bool = False
+    stack: Annotated[bool, RunOption("other")] = False
 
     def __post_init__(self) -> None:
         resolve_parameters(**self.options)
@@ -44,11 +73,23 @@ class Settings:
             flat = isinstance(spacing, Sized) and len(spacing) == 2
             pixel_sizes(spacing, 2 if flat else 3)
 
+    def of_role(self, *roles: str) -> dict[str, Any]:
+        """The values of the fields that have one of these roles."""
+        names = (k for k, option in RUN_OPTIONS.items() if option.role in roles)
+        return {name: getattr(self, name) for name in names}
+
     @property
     def pages_are_slices(self) -> bool:
         """Whether pages that a file does not explain are read as a volume."""
         takes_volumes = METHODS[self.options["method"]].general
         return takes_volumes or self.frame is not None
+
+
+RUN_OPTIONS: dict[str, RunOption] = {
+    field.name: option._replace(types=get_args(kind) or (kind,))
+    for field in fields(Settings)[1:]
+    for kind, option in [get_args(field.type)]
+}
 
 
 def choose(
@@ -61,29 +102,31 @@ def choose(
     the method hides. A ``form`` sends its hidden controls too, so those are
     not taken as typed. With no preset given, there is none.
     """
-    if form and "phases" in given:  # enough for a caller who sends no twin
-        given = {"any_phases": given["phases"], **given}
     state = ddl.defaults() | {"preset": CUSTOM}
     typed = {}
     for key, control in ddl.controls().items():  # each may hide later ones
-        if key in given and (not form or holds(control.visible, state)):
-            state[key] = control.parse(given[key], bounded)
-            if state[key] != ddl.UNSET.get(key):
+        text = given.get(key)
+        if form and text is None and not control.estimates:
+            text = given.get(control.name)  # release 1.0 sent no any_phases
+        if text is not None and (not form or holds(control.visible, state)):
+            state[key] = control.parse(text, bounded)
+            if not (control.estimates and state[key] == control.default):
                 typed[control.name] = state[key]
     preset = PRESETS.get(state["preset"], {})
     values = {"phases": preset.get("phases", state["phases"])}
     for name, control in ddl.shown(state | {"preset": CUSTOM}).items():
-        if name != "preset" and control.id not in ddl.UNSET:
+        if name != "preset" and not control.estimates:
             values[name] = preset.get(name, control.default)
     if state["preset"] == SUGGEST:
-        if values.keys().isdisjoint(_SEARCHED):  # the method finds its own
+        if values.keys().isdisjoint(SEARCHED):  # the method finds its own
             del typed["preset"]
-        values = {k: v for k, v in values.items() if k not in _SEARCHED}
+        values = {k: v for k, v in values.items() if k not in SEARCHED}
     return values | typed
 
 
-def from_values(values: Mapping[str, Any], **others: Any) -> Settings:
+def from_values(values: Mapping[str, Any], **run_options: Any) -> Settings:
     """Settings from what :func:`choose` returned."""
-    options = {k: v for k, v in keywords(dict(values)).items() if k in OPTIONS}
+    options = {k: v for k, v in keywords(values).items() if k in OPTIONS}
+    run_options |= {k: v for k, v in values.items() if k in RUN_OPTIONS}
     suggest = values.get("preset") == SUGGEST
-    return Settings(options, values["compare"], suggest=suggest, **others)
+    return Settings(options, suggest=suggest, **run_options)

@@ -11,8 +11,8 @@ from flask import Flask, Response, abort, request, send_file
 from werkzeug.exceptions import HTTPException, RequestEntityTooLarge
 
 from lcv.errors import InputError
-from lcv.ipol import ddl
-from lcv.ipol.presets import PRESETS, SAMPLES, sample_path
+from lcv.form import ddl
+from lcv.form.presets import PRESETS, SAMPLES, sample_path
 from lcv.methods import METHODS
 from lcv.web import guard, media
 from lcv.web.images import MAX_UPLOAD

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any, BinaryIO
 
 from lcv.errors import InputError
-from lcv.ipol.presets import SAMPLES, sample_path
+from lcv.form.presets import SAMPLES, sample_path
 from lcv.reader import file_stem, load_image, load_stack
 from lcv.reader.files import checksum
 from lcv.web.store import Store

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from lcv.errors import InputError
-from lcv.ipol.presets import CUSTOM, SAMPLES
+from lcv.form.presets import CUSTOM, SAMPLES
 from lcv.reader import file_stem
 from lcv.runs.settings import Settings, choose, from_values
 

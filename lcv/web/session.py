@@ -124,7 +124,7 @@ class Session:
 
     def explain(self, error: Exception) -> str:
         """A failure in the page's words, with the user's own file names."""
-        return Page().word(self._upload_folder.sub("", explain(error)))
+        return self._upload_folder.sub("", Page().word(explain(error)))
 
     def _find(self, question: Question) -> str | None:
         for key in self.kept():

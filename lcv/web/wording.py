@@ -3,8 +3,8 @@
 
 from dataclasses import dataclass
 
-from lcv.ipol.presets import SUGGEST
-from lcv.runs.wording import Form, Option
+from lcv.core.messages import Option
+from lcv.ipol import Form
 
 _PICKERS = {
     "page": "the slice picker (with Whole volume off)",
@@ -20,6 +20,6 @@ class Page(Form):
     suggested: bool = False
 
     def spell(self, option: Option) -> str | None:
-        if self.suggested and option == Option("preset", repr(SUGGEST)):
+        if self.suggested and option.name == "lcv.suggest":
             return None
         return _PICKERS.get(option.name) or super().spell(option)

@@ -13,7 +13,7 @@ from PIL import Image
 
 import lcv
 from lcv.cli import main
-from lcv.ipol.visibility import holds
+from lcv.form.visibility import holds
 
 TWO_PHASES = {
     *("original.png", "difference.png", "segmentation.png", "contours.png"),

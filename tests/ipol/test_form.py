@@ -14,13 +14,20 @@ from hypothesis import strategies as st
 
 import lcv
 from lcv.cli import main
-from lcv.ipol import ddl
+from lcv.cli.flags import parser
+from lcv.cli.terminal import Terminal
+from lcv.core.messages import Flag, Message, decrease, increase, option, use
+from lcv.form import ddl
+from lcv.ipol import Form
 from lcv.runs.settings import choose, from_values
-from lcv.runs.wording import Form, Terminal
 
-CAP = (
-    "the run reached the cap; raise max_iter, raise dt, try lcv.suggest, or "
-    "use method 'auto'"
+CAP = Message(
+    "max-iter",
+    "the run reached the cap",
+    increase("max_iter"),
+    increase("dt"),
+    ("try ", option("lcv.suggest")),
+    use("method", "auto"),
 )
 
 
@@ -105,40 +112,28 @@ def test_the_forms_hints_count_for_auto_alone(picture_file):
             assert info.get(name) == (value and str(value))
 
 
-def is_docstring(node):
-    return isinstance(node, ast.Expr) and isinstance(node.value, ast.Constant)
-
-
-def messages(node):
-    """Each "cause; cure" under a node of the source, with 7 in its gaps."""
-    if isinstance(node, ast.JoinedStr | ast.Constant):
-        parts = getattr(node, "values", [node])
-        text = "".join(
-            str(p.value) if isinstance(p, ast.Constant) else "7" for p in parts
-        )
-        if "; " in text:
-            yield text.replace("--7", "--page")
-    elif not is_docstring(node):
+def texts(node):
+    """Each string under a node of the source, but for docstrings."""
+    if isinstance(node, ast.Constant) and isinstance(node.value, str):
+        yield node.value
+    elif not isinstance(node, ast.Expr) or isinstance(node.value, ast.Call):
         for child in ast.iter_child_nodes(node):
-            yield from messages(child)
+            yield from texts(child)
 
 
-def test_no_message_in_the_source_brings_a_flag_or_python_to_a_form():
+def test_no_text_that_can_reach_a_form_holds_a_flag():
     package = Path(lcv.__file__).parent
-    found = [
-        message
+    with_flags = {
+        path.relative_to(package).parts[0]
         for path in package.rglob("*.py")
-        if path.parent.name not in ("cli", "reproduction")
-        for message in messages(ast.parse(path.read_text("utf-8")))
-    ]
-    assert sum("--" in message for message in found) > 10
-    for method in "paper", "auto":
-        shown = map(Form({"method": method}, on_ipol=True).word, found)
-        assert [m for m in shown if re.search(r"--\w|\blcv\.\w", m)] == []
+        for text in texts(ast.parse(path.read_text("utf-8")))
+        if re.search(r"--[a-z]", text)
+    }
+    assert with_flags - {"web"} == {"cli"}  # the page shows its command
 
 
 @pytest.mark.parametrize(
-    ("place", "cures"),
+    ("front", "cures"),
     [
         (
             Terminal(),
@@ -161,33 +156,35 @@ def test_no_message_in_the_source_brings_a_flag_or_python_to_a_form():
         (Form({"method": "fd"}), "raise max_iter, or use method 'auto'"),
     ],
 )
-def test_a_cure_is_given_only_where_it_can_be_followed(place, cures):
-    assert place.word(CAP) == f"the run reached the cap; {cures}"
+def test_a_cure_is_given_only_where_it_can_be_followed(front, cures):
+    assert front.word(CAP) == f"the run reached the cap; {cures}"
 
 
-def test_a_form_names_no_flag():
-    message = "it has 3 pages; page=N picks one, or --each-page does all"
-    assert Form().word(message) == (
-        "it has 3 pages; the command line offers more"
-    )
-    assert Form(extra={"page": "the picker"}).word(message) == (
-        "it has 3 pages; the picker picks one"
-    )
-    assert "--page N picks one, or --each-page" in Terminal().word(message)
+@pytest.mark.parametrize(
+    ("cure", "terminal", "form"),
+    [
+        (use("page", 2), "use --page 2", None),
+        (("use ", Flag("each_page")), "use --each-page", None),
+        (use("compare", False), "use --no-compare", "use compare with"),
+        (use("kind"), "use --kind", None),
+        (increase("lam"), "raise --lambda", "raise lambda"),
+        (decrease("sigma"), "lower --sigma", None),
+        (use("channel_axis", 0), None, None),
+        (use("lcv.read_labels"), None, None),
+        (use("method", "absent"), None, None),
+        (use("method", "absent", "fd"), "use --method fd", "use method 'fd'"),
+    ],
+    ids=str,
+)
+def test_each_front_spells_an_option_or_drops_its_cure(cure, terminal, form):
+    message = Message("test", "cause", cure)
+    assert Terminal().word(message).partition("; ")[2] == (terminal or "")
+    shown = Form({"sigma": 1}, on_ipol=True).word(message)
+    assert shown.startswith(f"cause; {form or 'the command line offers more'}")
 
 
-def test_an_option_to_set_becomes_a_flag():
-    assert Terminal().word("unsure; set kind, or set sigma to their size") == (
-        "unsure; set --kind, or set --sigma to their size"
-    )
-
-
-def test_a_condition_goes_with_its_cure_and_python_names_go():
-    message = "it is a volume; if it is not, --each-page splits it, or crop it"
-    assert Terminal().word(message) == message
-    assert Form().word(message) == "it is a volume; crop it"
-    message = "it is large; raise --max-pixels (max_pixels in Python)"
-    assert Terminal().word(message) == "it is large; raise --max-pixels"
+def test_a_search_is_not_advised_after_a_search():
+    assert "suggest" not in Terminal(suggested=True).word(CAP)
 
 
 @given(
@@ -196,13 +193,11 @@ def test_a_condition_goes_with_its_cure_and_python_names_go():
     )
 )
 def test_a_file_name_is_never_reworded(parts):
-    message = f"cannot read {''.join(parts)!r}: the file's end is cut; copy it"
+    message = Message("test", f"cannot read {''.join(parts)!r}", "copy it")
     assert Form().word(message) == Terminal().word(message) == message
 
 
 def test_help_opens_with_examples_that_parse(capsys):
-    from lcv.cli.flags import parser
-
     text = parser().format_help()
     examples = text.partition("examples:\n")[2].splitlines()[:3]
     for line in examples:

@@ -16,8 +16,8 @@ import pytest
 from PIL import Image
 
 import lcv
-from lcv.ipol import ddl
-from lcv.ipol.presets import PRESETS, sample_path
+from lcv.form import ddl
+from lcv.form.presets import PRESETS, sample_path
 from lcv.runs.settings import choose, from_values
 
 DDL, ROOT = ddl.load(), Path(__file__).parents[2]

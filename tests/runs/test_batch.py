@@ -12,9 +12,9 @@ from hypothesis import strategies as st
 from PIL import Image
 
 from lcv.cli import main, report
+from lcv.cli.terminal import Terminal
 from lcv.core.threads import cores
-from lcv.runs.batch.members import folder_names
-from lcv.runs.batch.summary import Outcome
+from lcv.runs.batch.members import Member, folder_names
 from lcv.runs.batch.workers import in_parallel
 
 
@@ -102,11 +102,11 @@ def test_a_killed_worker_costs_one_task_and_cores_are_shared():
 def test_a_batch_prints_a_shared_warning_once_and_keeps_it_short(capsys):
     def outcome(name, warning):
         made = {"format_version": 2, "input": {}, "warnings": [warning]}
-        return Outcome(Path(name), Path(name), record=made)
+        return Member(Path(name), Path(name), None, record=made)
 
     alike = [outcome(name, "it is constant") for name in "abc"]
     unlike = [outcome(f"{n}.tif", f"it has {n} pages") for n in range(2, 50)]
-    report.batch(alike + unlike, 0, Path("out"))
+    report.batch(alike + unlike, 0, Path("out"), Terminal())
     told = capsys.readouterr()
     first, second, *others, last = told.err.splitlines()
     assert first == "lcv: warning: a and 2 more: it is constant"

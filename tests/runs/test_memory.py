@@ -13,9 +13,8 @@ from PIL import Image
 from lcv.cli import main
 from lcv.reader import load_image, load_stack
 from lcv.runs import run
-from lcv.runs.batch import runner as batch
-from lcv.runs.memory import estimate as memory
-from lcv.runs.memory import free as free_memory
+from lcv.runs.batch import runner
+from lcv.runs.memory import estimate, free
 from lcv.runs.memory.image_size import Size, image_size
 from lcv.runs.settings import choose, from_values
 
@@ -78,7 +77,7 @@ def test_a_limit_on_the_process_counts(start):
     told = start("-c", LIMITED_RUN, "huge.png").communicate()[1]
     percent = int(re.search(r"shrink it to (\d+)% of its pixels", told)[1])
     shrunk = Size((9000, 90 * percent), 1)
-    assert 1e9 < memory.needed(shrunk, from_values(choose({}))) < 2e9
+    assert 1e9 < estimate.needed(shrunk, from_values(choose({}))) < 2e9
 
 
 def test_a_batch_tells_its_workers_each_images_share(picture_file, monkeypatch):
@@ -89,14 +88,14 @@ def test_a_batch_tells_its_workers_each_images_share(picture_file, monkeypatch):
     shares = []
     Image.new("L", (1200, 1000)).save(picture_file.with_stem("wide"))
     monkeypatch.setenv("LCV_MEMORY_GB", "0.2")
-    monkeypatch.setattr(batch, "in_parallel", in_parallel)
+    monkeypatch.setattr(runner, "in_parallel", in_parallel)
     assert main([str(picture_file.parent), "--labels-only"]) == 0
     small, large = shares
     assert small < large < 1 < small + large
 
 
 @pytest.mark.parametrize(
-    ("group", "files", "free"),
+    ("group", "files", "room"),
     [
         ("0::/", {}, 8000 * 1024),
         ("0::/a/b", {"a/b/memory.max": "max", "a/memory.max": "900"}, 900),
@@ -119,11 +118,11 @@ def test_a_batch_tells_its_workers_each_images_share(picture_file, monkeypatch):
         ),
     ],
 )
-def test_a_containers_limit_counts(tmp_path, group, files, free):
+def test_a_containers_limit_counts(tmp_path, group, files, room):
     files = {f"sys/fs/cgroup/{name}": text for name, text in files.items()}
     files["proc/self/cgroup"] = group
     files["proc/meminfo"] = "MemFree: 5 kB\nMemAvailable:   8000 kB"
     for name, text in files.items():
         (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
         (tmp_path / name).write_text(text)
-    assert free_memory.on_machine(tmp_path) == free
+    assert free.on_machine(tmp_path) == room

@@ -10,8 +10,7 @@ from hypothesis import strategies as st
 
 from lcv import InputError
 from lcv.cli import main
-from lcv.runs.record import read as stored
-from lcv.runs.record import replay
+from lcv.runs.record import read, replay
 
 pytestmark = pytest.mark.usefixtures("in_an_empty_folder")
 FORMAT_1 = Path(__file__).with_name("run_format_1.json").read_text()
@@ -86,7 +85,7 @@ def test_no_damage_gives_an_internal_fault(tmp_path_factory, path, value):
     file = tmp_path_factory.getbasetemp() / "damaged.json"
     file.write_text(edited(path, value))
     try:
-        record, settings = stored.load(file)
+        record, settings = read.load(file)
     except InputError as error:
         assert path.rpartition(".")[2] in str(error)
     else:

@@ -10,8 +10,8 @@ import lcv
 from lcv.api import quietly
 from lcv.core.diagnostics import stayed_on_start
 from lcv.core.input_image import prepare
-from lcv.ipol import ddl
-from lcv.ipol.presets import SAMPLES, keywords, sample_path
+from lcv.form import ddl
+from lcv.form.presets import SAMPLES, keywords, sample_path
 from lcv.methods import resolve_parameters
 from lcv.suggestion.mosaic import Mosaic
 

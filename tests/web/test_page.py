@@ -13,7 +13,7 @@ from PIL import Image
 
 import lcv
 from lcv.cli import main
-from lcv.ipol.presets import PRESETS, SAMPLES, sample_path
+from lcv.form.presets import PRESETS, SAMPLES, sample_path
 from lcv.rendering.palette import phase_colors
 
 

@@ -10,7 +10,7 @@ import pytest
 from PIL import Image
 
 from lcv.cli import main
-from lcv.ipol.presets import sample_path
+from lcv.form.presets import sample_path
 from lcv.web.store import Store
 from lcv.web.turns import Superseded, Turns
 

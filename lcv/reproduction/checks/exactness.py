@@ -8,7 +8,7 @@ import numpy as np
 from lcv.api import quietly
 from lcv.core.features import intensities
 from lcv.core.input_image import prepare
-from lcv.ipol.presets import sample_path
+from lcv.form.presets import sample_path
 from lcv.methods import resolve_parameters
 from lcv.methods.paper.literal import literal_mbo
 from lcv.reader import read_image

@@ -9,6 +9,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from lcv.core.messages import Flag, Message
 from lcv.errors import InputError
 from lcv.reader import (
     Page,
@@ -18,21 +19,37 @@ from lcv.reader import (
     natural_key,
     why_unreadable,
 )
-from lcv.runs.batch import summary
 from lcv.runs.output.folder import is_result_name
+from lcv.runs.record.write import Record
 from lcv.runs.settings import Settings
 
-_SUBFOLDER = "it is a subfolder; name it too, or give it to --stack"
+SUMMARY = "summary.csv"
+_SUBFOLDER = Message(
+    "subfolder",
+    "it is a subfolder",
+    "name it too",
+    ("give it to ", Flag("stack")),
+)
 
 
 @dataclass(frozen=True)
 class Member:
-    """One run of a batch. ``page`` is its number in a file of several."""
+    """One run of a batch and, once it has ended, its record or its error."""
 
     image: Path
     folder: Path
     settings: Settings
+    #: Its number in a file of several pages.
     page: int | None = None
+    record: Record | None = None
+    error: str = ""
+    skipped: bool = False
+
+    @property
+    def name(self) -> str:
+        """How a message refers to it."""
+        page = "" if self.page is None else f", page {self.page}"
+        return f"{self.image}{page}"
 
 
 def gather(
@@ -94,7 +111,7 @@ def folder_names(images: Sequence[Path]) -> list[str]:
     choices = [forms(image) for image in images]
     names = [next(choice) for choice in choices]
     for _ in range(3):
-        counts = Counter(map(key, [*names, summary.NAME]))
+        counts = Counter(map(key, [*names, SUMMARY]))
         names = [
             next(choice, name)
             if counts[key(name)] > 1 or is_result_name(name)

@@ -1,100 +1,79 @@
 # SPDX-License-Identifier: BSD-3-Clause
-"""Many images, each into a subfolder of its own."""
+"""Run the members of a batch in parallel, and write its summary."""
 
 import os
-from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
+from lcv.core.messages import Flag, Message
 from lcv.runs.batch import summary
-from lcv.runs.batch.members import Member
-from lcv.runs.batch.summary import Outcome
+from lcv.runs.batch.members import SUMMARY, Member
 from lcv.runs.batch.workers import in_parallel
-from lcv.runs.job import explain, process
-from lcv.runs.memory import estimate as memory
-from lcv.runs.memory import free as free_memory
-from lcv.runs.output.folder import sweep, writing
+from lcv.runs.job import Front, explain, process
+from lcv.runs.memory import estimate, free
+from lcv.runs.output.folder import sweep, write_own, write_whole, writing
 from lcv.runs.output.lock import locked
-from lcv.runs.record import replay
-from lcv.runs.record import write as record
-from lcv.runs.wording import Terminal
+from lcv.runs.record import replay, write
 
-_KILLED = "its process was killed, perhaps for lack of memory; lower --jobs"
-
-
-@dataclass(frozen=True)
-class _Task:
-    member: Member
-    resume: bool
-    keep: list[Path]  # the inputs that lie in its folder
-    share: float  # of the free memory
+_KILLED = Message(
+    "killed",
+    "its process was killed, perhaps for lack of memory",
+    ("lower ", Flag("jobs")),
+)
 
 
 def run_batch(
     members: Sequence[Member],
     out: Path,
-    jobs: int | None = None,
-    resume: bool = False,
-    on_end: Callable[[], object] = lambda: None,
-) -> list[Outcome]:
-    """Process every member, whatever becomes of the others."""
-    record.side_checksums(members[0].settings)  # a missing mask fails them all
-    tasks, ended = _tasks(members, resume), {}
+    front: Front,
+    jobs: int | None,
+    resume: bool,
+    on_end: Callable[[], object],
+) -> list[Member]:
+    """Each member with its record or its error; one failure stops no other."""
+    write.file_checksums(members[0].settings)  # a missing mask fails them all
+    # The pages of a file are taken to need the same memory.
+    firsts = {m.image: m.settings for m in reversed(members)}
+    room = max(free.on_machine(), 1)
+    shares = {k: estimate.for_worker(k, s) / room for k, s in firsts.items()}
+    inputs: dict[Path, list[Path]] = {m.folder.resolve(): [] for m in members}
+    for image in filter(os.path.isfile, firsts):
+        inputs.get(image.resolve().parent, []).append(image)
+    work = partial(_run, front, resume, {k: v for k, v in inputs.items() if v})
+    ended = {m.folder: replace(m, error=_KILLED) for m in members}
     with writing(out), locked(out):
-        summary.withdraw(out)
-        running = in_parallel(_work, tasks, jobs, lambda task: task.share)
+        # An earlier summary goes first, so that a killed batch looks undone.
+        write_own(out / SUMMARY, b"")
+        (out / SUMMARY).unlink()
+        running = in_parallel(work, members, jobs, lambda m: shares[m.image])
         try:
             with closing(running):
-                for task, outcome in running:
-                    ended[task.member.folder] = outcome
+                for member, answer in running:
+                    ended[member.folder] = answer or ended[member.folder]
                     on_end()
         finally:
             for member in members:
                 sweep(member.folder)
-        outcomes = [
-            ended[member.folder] or _outcome(member, error=_KILLED)
-            for member in members
-        ]
-        summary.write(out, outcomes)
-    return outcomes
+        write_whole(out / SUMMARY, summary.table(ended.values(), front))
+    return list(ended.values())
 
 
-def _tasks(members: Sequence[Member], resume: bool) -> list[_Task]:
-    residents = defaultdict(list)
-    for image in {member.image for member in members}:
-        if os.path.isfile(image):
-            residents[image.resolve().parent].append(image)
-    free = max(free_memory.on_machine(), 1)
-    needs: dict[Path, float] = {}  # the pages of a file are taken to be alike
-    for member in members:
-        if member.image not in needs:
-            need = memory.for_worker(member.image, member.settings)
-            needs[member.image] = need
-    return [
-        _Task(m, resume, residents[m.folder.resolve()], needs[m.image] / free)
-        for m in members
-    ]
-
-
-def _outcome(
+def _run(
+    front: Front,
+    resume: bool,
+    inputs: Mapping[Path, list[Path]],
     member: Member,
-    made: record.Record | None = None,
-    error: str = "",
-    skipped: bool = False,
-) -> Outcome:
-    image, folder, page = member.image, member.folder, member.page
-    return Outcome(image, folder, page, made, error, skipped)
-
-
-def _work(task: _Task) -> Outcome:
-    member = task.member
+) -> Member:
+    """``inputs`` has the batch's images that lie in each folder of results."""
     image, folder, settings = member.image, member.folder, member.settings
     try:
-        if task.resume and (done := replay.finished(folder, image, settings)):
-            return _outcome(member, done, skipped=True)
-        made = process(image, folder, settings, keep=task.keep)
+        if resume and (done := replay.finished(folder, image, settings)):
+            return replace(member, record=done, skipped=True)
+        keep = inputs.get(folder.resolve(), ())
+        record = process(image, folder, settings, front, keep)
     except Exception as error:
-        return _outcome(member, error=Terminal().word(explain(error)))
-    return _outcome(member, made)
+        return replace(member, error=explain(error))
+    return replace(member, record=record)

@@ -3,54 +3,25 @@
 
 import csv
 import io
-from collections.abc import Sequence
-from dataclasses import dataclass
-from pathlib import Path
+from collections.abc import Iterable
 from typing import Any
 
-from lcv.runs.output.folder import write_own, write_whole, writing
-from lcv.runs.record.write import Record
+from lcv.runs.batch.members import Member
+from lcv.runs.job import Front
 
-NAME = "summary.csv"
-
-
-@dataclass(frozen=True)
-class Outcome:
-    """What became of one image: its record, or why it has none."""
-
-    image: Path
-    folder: Path
-    page: int | None = None
-    record: Record | None = None
-    error: str = ""
-    skipped: bool = False
+_FIRST = ["image", "folder", "status", "iterations"]
+_LAST = ["warnings", "error"]
 
 
-def withdraw(out: Path) -> None:
-    """Remove an earlier summary, so that a killed batch does not look done."""
-    path = out / NAME
-    with writing(out):
-        write_own(path, b"")  # an unwritable folder fails here, only once
-        path.unlink()
-
-
-def write(out: Path, outcomes: Sequence[Outcome]) -> None:
-    """Write the table, in UTF-8."""
-    rows = [_row(outcome) for outcome in outcomes]
-    first, last = (
-        ["image", "folder", "status", "iterations"],
-        ["warnings", "error"],
-    )
-    numbers = dict.fromkeys(key for row in rows for key in row)
-    columns = first + [key for key in numbers if key not in first + last] + last
+def table(members: Iterable[Member], front: Front) -> bytes:
+    """The table in UTF-8, with its messages in the words of ``front``."""
+    rows = [_row(member, front) for member in members]
+    others = [key for row in rows for key in row if key not in _LAST]
     text = io.StringIO()
-    table = csv.DictWriter(text, columns)
-    table.writeheader()
-    table.writerows(rows)
-    with writing(out):
-        write_whole(
-            out / NAME, text.getvalue().encode(errors="backslashreplace")
-        )
+    writer = csv.DictWriter(text, dict.fromkeys(_FIRST + others + _LAST))
+    writer.writeheader()
+    writer.writerows(rows)
+    return text.getvalue().encode(errors="backslashreplace")
 
 
 def _text(text: str) -> str:
@@ -59,13 +30,14 @@ def _text(text: str) -> str:
     return f"'{text}" if risky else text
 
 
-def _row(outcome: Outcome) -> dict[str, Any]:
-    row: dict[str, Any] = {"image": _text(str(outcome.image))}
-    if outcome.page is not None:
-        row["page"] = outcome.page
-    if (record := outcome.record) is None:
-        return row | {"status": "failed", "error": _text(outcome.error)}
-    row["folder"] = _text(outcome.folder.name)
+def _row(member: Member, front: Front) -> dict[str, Any]:
+    row: dict[str, Any] = {"image": _text(str(member.image))}
+    if member.page is not None:
+        row["page"] = member.page
+    if (record := member.record) is None:
+        error = front.word(member.error)
+        return row | {"status": "failed", "error": _text(error)}
+    row["folder"] = _text(member.folder.name)
     row |= {key: record[key] for key in ("status", "iterations")}
     row |= {f"area_{i}": area for i, area in enumerate(record["areas"], 1)}
     for i, mean in enumerate(record["means"], 1):
@@ -76,4 +48,5 @@ def _row(outcome: Outcome) -> dict[str, Any]:
     if objects := record.get("objects"):
         row["objects"] = sum(objects["counts"])
         row |= {f"objects_{i}": n for i, n in enumerate(objects["counts"], 1)}
-    return row | {"warnings": _text(" | ".join(record["warnings"]))}
+    warnings = map(front.word, record["warnings"])
+    return row | {"warnings": _text(" | ".join(warnings))}

@@ -5,7 +5,7 @@ import multiprocessing
 import os
 import signal
 import threading
-from collections.abc import Callable, Generator, Iterator, Sequence
+from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import (
     FIRST_COMPLETED,
     Future,
@@ -13,19 +13,15 @@ from concurrent.futures import (
     wait,
 )
 from concurrent.futures.process import BrokenProcessPool
-from contextlib import contextmanager
 from typing import TypeVar
 
+from threadpoolctl import threadpool_limits
+
 from lcv.core.threads import cores
+from lcv.runs.interrupts import interrupts_deferred
 
 Task = TypeVar("Task")
 Answer = TypeVar("Answer")
-_THREAD_LIMITS = (
-    "OMP_NUM_THREADS",
-    "OPENBLAS_NUM_THREADS",
-    "MKL_NUM_THREADS",
-    "VECLIB_MAXIMUM_THREADS",
-)
 
 
 def in_parallel(
@@ -54,8 +50,8 @@ def in_parallel(
     try:
         while waiting or running:
             while waiting and next_may_start():
-                pool, task = idle.pop() if idle else _pool(), waiting.pop()
-                with _threads(max(1, cores() // jobs)), _interrupts_held():
+                pool, task = idle.pop() if idle else _pool(jobs), waiting.pop()
+                with interrupts_deferred():  # or it would print a traceback
                     running[pool.submit(work, task)] = task, pool
             while idle:  # a process with nothing to do still takes memory
                 idle.pop().shutdown()
@@ -75,51 +71,16 @@ def in_parallel(
             pool.shutdown(cancel_futures=True)
 
 
-def _pool() -> ProcessPoolExecutor:
+def _pool(jobs: int) -> ProcessPoolExecutor:
     context = multiprocessing.get_context("spawn")
-    return ProcessPoolExecutor(1, context, _follow_parent)
+    return ProcessPoolExecutor(1, context, _start, (max(1, cores() // jobs),))
 
 
-@contextmanager
-def _threads(count: int) -> Iterator[None]:
-    """Limit the threads of processes started in the block."""
-    before = {name: os.environ.get(name) for name in _THREAD_LIMITS}
-    os.environ.update(dict.fromkeys(_THREAD_LIMITS, str(count)))
-    try:
-        yield
-    finally:
-        for name, value in before.items():
-            if value is None:
-                del os.environ[name]
-            else:
-                os.environ[name] = value
-
-
-@contextmanager
-def _interrupts_held() -> Iterator[None]:
-    """Put off Ctrl-C until the block ends.
-
-    A process that starts in the block inherits the blocked signal, and so
-    cannot print a traceback while it loads.
-    """
-    in_main = threading.current_thread() is threading.main_thread()
-    if not (in_main and hasattr(signal, "pthread_sigmask")):
-        yield
-        return
-    caught = []  # another thread may take the signal, so blocking is not enough
-    handler = signal.signal(signal.SIGINT, lambda *_: caught.append(True))
-    mask = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
-    try:
-        yield
-    finally:
-        signal.pthread_sigmask(signal.SIG_SETMASK, mask)
-        signal.signal(signal.SIGINT, handler)
-    if caught:
-        signal.raise_signal(signal.SIGINT)
-
-
-def _follow_parent() -> None:
-    """Leave Ctrl-C to the parent, and end as soon as it is gone."""
+def _start(threads: int) -> None:
+    """Share the cores, leave Ctrl-C to the parent, and end when it does."""
+    threadpool_limits(threads)  # for libraries that are loaded already
+    for name in "OMP_NUM_THREADS", "VECLIB_MAXIMUM_THREADS":
+        os.environ[name] = str(threads)
 
     def watch() -> None:
         if parent := multiprocessing.parent_process():

@@ -9,11 +9,13 @@ import os
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
+from lcv.core.messages import Clause, Flag, option, use
 from lcv.core.method import Memory
 from lcv.errors import InputError
 from lcv.methods import METHODS
-from lcv.runs.memory import free as free_memory
+from lcv.runs.memory.free import for_process
 from lcv.runs.memory.image_size import Size, image_size
 from lcv.runs.settings import Settings
 
@@ -47,39 +49,38 @@ def check(image: Path, settings: Settings) -> None:
     """Refuse a run that cannot fit, before its image is decoded."""
     if (size := image_size(image, settings)) is None:
         return
-    need, free = needed(size, settings), free_memory.for_process()
+    need, free = needed(size, settings), for_process()
     if need <= free:
         return
     sides = " x ".join(map(str, reversed(size.shape)))
-    *cures, last = _cures(size, settings, free)
     raise InputError(
         f"{os.path.basename(image)!r} ({sides}) needs about {_amount(need)} "
-        f"of memory, and {_amount(free)} is free; {', '.join(cures)}, or {last}"
+        f"of memory, and {_amount(free)} is free",
+        *_cures(size, settings, free),
+        code="out-of-memory",
     )
 
 
-def _cures(size: Size, settings: Settings, free: float) -> Iterator[str]:
+def _cures(size: Size, settings: Settings, free: float) -> Iterator[Clause]:
     """Those that would be enough, and the two that always are."""
-    two_phases = settings.options | {"phases": 2}
-    lighter = {
-        "use --no-compare": (size, replace(settings, compare=False)),
-        "use --labels-only": (size, replace(settings, labels_only=True)),
-        "take one channel with --channel N": (Size(size.shape, 1), settings),
-        "ask for fewer phases": (size, replace(settings, options=two_phases)),
-        "run the slices one by one with --each-page": (
-            Size(size.shape[-2:], size.channels),
-            settings,
-        ),
-    }
-    for cure, run in lighter.items():
-        if needed(*run) <= free and not (settings.stack and "--each" in cure):
-            yield cure
+
+    def fits(size: Size = size, **changes: Any) -> bool:
+        return needed(size, replace(settings, **changes)) <= free
+
+    if fits(compare=False):
+        yield use("compare", False)
+    if fits(labels_only=True):
+        yield use("labels_only")
+    if fits(Size(size.shape, 1)):
+        yield "take one channel with ", option("channel")
+    if fits(options=settings.options | {"phases": 2}):
+        yield "ask for fewer phases"
+    if fits(Size(size.shape[-2:], size.channels)) and not settings.stack:
+        yield "run the slices one by one with ", Flag("each_page")
     fixed = needed(Size((0,), size.channels), settings)
     share = (free - fixed) / (needed(size, settings) - fixed)
-    if (percent := math.floor(100 * share)) > 0:
-        yield f"crop or shrink it to {percent}% of its pixels"
-    else:
-        yield "crop or shrink it"
+    percent = math.floor(100 * share)
+    yield "crop or shrink it" + f" to {percent}% of its pixels" * (percent > 0)
     yield "free more memory"
 
 

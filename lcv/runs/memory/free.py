@@ -7,9 +7,9 @@ import re
 from collections.abc import Iterator
 from pathlib import Path
 
-from lcv.ipol import ddl
+from lcv.form import ddl
 
-#: The variable through which a user who knows better, as of swap, says so.
+#: Set this environment variable to overrule the machine's figure, in GB.
 OVERRIDE = "LCV_MEMORY_GB"
 # For each version of Linux's control groups: the files of the limit and of the
 # use, and the lines that count the file cache, which is given back on demand.

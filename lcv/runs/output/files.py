@@ -4,16 +4,20 @@
 import csv
 import io
 import json
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from importlib.util import find_spec
 
 import numpy as np
 
-from lcv.measuring.table import Table
 from lcv.rendering import encode
 from lcv.result import Segmentation
-from lcv.runs.output import labels as label_files
-from lcv.runs.output.panels import panel_files
+from lcv.runs.output.labels import (
+    dots_per_inch,
+    labels_nifti,
+    labels_tiff,
+    mask_png,
+)
+from lcv.runs.output.panels import energy_curves, panel_files
 from lcv.runs.run import Run
 
 Files = Iterator[tuple[str, bytes]]
@@ -26,21 +30,25 @@ def outputs(run: Run, from_ipol: bool = False) -> Files:
         yield from _measurements(run.result)
     if not run.settings.labels_only:
         yield from panel_files(run, from_ipol)
+        curves = energy_curves(run.result)
+        passes = range(run.result.iterations + 1)
+        columns = {k: curve.tolist() for k, curve in curves.items()}
+        yield "energy.csv", _csv({"iteration": passes, **columns})
 
 
 def _labels(run: Run) -> Files:
     result, geometry = run.result, run.image.geometry
     labels = result.labels.view(np.uint8)  # -1 becomes 255
     if labels.ndim == 3:
-        yield "labels.tif", label_files.labels_tiff(labels, result.calibration)
+        yield "labels.tif", labels_tiff(labels, result.calibration)
     else:
         yield "labels.png", encode.png(labels)
     if labels.ndim == 2 and len(result.areas) == 2:
-        dpi = label_files.dots_per_inch(result.calibration) or run.image.dpi
-        yield "mask.png", label_files.mask_png(_white(result), dpi)
+        dpi = dots_per_inch(result.calibration) or run.image.dpi
+        yield "mask.png", mask_png(_white(result), dpi)
     # A DICOM series can be read with pydicom alone.
     if geometry is not None and find_spec("nibabel"):
-        yield "labels.nii.gz", label_files.labels_nifti(labels, geometry)
+        yield "labels.nii.gz", labels_nifti(labels, geometry)
 
 
 def _white(result: Segmentation) -> np.ndarray:
@@ -51,18 +59,19 @@ def _white(result: Segmentation) -> np.ndarray:
 
 
 def _measurements(result: Segmentation) -> Files:
-    yield "objects.csv", _csv(result.measure())
+    table = {k: _cells(column) for k, column in result.measure().items()}
+    yield "objects.csv", _csv(table)
     if result.labels.ndim == 2:
         marked = {"generator": encode.MARK, **result.outlines()}
         text = json.dumps(marked, separators=(",", ":"))
         yield "outlines.geojson", text.encode() + b"\n"
 
 
-def _csv(table: Table) -> bytes:
+def _csv(table: Mapping[str, Iterable[object]]) -> bytes:
     file = io.StringIO()
     writer = csv.writer(file, lineterminator="\n")
     writer.writerow(table)
-    writer.writerows(zip(*map(_cells, table.values()), strict=True))
+    writer.writerows(zip(*table.values(), strict=True))
     return file.getvalue().encode()
 
 

@@ -15,9 +15,8 @@ from pathlib import Path
 
 from lcv.errors import InputError
 from lcv.rendering.encode import MARK
-from lcv.runs.output.lock import locked
-from lcv.runs.record import read as stored
-from lcv.runs.record import write as record
+from lcv.runs.output.lock import OTHER_FOLDER, locked
+from lcv.runs.record import read, write
 
 STAGE = ".lcv-partial"
 FAILURE = "demo_failure.txt"
@@ -28,8 +27,8 @@ _NAMES = re.compile(
     r"|evolution\.gif|run\.json|algo_info\.txt|demo_failure\.txt"
 )
 # Release 1.0 left these names to the user, who may have files of them.
-_YIELDING = ("mask.png", "overlay.png", "labels.nii.gz")
-# A table has no room for the mark, so its header stands in.
+_LATER_NAMES = ("mask.png", "overlay.png", "labels.nii.gz")
+# A CSV file has no place for the mark, so it is recognised by its header.
 _HEADERS = (
     b"iteration,total,fidelity,",
     b"object,phase,",
@@ -64,8 +63,10 @@ def writing(folder: Path) -> Iterator[None]:
         if isinstance(error, FileExistsError):
             cause = "it is a file, not a folder"
         raise InputError(
-            f"cannot write to {str(folder)!r}: {cause}; check its permissions "
-            "and free space, or choose another folder with --out"
+            f"cannot write to {str(folder)!r}: {cause}",
+            "check its permissions and free space",
+            OTHER_FOLDER,
+            code="cannot-write",
         ) from error
 
 
@@ -87,15 +88,13 @@ def write_own(path: Path, content: bytes) -> None:
 
 
 def _in_the_way(path: Path, problem: str) -> InputError:
-    return InputError(
-        f"{str(path)!r} {problem} and would be replaced; move it, or choose "
-        "another folder with --out"
-    )
+    cause = f"{str(path)!r} {problem} and would be replaced"
+    return InputError(cause, "move it", OTHER_FOLDER, code="file-in-the-way")
 
 
 @contextmanager
 def replacing(folder: Path, inputs: Iterable[Path]) -> Iterator[Path]:
-    """Give a stage, whose files replace the folder's results at the end."""
+    """A temporary folder, whose files replace the results at the end."""
     new = not os.path.lexists(folder)
     try:
         with writing(folder), _staging(folder) as stage:
@@ -129,8 +128,8 @@ def sweep(folder: Path) -> None:
 
 
 def taken_names(folder: Path) -> set[str]:
-    """The outputs that give way to a file of the user's in ``folder``."""
-    there = {name for name in _YIELDING if os.path.lexists(folder / name)}
+    """The outputs to skip, since ``folder`` has a user's file of that name."""
+    there = {name for name in _LATER_NAMES if os.path.lexists(folder / name)}
     return there and there - _ours(folder)
 
 
@@ -144,9 +143,9 @@ def _swap(folder: Path, stage: Path, inputs: list[Path]) -> None:
             raise _in_the_way(path, "is an input of this run")
         if name not in ours:
             raise _in_the_way(path, _FOREIGN)
-    for name in sorted(ours, key=lambda name: name != record.NAME):
+    for name in sorted(ours, key=lambda name: name != write.NAME):
         (folder / name).unlink()
-    for name in sorted(new, key=lambda name: name == record.NAME):
+    for name in sorted(new, key=lambda name: name == write.NAME):
         (stage / name).replace(folder / name)
 
 
@@ -155,9 +154,9 @@ def _ours(folder: Path) -> set[str]:
     names = set(filter(is_result_name, os.listdir(folder)))
     marked = {name for name in names if is_marked(folder / name)}
     try:
-        listed = set(stored.load(folder / record.NAME)[0]["files"])
+        listed = set(read.load(folder / write.NAME)[0]["files"])
     except InputError:
         listed = set()
         if marked & {"labels.png", "labels.tif"}:
-            listed.add(record.NAME)
+            listed.add(write.NAME)
     return marked | (names & {*listed, FAILURE})

@@ -11,9 +11,11 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+from lcv.core.messages import Flag
 from lcv.errors import InputError
 
 NAME = ".lcv-lock"
+OTHER_FOLDER = "choose another folder with ", Flag("out")
 # Some network file systems have no locks, and must still be usable.
 _NO_LOCKS = (errno.ENOLCK, errno.ENOSYS, errno.EOPNOTSUPP)
 
@@ -25,10 +27,8 @@ def locked(folder: Path) -> Iterator[None]:
 
     path = folder / NAME
     lock = FileLock(path)
-    busy = InputError(
-        f"another run is writing to {str(folder)!r}; wait until it ends, or "
-        "choose another folder with --out"
-    )
+    cause = f"another run is writing to {str(folder)!r}"
+    busy = InputError(cause, "wait until it ends", OTHER_FOLDER, code="in-use")
     with path.open("a") as seen:
         try:
             lock.acquire(blocking=False)

@@ -9,6 +9,7 @@ from operator import methodcaller
 import numpy as np
 
 from lcv.core.diagnostics import stayed_on_start
+from lcv.methods import METHODS
 from lcv.rendering import encode
 from lcv.rendering.labeled import LabeledPicture
 from lcv.rendering.panels import Panels
@@ -57,7 +58,6 @@ def panel_files(
     yield "overview.png", encode.png(sheet(rows, _title(run.result), _WIDTH))
     animation = run.evolution.gif(panels.original, panels.labeled.color)
     yield "evolution.gif", animation
-    yield "energy.csv", _energy_table(run.result)
 
 
 def _general(panels: Panels) -> Iterator[_Panel]:
@@ -68,9 +68,10 @@ def _general(panels: Panels) -> Iterator[_Panel]:
         light = panels.illumination()
         yield _Panel("illumination", "Fitted illumination", light)
     yield _Panel("overlay", "Overlay", panels.overlay())
-    article = panels.result.parameters["method"] in ("paper", "fd")
-    label = "Energy (LCV)" if article else "Descended energy E"
-    yield _Panel("energy", "Energy", energy_plot(_curves(panels.result), label))
+    general = METHODS[panels.result.parameters["method"]].general
+    label = "Descended energy E" if general else "Energy (LCV)"
+    plot = energy_plot(energy_curves(panels.result), label)
+    yield _Panel("energy", "Energy", plot)
 
 
 def _partition(panels: Panels, prefix: str, model: str) -> Iterator[_Panel]:
@@ -123,14 +124,7 @@ def ending(status: str, iterations: int) -> str:
     return f"{how[status]} after {iterations} pass{'es' * (iterations != 1)}"
 
 
-def _curves(result: Segmentation) -> dict[str, np.ndarray]:
+def energy_curves(result: Segmentation) -> dict[str, np.ndarray]:
+    """The energy at each pass, in total and by term."""
     terms = result.history_terms or {}
     return {"total": np.asarray(result.history), **terms}
-
-
-def _energy_table(result: Segmentation) -> bytes:
-    curves = _curves(result)
-    lines = [",".join(["iteration", *curves])]
-    for n, row in enumerate(zip(*curves.values(), strict=True)):
-        lines.append(",".join([str(n), *(repr(float(x)) for x in row)]))
-    return "\n".join([*lines, ""]).encode()

@@ -6,72 +6,47 @@ from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import Any
 
+from lcv.core.messages import Clause
+from lcv.core.parameters import Parameters
 from lcv.errors import InputError
+from lcv.form.presets import CUSTOM, SUGGEST, keywords
 from lcv.methods import OPTIONS
 from lcv.reader.files import open_file
 from lcv.runs.record.write import FORMAT_VERSION, Record
-from lcv.runs.settings import Settings
+from lcv.runs.settings import RUN_OPTIONS, Settings, choose
 
 _LARGEST = 1 << 22  # bytes; a record has a few thousand
-_NULL = type(None)
-_Types = Mapping[str, tuple[type, ...]]
 _WORDS = {
     dict: "an object",
     int: "a whole number",
+    float: "a number",
     bool: "true or false",
     str: "text",
-    _NULL: "null",
+    type(None): "null",
 }
-_PARTS: _Types = {"settings": (dict,), "input": (dict,), "files": (dict,)}
-_SETTINGS_OF_FORMAT_1: _Types = {
-    "options": (dict,),
-    "compare": (bool,),
-    "labels_only": (bool,),
-    "page": (int, _NULL),
-    "channel": (int, _NULL),
-    "mask": (str, _NULL),
-    "init": (str, _NULL),
-    "max_pixels": (int,),
-}
-_SETTINGS_OF_FORMAT_2: _Types = {
-    **_SETTINGS_OF_FORMAT_1,
-    "suggest": (bool,),
-    "measure": (bool,),
-    "frame": (int, _NULL),
-    "stack": (bool,),
-}
-_ALWAYS_STORED = ("method", "phases", "color_space", "rescale", "max_iter")
+_SETTINGS = {"options": (dict,)} | {k: o.types for k, o in RUN_OPTIONS.items()}
+#: How many of the settings, from the first, every record of a format has.
+_REQUIRED = {1: 8, 2: 12}
 
 
 def load(path: Path) -> tuple[Record, Settings]:
     """Read a record, and the settings that repeat its run."""
     with open_file(path) as file:
         record = _parse(file.read(_LARGEST))
-        _check(record, {"format_version": (int,)})
-        version = record["format_version"]
-        if version > FORMAT_VERSION:
-            raise InputError(
-                f"it has format version {version}, from a later release; "
-                "upgrade lcv"
-            )
+        _check(record, "format_version", (int,))
+        if (version := record["format_version"]) > FORMAT_VERSION:
+            cause = f"it has format version {version}, from a later release"
+            raise InputError(cause, "upgrade lcv", code="later-record")
         if version < 1:
             raise _damaged(f"its 'format_version' is {version}")
-        _check(record, _PARTS)
-        types = _SETTINGS_OF_FORMAT_1 if version == 1 else _SETTINGS_OF_FORMAT_2
-        _check(record["settings"], types, "settings.")
-        _check_known(record["settings"], _SETTINGS_OF_FORMAT_2, "settings.")
-        _check_options(record["settings"])
-        try:
-            return record, Settings(**record["settings"])
-        except InputError as error:
-            cause = str(error).partition("; ")[0]
-            raise _damaged(f"in 'settings.options', {cause}") from error
+        for key in "settings", "input", "files":
+            _check(record, key, (dict,))
+        return record, _settings(record["settings"], _REQUIRED[version])
 
 
-def _damaged(cause: str) -> InputError:
-    return InputError(
-        f"{cause}; correct it, or name the run.json of a folder of results"
-    )
+def _damaged(cause: Clause) -> InputError:
+    cures = "correct it", "name the run.json of a folder of results"
+    return InputError(cause, *cures, code="damaged-record")
 
 
 def _parse(content: bytes) -> Record:
@@ -94,42 +69,45 @@ def _parse(content: bytes) -> Record:
     return record
 
 
-def _check(part: Mapping[str, Any], types: _Types, prefix: str = "") -> None:
-    for key, allowed in types.items():
-        if key not in part:
-            raise _damaged(f"it has no {prefix + key!r}")
-        if type(part[key]) not in allowed:
-            wanted = " or ".join(_WORDS[kind] for kind in allowed)
-            found = json.dumps(part[key])[:40]
-            raise _damaged(f"its {prefix + key!r} is {found}, not {wanted}")
+def _check(part: Mapping[str, Any], path: str, types: Collection[type]) -> None:
+    """Check the value at the last key of a dotted ``path``."""
+    if (key := path.rpartition(".")[2]) not in part:
+        raise _damaged(f"it has no {path!r}")
+    if type(part[key]) not in types:
+        wanted = " or ".join(_WORDS[kind] for kind in types)
+        found = json.dumps(part[key])[:40]
+        raise _damaged(f"its {path!r} is {found}, not {wanted}")
 
 
-def _check_known(
-    part: Mapping[str, Any], known: Collection[str], prefix: str
-) -> None:
-    for key in part:
-        if key not in known:
-            raise _damaged(f"its {prefix + key!r} is not a known setting")
-
-
-def _check_options(settings: Mapping[str, Any]) -> None:
-    """``segment`` has a default for a null or a gap, but no record has one."""
-    options, prefix = settings["options"], "settings.options."
-    _check_known(options, list(OPTIONS), prefix)
-    for key in (*_ALWAYS_STORED, *_weights_stored(settings), *options):
+def _settings(stored: Mapping[str, Any], required: int) -> Settings:
+    for key in (*list(_SETTINGS)[:required], *stored):
+        if key not in _SETTINGS:
+            raise _damaged(f"its {f'settings.{key}'!r} is not a known setting")
+        _check(stored, f"settings.{key}", _SETTINGS[key])
+    options = stored["options"]
+    _check(options, "settings.options.method", (str,))
+    # ``segment`` has a default for a null or a gap, but no record has one.
+    preset = SUGGEST if stored.get("suggest") else CUSTOM
+    try:
+        usual = choose({"method": options["method"], "preset": preset})
+    except InputError as error:
+        raise _bad_option(error) from error
+    for key in (
+        *sorted(keywords(usual).keys() & Parameters.checks()),
+        *options,
+    ):
+        path = f"settings.options.{key}"
+        if key not in OPTIONS:
+            raise _damaged(f"its {path!r} is not a known setting")
         if key not in options:
-            raise _damaged(f"it has no {prefix + key!r}")
+            raise _damaged(f"it has no {path!r}")
         if options[key] is None:
-            raise _damaged(f"its {prefix + key!r} is null")
+            raise _damaged(f"its {path!r} is null")
+    try:
+        return Settings(**stored)
+    except InputError as error:
+        raise _bad_option(error) from error
 
 
-def _weights_stored(settings: Mapping[str, Any]) -> tuple[str, ...]:
-    """The weights that such a run neither estimates nor searches for."""
-    method = settings["options"].get("method")
-    if method not in ("paper", "descent", "fd"):
-        return ()
-    if settings.get("suggest"):
-        return ("sigma",)
-    if method == "fd":  # its dt is stored only if it was typed
-        return ("lam", "beta", "sigma")
-    return ("lam", "beta", "dt", "sigma")
+def _bad_option(error: InputError) -> InputError:
+    return _damaged(("in 'settings.options', ", error.message.cause))

@@ -5,39 +5,18 @@ import json
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
+from lcv.core.messages import Message
 from lcv.errors import InputError
+from lcv.methods import METHODS
 from lcv.reader import file_checksum
-from lcv.runs.record import read as stored
-from lcv.runs.record import write as record
-from lcv.runs.record.write import Record
+from lcv.runs.record import read
+from lcv.runs.record.write import NAME, Record, file_checksums
 from lcv.runs.settings import Settings
 
-
-class _Change(NamedTuple):
-    """How a method's result may differ from that of an earlier release."""
-
-    share: float  # of the pixels
-    words: str
-
-
-# The methods that have changed, by the format that the release wrote.
-_CHANGES = {
-    (1, "auto"): _Change(
-        1.0,
-        "method auto has changed since release 1.0 wrote this record, so the "
-        "result may differ, and values that you did not give are estimated "
-        "afresh",
-    ),
-    (1, "descent"): _Change(
-        0.01,
-        "method descent has changed slightly since release 1.0 wrote this "
-        "record, so up to about 1% of the pixels may differ",
-    ),
-}
 # What a batch's summary reads from a record.
-_OUTCOME = {
+_SUMMARISED = {
     "status": str,
     "iterations": int,
     "areas": list,
@@ -48,44 +27,59 @@ _OUTCOME = {
 
 def other_files(old: Record, image: Path, settings: Settings) -> Iterator[str]:
     """A warning for each input that is not the recorded file."""
-    now = {"sha256": file_checksum(image), **record.side_checksums(settings)}
-    for name, key in zip(("image", "mask", "init"), now, strict=True):
+    now = {"sha256": file_checksum(image), **file_checksums(settings)}
+    names = "image", *settings.of_role("file")
+    for name, key in zip(names, now, strict=True):
         if old["input"].get(key) != now[key]:
-            yield (
+            yield Message(
+                "other-input",
                 f"the checksum of the {name} differs from the recorded one, "
-                "so this is not the same run"
+                "so this is not the same run",
             )
 
 
-def other_method(old: Record) -> Iterator[str]:
+def other_method(old: Record) -> list[Message]:
     """A warning if the method has changed since the record was written."""
-    if change := _change(old):
-        yield change.words
+    return _change(old)[1]
 
 
-def other_outcome(old: Record, new: Record) -> Iterator[str]:
+def other_outcome(old: Record, new: Record) -> Iterator[Message]:
     """How a replay on the same files differs, beyond a change of method."""
-    change = _change(old)
+    share, changed = _change(old)
     before = old.get("parameters")
-    if isinstance(before, dict) and not change:
+    if isinstance(before, dict) and not changed:
         after = json.loads(json.dumps(new["parameters"]))  # tuples as lists
         for name, value in before.items():
             if value != after.get(name):
-                yield (
+                yield Message(
+                    "other-parameter",
                     f"the replay took {name} = {after.get(name)} from "
-                    f"'settings', but 'parameters' has {json.dumps(value)}"
+                    f"'settings', but 'parameters' has {json.dumps(value)}",
                 )
-    if _moved(old.get("areas"), new["areas"]) > (change.share if change else 0):
-        yield (
+    if _moved(old.get("areas"), new["areas"]) > share:
+        yield Message(
+            "other-areas",
             f"the phases have the areas {new['areas']} and not the recorded "
             f"{json.dumps(old.get('areas'))}; the record was edited, or "
-            "another release read the files differently"
+            "another release read the files differently",
         )
 
 
-def _change(old: Record) -> _Change | None:
-    method = old["settings"]["options"]["method"]
-    return _CHANGES.get((old["format_version"], method))
+def _change(old: Record) -> tuple[float, list[Message]]:
+    """The share of the pixels that may differ now, and the warning of it."""
+    method, versions = old["settings"]["options"]["method"], old.get("versions")
+    version = versions.get("lcv") if isinstance(versions, dict) else None
+    release = ".".join(str(version).split(".")[:2])
+    if old["format_version"] == 1:
+        release = "1.0"
+    if release not in METHODS[method].changed_since:
+        return 0.0, []
+    share, effect = METHODS[method].changed_since[release]
+    cause = (
+        f"method {method} has changed since release {release} wrote this "
+        f"record, so {effect}"
+    )
+    return share, [Message("method-changed", cause)]
 
 
 def _moved(before: Any, after: list[int]) -> float:
@@ -97,40 +91,34 @@ def _moved(before: Any, after: list[int]) -> float:
         return 1.0
 
 
-def _is_outdated(old: Record) -> bool:
-    """Whether the same settings now mean another run."""
+def _can_be_kept(old: Record) -> bool:
+    """Whether a record means the same run today, and can be summarised."""
     # Release 1.0 read a start as it is displayed, and not as it is stored.
     had_start = old["format_version"] == 1 and old["settings"]["init"]
-    return bool(_change(old) or had_start)
-
-
-def _has_outcome(old: Record) -> bool:
-    """Whether a batch's summary can be made from a record."""
+    if had_start or other_method(old):
+        return False
     if old["settings"].get("measure"):
         objects = old.get("objects")
         if not (isinstance(objects, dict) and "counts" in objects):
             return False
-    return all(type(old.get(key)) is kind for key, kind in _OUTCOME.items())
+    return all(type(old.get(key)) is kind for key, kind in _SUMMARISED.items())
 
 
 def finished(folder: Path, image: Path, settings: Settings) -> Record | None:
     """The record in ``folder``, if it is a whole result of just this run."""
     try:
-        old, asked = stored.load(folder / record.NAME)
+        old, asked = read.load(folder / NAME)
         # Paths and limits change no result, and more files include fewer.
         asked = replace(
             asked,
-            mask=settings.mask,
-            init=settings.init,
-            max_pixels=settings.max_pixels,
             measure=asked.measure and settings.measure,
+            **settings.of_role("file", "limit"),
         )
         if settings.labels_only:
             asked = replace(asked, labels_only=True, compare=settings.compare)
         done = (
             asked == settings
-            and not _is_outdated(old)
-            and _has_outcome(old)
+            and _can_be_kept(old)
             and all(
                 (folder / name).stat().st_size == size
                 for name, size in old["files"].items()

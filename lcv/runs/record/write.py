@@ -3,6 +3,7 @@
 
 import json
 import platform
+from collections.abc import Callable
 from dataclasses import asdict
 from importlib import metadata
 from typing import Any
@@ -12,7 +13,6 @@ from lcv.rendering.encode import MARK
 from lcv.result import Segmentation
 from lcv.runs.run import Run
 from lcv.runs.settings import Settings
-from lcv.runs.wording import Place
 from lcv.version import __version__
 
 FORMAT_VERSION = 2
@@ -20,7 +20,7 @@ NAME = "run.json"
 Record = dict[str, Any]
 
 
-def describe(run: Run, files: dict[str, int], place: Place) -> Record:
+def describe(run: Run, files: dict[str, int]) -> Record:
     """The record of ``run``, whose other ``files`` have these sizes."""
     image, result, comparison = run.image, run.result, run.comparison
     libraries = {k: metadata.version(k) for k in ("numpy", "scipy", "pillow")}
@@ -33,7 +33,7 @@ def describe(run: Run, files: dict[str, int], place: Place) -> Record:
             "shape": list(image.pixels.shape),
             "dtype": str(image.pixels.dtype),
             "transparency_composited_on": image.background,
-            **side_checksums(run.settings),
+            **file_checksums(run.settings),
             "mask_share": run.mask_share,
         },
         "settings": asdict(run.settings),
@@ -46,10 +46,9 @@ def describe(run: Run, files: dict[str, int], place: Place) -> Record:
         **_outcome(result),
         "energy": None if run.settings.labels_only else result.energy,
         "objects": _objects(result) if run.settings.measure else None,
-        "warnings": list(map(place.word, run.warnings)),
+        "warnings": run.warnings,
         "comparison": comparison
-        and _outcome(comparison)
-        | {"warnings": list(map(place.word, comparison.warnings))},
+        and _outcome(comparison) | {"warnings": comparison.warnings},
         "files": files,
     }
 
@@ -67,12 +66,19 @@ def _objects(result: Segmentation) -> Record:
     return {"ground": result.ground, "counts": result.count_objects()}
 
 
-def side_checksums(settings: Settings) -> dict[str, str | None]:
-    """The checksums of the mask and of the start."""
-    paths = {"mask_sha256": settings.mask, "init_sha256": settings.init}
-    return {key: path and file_checksum(path) for key, path in paths.items()}
+def file_checksums(settings: Settings) -> dict[str, str | None]:
+    """The checksum of each file but the image, such as the mask."""
+    paths = settings.of_role("file").items()
+    return {f"{name}_sha256": p and file_checksum(p) for name, p in paths}
 
 
-def dump(record: Record) -> bytes:
-    """The bytes of the file."""
-    return json.dumps(record, indent=2, allow_nan=False).encode() + b"\n"
+def dump(record: Record, word: Callable[[str], str]) -> bytes:
+    """The bytes of the file, with each warning as ``word`` spells it."""
+
+    def worded(part: Record) -> Record:
+        return part | {"warnings": list(map(word, part["warnings"]))}
+
+    if record["comparison"]:
+        record = record | {"comparison": worded(record["comparison"])}
+    text = json.dumps(worded(record), indent=2, allow_nan=False)
+    return text.encode() + b"\n"

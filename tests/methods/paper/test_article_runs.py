@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import lcv
-from lcv.ipol.presets import ARTICLE
+from lcv.form.presets import ARTICLE
 from lcv.rendering.panels import Panels
 from lcv.reproduction.checks.exactness import literal
 from lcv.reproduction.published import RUNS, main_case, partition_checksum

@@ -1,24 +1,18 @@
 # SPDX-License-Identifier: BSD-3-Clause
-"""The parameters that ``demo_ipol.json`` declares."""
+"""The controls that ``demo_ipol.json``, the DDL, declares."""
 
 import html
 import json
 import math
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cache
 from typing import Any
 
 from lcv import bundled
-from lcv.errors import InputError
-from lcv.ipol.visibility import holds
-
-#: A control cannot change its range with the method, so the form has a second
-#: one for these parameters, and shows one of the two at a time.
-TWINS = {"any_phases": "phases", "auto_sigma": "sigma"}
-#: The value at which a control leaves its parameter to be estimated.
-UNSET = {"objects": "estimate", "kind": "estimate", "auto_sigma": 0}
+from lcv.core.parameters import bad_value, one_of
+from lcv.form.visibility import holds
 
 
 @dataclass(frozen=True)
@@ -30,13 +24,22 @@ class Control:
     default: Any
     help: str
     visible: str
-    choices: dict[str, Any] = field(default_factory=dict)
-    span: tuple[float, float] | None = None
+    choices: dict[str, Any]
+    span: tuple[float, float] | None
 
     @property
     def name(self) -> str:
-        """The parameter that it sets."""
-        return TWINS.get(self.id, self.id)
+        """The parameter that it sets.
+
+        A control cannot change its range with the method. So a parameter X may
+        have a second control, any_X or auto_X, and one of the two is shown.
+        """
+        return self.id.removeprefix("any_").removeprefix("auto_")
+
+    @property
+    def estimates(self) -> bool:
+        """Whether its default leaves the parameter to be estimated."""
+        return self.default == "estimate" or self.id.startswith("auto_")
 
     @property
     def is_number(self) -> bool:
@@ -52,19 +55,26 @@ class Control:
         if bounded and self.choices:
             return self._choice(str(value))
         if bounded and self.span and not self.span[0] <= value <= self.span[1]:
-            raise InputError(
-                f"{self.name} must be from {self.span[0]:g} to "
-                f"{self.span[1]:g} in the online demo, not {text!r}"
-            )
+            wanted = "from {:g} to {:g} in the online demo".format(*self.span)
+            raise bad_value(self.name, wanted, text)
         return value
 
+    def offers(self, value: Any) -> bool:
+        """Whether ``value`` is in its list, if it has one."""
+        return not self.choices or value in self.choices.values()
+
     def _choice(self, text: str) -> Any:
-        if text not in self.choices:
-            raise InputError(
-                f"{self.name} must be one of {', '.join(self.choices)}, "
-                f"not {text!r}"
-            )
-        return self.choices[text]
+        return self.choices[one_of(*self.choices)(self.name, text)]
+
+
+def name_of(keyword: str) -> str:
+    """The form's name for a keyword of ``segment``; only lambda differs."""
+    return "lambda" if keyword == "lam" else keyword
+
+
+def keyword_of(name: str) -> str:
+    """The inverse of :func:`name_of`."""
+    return "lam" if name == "lambda" else name
 
 
 def number(name: str, text: str) -> float:
@@ -74,7 +84,7 @@ def number(name: str, text: str) -> float:
     except ValueError:
         value = math.nan
     if not math.isfinite(value):
-        raise InputError(f"{name} must be a finite number, not {text!r}")
+        raise bad_value(name, "a finite number", text)
     return int(value) if value.is_integer() and abs(value) < 1e15 else value
 
 

@@ -54,8 +54,9 @@ def holds(expression: str, params: Mapping[str, Any]) -> bool:
         return bool(value(tree.body))
     except (SyntaxError, KeyError, TypeError) as error:
         raise InputError(
-            f"cannot evaluate {expression!r} in demo_ipol.json; use only "
-            "comparisons of params.<id>, &&, || and !"
+            f"cannot evaluate {expression!r} in demo_ipol.json",
+            "use only comparisons of params.<id>, &&, || and !",
+            code="bad-ddl",
         ) from error
 
 

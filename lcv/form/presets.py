@@ -1,13 +1,18 @@
 # SPDX-License-Identifier: BSD-3-Clause
 """Named settings: one for each sample, and the article's main ones."""
 
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 from lcv.bundled import INPUTS
+from lcv.core.messages import Option
+from lcv.form.ddl import keyword_of
 
 #: The two choices of preset that carry no values: the user's, and a search.
 CUSTOM, SUGGEST = "custom", "suggest"
+#: The parameters that the search sets.
+SEARCHED = ("lambda", "beta", "dt")
 
 
 def _preset(
@@ -49,6 +54,12 @@ def sample_path(name: str) -> Path:
     return INPUTS / f"{name}.png"
 
 
-def keywords(values: dict[str, Any]) -> dict[str, Any]:
-    """Values by DDL id as keywords of ``segment``; only lambda differs."""
-    return {"lam" if k == "lambda" else k: v for k, v in values.items()}
+def keywords(values: Mapping[str, Any]) -> dict[str, Any]:
+    """Values by the ids of the DDL, as keywords of ``segment``."""
+    return {keyword_of(name): value for name, value in values.items()}
+
+
+def as_preset(option: Option) -> Option:
+    """The demo has the function ``lcv.suggest`` as a preset."""
+    is_search = option.name == "lcv.suggest"
+    return Option("preset", (SUGGEST,)) if is_search else option
