@@ -1,26 +1,28 @@
 # SPDX-License-Identifier: BSD-3-Clause
-"""The one result of every method."""
+"""The one result of every method.
+
+``lcv.measuring`` is imported on use, since a copy may leave it out.
+"""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass
 from functools import cached_property
 from numbers import Integral
 from typing import Any
 
 import numpy as np
+import scipy  # it loads scipy.ndimage, which is slow, on first use
 
 from lcv.core.calibration import Calibration
 from lcv.core.energy import model_energy
 from lcv.core.features import difference, intensities
 from lcv.core.input_image import InputImage, channels_last
 from lcv.core.loop import Status
+from lcv.core.messages import Message, option
 from lcv.core.ordering import Phases, frozen
-from lcv.core.parameters import Parameters, pixel_sizes
+from lcv.core.parameters import Parameters, bad_value, pixel_sizes
 from lcv.core.threads import one_blas_thread
 from lcv.errors import InputError
-from lcv.measuring import table
-from lcv.measuring.objects import Objects, find_objects, surrounding_phase
-from lcv.measuring.outlines import feature_collection
 from lcv.methods import OPTIONS
 
 
@@ -39,7 +41,7 @@ class Segmentation:
         With method "auto": the fitted lighting, as a brightness in the
         image's units for each pixel; NaN where excluded.
     warnings : tuple of str
-        The doubts that were also raised as ``SegmentationWarning``.
+        Each has a ``code``, and was also raised as ``SegmentationWarning``.
     calibration : Calibration or None
         The ``spacing`` of the pixels and its ``unit``, where known.
     """
@@ -48,7 +50,7 @@ class Segmentation:
     status: Status
     history_terms: dict[str, np.ndarray] | None
     illumination: np.ndarray | None
-    warnings: tuple[str, ...]
+    warnings: tuple[Message, ...]
     _phases: Phases
     _picture: InputImage
     _parameters: Parameters
@@ -57,51 +59,104 @@ class Segmentation:
 
     @property
     def labels(self) -> np.ndarray:
-        """int8 phases, from darkest (0) to brightest; -1 where excluded."""
+        """([Z,] H, W) int8 phases, from the darkest (0); -1 where excluded.
+
+        Examples
+        --------
+        >>> import lcv
+        >>> lcv.segment([[0, 0, 9, 9]]).labels
+        array([[0, 0, 1, 1]], dtype=int8)
+        """
         return self._phases.labels
 
     @property
     def areas(self) -> np.ndarray:
-        """Pixels in each phase, (phases,). Empty phases come last."""
+        """(phases,) pixels in each phase. Empty phases come last.
+
+        Examples
+        --------
+        >>> import lcv
+        >>> lcv.segment([[0, 0, 9, 9]]).areas
+        array([2, 2])
+        """
         return self._phases.areas
 
     @property
     def means(self) -> np.ndarray:
-        """Mean of each phase in the image's units: (phases,) or (phases, C).
+        """(phases,) or (phases, C) means, in the image's units.
 
         An empty phase repeats the mean of the brightest one.
+
+        Examples
+        --------
+        >>> import lcv
+        >>> lcv.segment([[0, 0, 9, 9]]).means
+        array([0., 9.])
         """
         return channels_last(self._phases.means.T)
 
     @property
     def parameters(self) -> dict[str, Any]:
-        """The values really used, as keywords of :func:`lcv.segment`."""
+        """The values really used, as keywords of :func:`lcv.segment`.
+
+        Examples
+        --------
+        >>> import lcv
+        >>> lcv.segment([[0, 0, 9, 9]]).parameters["beta"]
+        500.0
+        """
         return dict.fromkeys(OPTIONS) | asdict(self._parameters)
 
     @property
     def image(self) -> np.ndarray:
-        """The input as it was read: channels last, alpha composited."""
+        """([Z,] H, W[, C]) input as it was read, with alpha composited.
+
+        Examples
+        --------
+        >>> import lcv
+        >>> lcv.segment([[0, 0, 9, 9]]).image.tolist()
+        [[0, 0, 9, 9]]
+        """
         return channels_last(self._picture.channels)
 
     @property
     def history(self) -> np.ndarray | None:
-        """With ``track_energy``: what the method descends, from the start."""
+        """(iterations + 1,) energy that the method descends, if tracked.
+
+        Examples
+        --------
+        >>> import lcv
+        >>> lcv.segment([[0, 0, 9, 9]], track_energy=True).history.round()
+        array([403., 292.,   4.,   4.])
+        """
         if self.history_terms is None:
             return None
         return np.sum(list(self.history_terms.values()), axis=0)
 
     @property
     def energy(self) -> float:
-        """Equation (LCV) of the result."""
+        """The article's equation (LCV) at the result.
+
+        Examples
+        --------
+        >>> import lcv
+        >>> round(lcv.segment([[0, 0, 9, 9]]).energy, 1)
+        4.3
+        """
         return sum(self.energy_terms.values())
 
     @cached_property
     @one_blas_thread()
     def energy_terms(self) -> dict[str, float]:
-        """The "fidelity", "local" and "perimeter" terms of :attr:`energy`."""
-        return self._energy_of(intensities(self._picture, self._parameters))
+        """The "fidelity", "local" and "perimeter" terms of :attr:`energy`.
 
-    def _energy_of(self, f: np.ndarray) -> dict[str, float]:
+        Examples
+        --------
+        >>> import lcv
+        >>> lcv.segment([[0, 0, 9, 9]]).energy_terms["perimeter"]
+        1.0
+        """
+        f = intensities(self._picture, self._parameters)
         labels, binary, mask = self.labels, self._binary, self._picture.mask
         if binary:
             labels = self._phases.codes.astype(np.int8)[labels]
@@ -110,7 +165,14 @@ class Segmentation:
     @cached_property
     @one_blas_thread()
     def difference(self) -> np.ndarray:
-        """g*f - f of the rescaled channels, shaped like :attr:`image`."""
+        """g*f - f of the rescaled channels, shaped like :attr:`image`.
+
+        Examples
+        --------
+        >>> import lcv
+        >>> lcv.segment([[0, 0, 9, 9]]).difference.round(2)
+        array([[ 0.38,  0.46, -0.46, -0.38]])
+        """
         picture, p = self._picture, self._parameters
         f = intensities(picture, p)
         for x in f:
@@ -119,13 +181,32 @@ class Segmentation:
 
     @cached_property
     def piecewise_constant(self) -> np.ndarray:
-        """Each pixel replaced by its phase's mean; NaN where excluded."""
+        """:attr:`image` with each phase at its mean; NaN where excluded.
+
+        Examples
+        --------
+        >>> import lcv
+        >>> lcv.segment([[0, 1, 9, 9]]).piecewise_constant
+        array([[0.5, 0.5, 9. , 9. ]])
+        """
         picture = self.means[self.labels]
         picture[self.labels < 0] = np.nan
         return frozen(picture)
 
     def mask(self, phase: int) -> np.ndarray:
-        """A new boolean array, True on one phase; 0 is the darkest."""
+        """A new ([Z,] H, W) boolean array, True on one phase.
+
+        Parameters
+        ----------
+        phase : int
+            From 0, the darkest. ``InputError`` if there is no such phase.
+
+        Examples
+        --------
+        >>> import lcv
+        >>> lcv.segment([[0, 0, 9, 9]]).mask(1)
+        array([[False, False,  True,  True]])
+        """
         return self.labels == self._checked("phase", phase)
 
     @cached_property
@@ -134,17 +215,37 @@ class Segmentation:
 
         Of two phases, it is the other one than ``objects`` names. Otherwise
         it is the phase that holds most of the rim of the segmented pixels.
+
+        Examples
+        --------
+        >>> import lcv
+        >>> lcv.segment([[0, 0, 9, 9]]).ground
+        0
         """
         objects = getattr(self._parameters, "objects", None)
         if objects and len(self.areas) == 2 and self.areas.all():
             return 1 if objects == "dark" else 0
-        return surrounding_phase(self.labels)
+        labels = np.atleast_1d(self.labels.squeeze())  # one slice is no rim
+        rim = (labels >= 0) & ~scipy.ndimage.binary_erosion(labels >= 0)
+        return int(np.bincount(labels[rim]).argmax())
 
     def count_objects(self, ground: int | None = None) -> list[int]:
-        """The number of connected pieces of each phase; 0 for the ground."""
+        """For each phase, its number of connected components; 0 if ground.
+
+        Parameters
+        ----------
+        ground : int, optional
+            As for :meth:`measure`, and so are the errors.
+
+        Examples
+        --------
+        >>> import lcv
+        >>> lcv.segment([[0, 0, 9, 9]]).count_objects()
+        [0, 1]
+        """
         counts = [0] * len(self.areas)
-        for objects in self._objects(ground):
-            counts[objects.phase] = objects.total
+        for phase, _, total in self._components(ground):
+            counts[phase] = total
         return counts
 
     def measure(
@@ -154,46 +255,83 @@ class Segmentation:
         spacing: Sequence[float] | None = None,
         unit: str | None = None,
     ) -> dict[str, np.ndarray]:
-        """Measure each connected piece of each phase but the ground.
+        """Measure each connected component of each phase but the ground.
 
         Parameters
         ----------
         ground : int, optional
             The phase to leave out, if it is not :attr:`ground`.
         spacing, unit : sequence of float, and str; optional
-            The size of a pixel, if it is not :attr:`calibration`.
+            The size of a pixel along each axis, if not :attr:`calibration`.
 
         Returns
         -------
-        dict of str to ndarray
+        dict of str to (objects,) ndarray
             The columns of ``objects.csv``, as ``pandas.DataFrame`` takes them.
+
+        Raises
+        ------
+        InputError
+            For no such phase, a bad ``spacing``, or a ``unit`` without one.
+
+        Examples
+        --------
+        >>> import lcv
+        >>> lcv.segment([[0, 0, 9, 9]]).measure()["area"]
+        array([2])
         """
+        from lcv.measuring.table import measure
+
         calibration = self.calibration
         if sizes := pixel_sizes(spacing, self.labels.ndim):
             calibration = Calibration(sizes, unit)
         elif unit is not None:
-            raise InputError("unit names the unit of spacing; give both")
-        found = self._objects(ground)
-        return table.measure(found, self._picture.channels, calibration)
+            cause = option("unit"), " names the unit of ", option("spacing")
+            raise InputError(cause, "give both", code="unit-without-spacing")
+        found = self._components(ground)
+        return measure(found, self._picture.channels, calibration)
 
     def outlines(self, ground: int | None = None) -> dict[str, Any]:
-        """The objects of :meth:`measure` as GeoJSON, in pixels, with holes."""
-        if self.labels.ndim != 2:
-            raise InputError("a volume has no outlines; segment one slice")
-        return feature_collection(self._objects(ground))
+        """The objects of :meth:`measure` as GeoJSON, in pixels, with holes.
 
-    def _objects(self, ground: int | None) -> Iterator[Objects]:
+        Parameters
+        ----------
+        ground : int, optional
+            As for :meth:`measure`.
+
+        Raises
+        ------
+        InputError
+            For no such phase, or a volume.
+
+        Examples
+        --------
+        >>> import lcv
+        >>> [feature] = lcv.segment([[0, 0, 9, 9]]).outlines()["features"]
+        >>> feature["geometry"]["coordinates"]
+        [[[4, 0], [4, 1], [2, 1], [2, 0], [4, 0]]]
+        """
+        from lcv.measuring.outlines import feature_collection
+
+        if self.labels.ndim != 2:
+            cause, cure = "a volume has no outlines", "segment one slice"
+            raise InputError(cause, cure, code="volume-outlines")
+        return feature_collection(self._components(ground))
+
+    def _components(self, ground: int | None) -> Iterator[tuple]:
+        """Each phase but the ground, its numbered components, their count."""
         ground = self.ground if ground is None else ground
         ground = self._checked("ground", ground)
-        return find_objects(self.labels, len(self.areas), ground)
+        by_corners = np.ones((3,) * self.labels.ndim, bool)
+        for phase in range(len(self.areas)):
+            if phase != ground:
+                yield phase, *scipy.ndimage.label(self.mask(phase), by_corners)
 
     def _checked(self, name: str, phase: Any) -> int:
         last = len(self.areas) - 1
         if not (isinstance(phase, Integral) and 0 <= int(phase) <= last):
-            raise InputError(
-                f"{name} must be a label from 0 (the darkest) to {last}, "
-                f"not {phase!r}"
-            )
+            wanted = f"a label from 0 (the darkest) to {last}"
+            raise bad_value(name, wanted, phase)
         return int(phase)
 
     def __repr__(self) -> str:
@@ -203,16 +341,3 @@ class Segmentation:
             f"phases={p.phases}, status={self.status!r}, "
             f"iterations={self.iterations}, areas={self.areas.tolist()})"
         )
-
-
-@one_blas_thread()
-def difference_and_energy(result: Segmentation) -> np.ndarray:
-    """``result.difference``, which the result does not keep, being large.
-
-    It keeps ``energy_terms``, which come almost free with the difference.
-    """
-    if not result._parameters.beta:
-        return replace(result).difference
-    f = intensities(result._picture, result._parameters)
-    vars(result)["energy_terms"] = result._energy_of(f)
-    return channels_last(f)

@@ -1,2 +1,2 @@
 # SPDX-License-Identifier: BSD-3-Clause
-"""The connected pieces of a label image: their table and their outlines."""
+"""The objects of a label image: their table and their outlines."""

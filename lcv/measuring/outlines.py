@@ -1,16 +1,16 @@
 # SPDX-License-Identifier: BSD-3-Clause
 """The outlines of objects as GeoJSON, along the edges of their pixels.
 
-Marching squares would cut the corners; these polygons have exactly the
-object's area. Pixel (row, column) is the unit square from (column, row).
+Traced here for a right answer: the marching squares of matplotlib and
+scikit-image cut the corners, where these polygons have exactly the object's
+area. Pixel (row, column) is the unit square from (column, row).
 """
 
 from collections.abc import Iterable, Iterator
 from typing import Any
 
 import numpy as np
-
-from lcv.measuring.objects import Objects
+from scipy import ndimage
 
 Ring = list[list[int]]  # [x, y] corners; the last repeats the first.
 Polygon = list[Ring]  # The outer ring, then the holes.
@@ -22,19 +22,14 @@ _HEADINGS = 4
 _END_CORNERS = np.array([(1, 0), (1, 1), (0, 1), (0, 0)])
 
 
-def feature_collection(found: Iterable[Objects]) -> dict[str, Any]:
-    """A feature for each object, with the properties that QuPath reads."""
-    features = [
-        _feature(objects.first + index, objects.phase, polygons)
-        for objects in found
-        for index, polygons in enumerate(_polygons(objects))
-    ]
+def feature_collection(found: Iterable[tuple[int, np.ndarray, int]]) -> dict:
+    """A feature for each object of the table, as QuPath reads them."""
+    objects = ((i, one) for i, x, n in found for one in _polygons(x, n))
+    features = [_feature(n, *one) for n, one in enumerate(objects, 1)]
     return {"type": "FeatureCollection", "features": features}
 
 
-def _feature(
-    number: int, phase: int, polygons: list[Polygon]
-) -> dict[str, Any]:
+def _feature(number: int, phase: int, polygons: list[Polygon]) -> dict:
     geometry: dict[str, Any] = {"type": "MultiPolygon", "coordinates": polygons}
     if len(polygons) == 1:
         geometry = {"type": "Polygon", "coordinates": polygons[0]}
@@ -48,29 +43,27 @@ def _feature(
     return {"type": "Feature", "geometry": geometry, "properties": properties}
 
 
-def _polygons(objects: Objects) -> list[list[Polygon]]:
+def _polygons(numbers: np.ndarray, total: int) -> list[list[Polygon]]:
     """The polygons of each object.
 
     A valid ring may not touch itself, so the parts of an object that meet
     only at a corner get a polygon each.
     """
-    from scipy import ndimage  # slow to import, and most runs do without
-
-    pieces = np.pad(objects.pieces, 1)
-    parts, _ = ndimage.label(pieces)  # Connected by their sides.
+    numbers = np.pad(numbers, 1)
+    parts, _ = ndimage.label(numbers)  # Connected by their sides.
     by_part: dict[int, Polygon] = {}
-    by_object: list[list[Polygon]] = [[] for _ in range(objects.total)]
+    by_object: list[list[Polygon]] = [[] for _ in range(total)]
     for pixel, ring in _rings(parts):
         part = parts.flat[pixel]
         if part not in by_part:  # Its outer ring comes before its holes.
             by_part[part] = []
-            by_object[pieces.flat[pixel] - 1].append(by_part[part])
+            by_object[numbers.flat[pixel] - 1].append(by_part[part])
         by_part[part].append(ring)
     return by_object
 
 
 def _rings(parts: np.ndarray) -> Iterator[tuple[int, Ring]]:
-    """Each ring of a padded label image, and the first pixel that it lines."""
+    """Each ring of a padded label image, and the first pixel along it."""
     pixels, headings, successors = _edges(parts)
     rows, columns = np.divmod(pixels, parts.shape[1])
     unpadded = np.column_stack([columns - 1, rows - 1])

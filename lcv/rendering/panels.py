@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: BSD-3-Clause
 """The panels of one result: 8-bit arrays of exactly the input's size."""
 
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -9,7 +10,7 @@ from lcv.rendering.display import DisplayRange, grey_or_rgb, in_strips, sample
 from lcv.rendering.labeled import LabeledPicture, filled, hatched
 from lcv.rendering.palette import contour_color
 from lcv.rendering.slices import MiddleSlices
-from lcv.result import Segmentation, difference_and_energy
+from lcv.result import Segmentation
 
 # L, a and b as rough steps in R, G and B: a is red-green, b yellow-blue.
 _OPPONENT = np.array([[1, 1, 1], [0.6, -0.3, 0], [0.2, 0.05, -0.6]], "f4")
@@ -84,7 +85,8 @@ class Panels:
 
     def difference(self) -> np.ndarray:
         """g*f - f, mid-grey at zero."""
-        d = difference_and_energy(self.result).reshape(self._image.shape)
+        # It is large, so it is read from a copy: the result would keep it.
+        d = replace(self.result).difference.reshape(self._image.shape)
         d = self._slices(d)
         sizes = np.abs(self._steps(sample(d.reshape(-1, self._channels))))
         usual = np.percentile(sizes, _UNCLIPPED)

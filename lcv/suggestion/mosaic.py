@@ -12,12 +12,13 @@ import math
 import numpy as np
 
 from lcv.api import Callback, quietly
-from lcv.core.features import difference, extend, intensities
+from lcv.core.features import difference, intensities
 from lcv.core.input_image import InputImage
 from lcv.core.parameters import Parameters
+from lcv.methods import METHODS
 from lcv.methods.paper.diffusion.periodic import MARGIN
 from lcv.methods.paper.engine import checkerboard
-from lcv.suggestion.judge import PASSES, agreement
+from lcv.suggestion.reference import PASSES, agreement
 
 # A tile's side, by the number of axes: several times what a pass smooths.
 _SIDE = {2: 20, 3: 10}
@@ -31,32 +32,30 @@ _HALVING_DT = 15
 
 
 class Mosaic:
-    """Tiles of ``picture``, and of the labels ``aim`` that trials should give.
-
-    ``aim`` is negative where it is unknown.
-    """
+    """Tiles of ``picture`` and of its ``reference`` (-1 where unknown)."""
 
     def __init__(
-        self, picture: InputImage, p: Parameters, aim: np.ndarray
+        self, picture: InputImage, p: Parameters, reference: np.ndarray
     ) -> None:
         self._p = p
         f = intensities(picture, p, np.float32)
-        at = _pick(aim, f[0], _PIXELS / math.log2(p.phases))
-        self._aim = aim[at]
+        at = _tile_indices(reference, f[0], _PIXELS / math.log2(p.phases))
+        self._reference = reference[at]
         self._mask = None if picture.mask is None else picture.mask[at]
-        self._on_board = on_board = p.method == "paper"
-        if on_board:
-            board = _extended(checkerboard(picture.shape, 2)).astype(bool)
+        self._on_board = on_board = not METHODS[p.method].general
+        if on_board:  # the article's grid, which has a margin (C4)
+            board = np.pad(checkerboard(picture.shape, 2), MARGIN, "edge") > 0
             at = tuple(index + MARGIN for index in at)
             self._board = np.where(board[at], 1, -1)
-        tiles, pulls = [], []
-        for x in map(_extended, f) if on_board else f:
+        tiles, forces = [], []
+        for channel in f:
+            x = np.pad(channel, MARGIN, "edge") if on_board else channel
             terms = x, difference(x, p, picture.mask)
             tiles.append([term[at] for term in terms])
             if on_board:
-                pulls.append([_pull(term, board)[at] for term in terms])
+                forces.append([_force(term, board)[at] for term in terms])
         self._X = np.array(tiles, float).swapaxes(0, 1)  # by term, by channel
-        self._pulls = np.sum(pulls, axis=0)
+        self._forces = np.sum(forces, axis=0)
 
     def escape(self, lam: float, beta: float, dt: float) -> float:
         """Above 1 if a run on the whole image leaves its checkerboard.
@@ -66,24 +65,24 @@ class Mosaic:
         """
         if not self._on_board:
             return math.inf
-        push = self._first_push(lam, beta, dt)
-        return float(np.quantile(np.abs(push), _FIRST_TO_MOVE))
+        step = self._first_step(lam, beta, dt)
+        return float(np.quantile(np.abs(step), _FIRST_TO_MOVE))
 
-    def _first_push(self, lam: float, beta: float, dt: float) -> np.ndarray:
-        """Step 1 of the first pass, over what it takes to move a pixel."""
+    def _first_step(self, lam: float, beta: float, dt: float) -> np.ndarray:
+        """Step 1 of the first pass, in units of the change that flips u."""
         distance = 0.5 / (1 + dt / _HALVING_DT)  # of the board from 1/2
-        plain, local = self._pulls
+        plain, local = self._forces
         return (lam * plain + beta * local) * (dt / distance)
 
     def trial(
         self, lam: float, beta: float, dt: float, callback: Callback | None
     ) -> float:
-        """The agreement with the aim of a run with these values."""
+        """The agreement with the reference of a run with these values."""
         start = None
         if self._on_board and self._p.phases == 2:
-            # The first pass chooses among the results that are stable, and
-            # the mosaic's own checkerboard would choose otherwise.
-            start = self._board + self._first_push(lam, beta, dt) > 0
+            # The first pass decides which fixed point is reached. So start
+            # from that of the whole image, not from the mosaic's own.
+            start = self._board + self._first_step(lam, beta, dt) > 0
         p, unit = self._p, max(lam, beta)
         weighted = [
             x * math.sqrt(weight / (unit or 1))
@@ -105,16 +104,10 @@ class Mosaic:
             max_iter=min(p.max_iter, PASSES),
             callback=callback,
         )
-        return agreement(result, self._aim)
+        return agreement(result, self._reference)
 
 
-def _extended(x: np.ndarray) -> np.ndarray:
-    """``x`` on the article's grid (C4)."""
-    shape = [n + 2 * MARGIN for n in x.shape]
-    return extend(x, MARGIN, np.empty(shape, x.dtype))
-
-
-def _pull(x: np.ndarray, board: np.ndarray) -> np.ndarray:
+def _force(x: np.ndarray, board: np.ndarray) -> np.ndarray:
     """The operator L of one channel, on the first pass."""
     on, off = (
         x.sum(where=side, dtype=float) / max(np.count_nonzero(side), 1)
@@ -123,31 +116,32 @@ def _pull(x: np.ndarray, board: np.ndarray) -> np.ndarray:
     return (x - float(on + off) / 2) * float(2 * (on - off))
 
 
-def _pick(
-    aim: np.ndarray, light: np.ndarray, pixels: float
+def _tile_indices(
+    reference: np.ndarray, light: np.ndarray, pixels: float
 ) -> tuple[np.ndarray, ...]:
     """The indices of a mosaic of about so many pixels.
 
     Tiles are taken at even steps of a ranking by phase and brightness. So the
-    mosaic has the image's shares of both, even where objects are rare.
+    mosaic has the image's proportions of both, even where objects are rare.
     """
-    if aim.size <= pixels:
-        return tuple(np.indices(aim.shape))
-    sides = [min(n, _SIDE[aim.ndim]) for n in aim.shape]
-    counts = [n // side for n, side in zip(aim.shape, sides, strict=True)]
+    if reference.size <= pixels:
+        return tuple(np.indices(reference.shape))
+    sides = [min(n, _SIDE[reference.ndim]) for n in reference.shape]
+    counts = [n // side for n, side in zip(reference.shape, sides, strict=True)]
 
     def by_tile(x: np.ndarray) -> np.ndarray:
         whole = tuple(map(slice, np.multiply(counts, sides)))
         split = x[whole].reshape(np.ravel([counts, sides], order="F"))
         return split.mean(axis=tuple(range(1, split.ndim, 2))).ravel()
 
-    ranking = np.lexsort((by_tile(light), np.ceil(by_tile(aim) / _RANK_STEP)))
-    ranking = ranking[by_tile(aim >= 0)[ranking] > 0]
+    phase = np.ceil(by_tile(reference) / _RANK_STEP)
+    ranking = np.lexsort((by_tile(light), phase))
+    ranking = ranking[by_tile(reference >= 0)[ranking] > 0]
     if not len(ranking):  # a mask leaves only a rim, thinner than a tile
-        return tuple(np.indices(aim.shape))
+        return tuple(np.indices(reference.shape))
     wanted = min(len(ranking), round(pixels / math.prod(sides)))
     rows = math.isqrt(wanted)
-    layout = (*(1,) * (aim.ndim - 2), rows, wanted // rows)
+    layout = (*(1,) * (reference.ndim - 2), rows, wanted // rows)
     steps = (np.arange(math.prod(layout)) + 0.5) / math.prod(layout)
     chosen = ranking[(steps * len(ranking)).astype(int)].reshape(layout)
     places = np.unravel_index(chosen, counts)

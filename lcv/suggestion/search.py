@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: BSD-3-Clause
-"""Try settings on a mosaic, and keep the one closest to method "auto"."""
+"""Try settings on a mosaic, and keep the one closest to the reference."""
 
 import math
 from dataclasses import asdict, replace
@@ -12,11 +12,17 @@ from numpy.typing import ArrayLike
 from lcv.api import Callback, arguments, checked, quietly
 from lcv.core.input_image import InputImage
 from lcv.core.messages import option
+from lcv.core.method import ARTICLE_DEFAULTS
 from lcv.core.parameters import Parameters
 from lcv.errors import InputError
 from lcv.methods import METHODS
-from lcv.suggestion.judge import PASSES, agreement, find_aim, most_pixels
 from lcv.suggestion.mosaic import Mosaic
+from lcv.suggestion.reference import (
+    PASSES,
+    agreement,
+    most_pixels,
+    reference_labels,
+)
 
 
 class _Setting(NamedTuple):
@@ -25,8 +31,8 @@ class _Setting(NamedTuple):
     dt: float
 
 
-class _Place(NamedTuple):
-    """A setting in the terms that the search varies, one at a time."""
+class _Point(NamedTuple):
+    """A setting in the coordinates that the search varies, one at a time."""
 
     ratio: float  # beta over lambda
     dt: float
@@ -36,13 +42,13 @@ class _Place(NamedTuple):
 
 _RATIOS = (7, 1, 3, 15, 40, 150)  # a tie goes to the first
 _TIME_STEPS = (5, 2, 12, 30, 70)
-# Where the data decides all, and where the perimeter removes specks.
+# Strengths at which the data alone decides, and the perimeter removes specks.
 _STRONG, _WEAK = 10_000, 1000
 _NEARBY = 1.5  # the factor between a ratio and its neighbours
-_CLIFF = 0.05  # a loss of merit that shows another kind of result
-_LOCAL_SHARE = 0.1  # of the variance of f that g*f - f has, roughly
+_DROP = 0.05  # a loss of agreement this large means a different result
+_LOCAL_VARIANCE = 0.1  # the variance of g*f - f over that of f, roughly
 _MOST_LAM, _MOST_BETA = 5000, 20_000  # the ends of the form's sliders
-_COMPARISON_WORTH = 0.02  # agreement given up for Chan-Vese to leave its start
+_COMPARISON_BONUS = 0.02  # for a setting that leaves its start at beta = 0 too
 _CONFIRMATIONS = 2  # the most runs on the whole image
 
 
@@ -54,17 +60,24 @@ def suggest(image: ArrayLike, phases: int = 2, **options: Any) -> dict:
 
     Parameters
     ----------
-    image, phases, **options
+    image : (H, W) or (Z, H, W) array, with or without an axis of channels
+    phases : int
+    **options
         As for :func:`lcv.segment`. Any of the three that is given is kept.
-        With ``method="descent"`` the trials use that method. With "fd", whose
-        time step means something else, ``dt`` is not searched. ``callback``
-        is called on each pass of each trial, and may raise to end the search.
+        The trials use ``method``. With "fd", whose time step means something
+        else, ``dt`` is not searched. ``callback`` is called on each pass of
+        each trial, and may raise to end the search.
 
     Returns
     -------
     dict
         Keywords for :func:`lcv.segment`. Those that were searched are whole
         numbers within the range of the demo's sliders.
+
+    Raises
+    ------
+    InputError
+        As :func:`lcv.segment` does, and for a method that sets its own weights.
 
     Examples
     --------
@@ -74,39 +87,33 @@ def suggest(image: ArrayLike, phases: int = 2, **options: Any) -> dict:
     >>> lcv.segment(image, **lcv.suggest(image)).areas.tolist()
     [2043, 357]
     """
-    picture, p = _checked(image, phases, options)
+    checked_input, p = checked(arguments(image, phases=phases, **options))
+    picture, row = checked_input.picture, METHODS[p.method]
+    if row.estimates:
+        raise InputError(
+            (option("method", p.method), " estimates its own weights"),
+            "leave the method out",
+            code="nothing-to-suggest",
+        )
     callback = options.get("callback")
     given = {
         k: options[k] for k in _Setting._fields if options.get(k) is not None
     }
     searched = set(_Setting._fields) - set(given)
     held = dict(given)
-    if p.method == "fd":  # the article's scheme stands in for it
-        p = replace(p, method="paper")
+    if row.defaults["dt"] != ARTICLE_DEFAULTS["dt"]:
+        # Its dt is on another scale, so the default method runs the trials.
+        p = replace(p, method=arguments(image)["method"])
         searched.discard("dt")
         held.pop("dt", None)
     if not searched:
         return given
-    aim = find_aim(picture, p, callback)
-    tried = _search(Mosaic(picture, p, aim), p.phases, held, callback)
+    reference = reference_labels(picture, p, callback)
+    tried = _search(Mosaic(picture, p, reference), p.phases, held, callback)
     best = next(iter(tried))
-    if aim.size <= most_pixels(p.phases):
-        best = _confirm(picture, p, aim, tried, callback)
+    if reference.size <= most_pixels(p.phases):
+        best = _confirm(picture, p, reference, tried, callback)
     return {k: v for k, v in best._asdict().items() if k in searched} | given
-
-
-def _checked(
-    image: ArrayLike, phases: int, options: dict[str, Any]
-) -> tuple[InputImage, Parameters]:
-    """The image and the options, refused as ``segment`` would refuse them."""
-    given, p = checked(arguments(image, phases=phases, **options))
-    if METHODS[p.method].estimates:
-        raise InputError(
-            (option("method", p.method), " estimates its own weights"),
-            "leave the method out",
-            code="nothing-to-suggest",
-        )
-    return given.picture, p
 
 
 def _search(
@@ -121,37 +128,37 @@ def _search(
     """
     tried: dict[_Setting, float] = {}
 
-    def fit(place: _Place) -> float:
-        s = _setting(mosaic, held, place)
+    def score(point: _Point) -> float:
+        s = _setting(mosaic, held, point)
         if s not in tried:
             escape = mosaic.escape(*s)
-            stuck = escape < 1  # that ranks below any trial
+            stuck = escape < 1  # escape - 2 then ranks below any trial
             tried[s] = escape - 2 if stuck else mosaic.trial(*s, callback)
         return tried[s]
 
-    def merit(place: _Place) -> float:
-        lam, _, dt = _setting(mosaic, held, place)
+    def with_bonus(point: _Point) -> float:
+        lam, _, dt = _setting(mosaic, held, point)
         compares = mosaic.escape(lam, 0, dt) >= 1
-        return fit(place) + _COMPARISON_WORTH * compares
+        return score(point) + _COMPARISON_BONUS * compares
 
-    def opening(ratio: float) -> _Place:
-        """The first time step at which a run with this ratio gets going."""
+    def first_to_escape(ratio: float) -> _Point:
+        """The first time step at which this ratio leaves the start."""
         for dt in _TIME_STEPS:
-            place = _Place(ratio, dt, _STRONG)
-            if mosaic.escape(*_setting(mosaic, held, place)) >= 1:
+            point = _Point(ratio, dt, _STRONG)
+            if mosaic.escape(*_setting(mosaic, held, point)) >= 1:
                 break
-        return place
+        return point
 
-    best = max(map(opening, _RATIOS), key=fit)
-    best = max((best._replace(dt=dt) for dt in _TIME_STEPS), key=merit)
-    if phases == 2:  # of several fields, one would keep its start
-        best = max(best, best._replace(strength=_WEAK), key=merit)
+    best = max(map(first_to_escape, _RATIOS), key=score)
+    best = max((best._replace(dt=dt) for dt in _TIME_STEPS), key=with_bonus)
+    if phases == 2:  # with more, weak data leaves a field u_j on its start
+        best = max(best, best._replace(strength=_WEAK), key=with_bonus)
     lower = best._replace(ratio=best.ratio / _NEARBY)
     higher = best._replace(ratio=best.ratio * _NEARBY)
     # Below some ratio the phases follow the lighting. The mosaic misplaces
     # that edge a little, so keep away from it, and never step towards it.
-    at_edge = fit(lower) < fit(best) - _CLIFF
-    if merit(higher) > merit(best) - _CLIFF * at_edge:
+    at_edge = score(lower) < score(best) - _DROP
+    if with_bonus(higher) > with_bonus(best) - _DROP * at_edge:
         best = higher
     winner = _setting(mosaic, held, best)
     ranking = sorted(tried, key=lambda s: (s != winner, -tried[s]))
@@ -161,18 +168,18 @@ def _search(
 def _confirm(
     picture: InputImage,
     p: Parameters,
-    aim: np.ndarray,
+    reference: np.ndarray,
     tried: dict[_Setting, float],
     callback: Callback | None,
 ) -> _Setting:
     """The first setting that does as well on the image as on the mosaic."""
     found: dict[_Setting, float] = {}
     # A smaller image has time for more passes, in which a cycle may show.
-    passes = min(p.max_iter, int(PASSES * most_pixels(p.phases) / aim.size))
-    # A near twin of a setting that failed would fail too.
-    unlike = (s for s in tried if not any(_are_twins(s, t) for t in found))
+    affordable = int(PASSES * most_pixels(p.phases) / reference.size)
+    # A setting close to one that failed would fail too.
+    unlike = (s for s in tried if not any(_are_close(s, t) for t in found))
     for s in islice(unlike, _CONFIRMATIONS):
-        trial = replace(p, max_iter=passes, **s._asdict())
+        trial = replace(p, max_iter=min(p.max_iter, affordable), **s._asdict())
         result = quietly(
             picture.channels,
             channel_axis=0,
@@ -180,21 +187,21 @@ def _confirm(
             callback=callback,
             **asdict(trial),
         )
-        found[s] = agreement(result, aim)
-        if found[s] > tried[s] - _CLIFF:
+        found[s] = agreement(result, reference)
+        if found[s] > tried[s] - _DROP:
             break
     return max(found, key=found.__getitem__)
 
 
-def _are_twins(a: _Setting, b: _Setting) -> bool:
+def _are_close(a: _Setting, b: _Setting) -> bool:
     """Whether no value of one is over twice that of the other."""
     return all(max(pair) <= 2 * min(pair) for pair in zip(a, b, strict=True))
 
 
-def _setting(mosaic: Mosaic, held: dict[str, float], place: _Place) -> _Setting:
-    """The values at one place of the search, with those that are ``held``."""
-    ratio, dt = place.ratio, held.get("dt", place.dt)
-    lam = place.strength / dt / (1 + _LOCAL_SHARE * ratio)
+def _setting(mosaic: Mosaic, held: dict[str, float], point: _Point) -> _Setting:
+    """The values at one point of the search, with those that are ``held``."""
+    ratio, dt = point.ratio, held.get("dt", point.dt)
+    lam = point.strength / dt / (1 + _LOCAL_VARIANCE * ratio)
     if held.get("beta"):
         lam = held["beta"] / ratio
     elif escape := mosaic.escape(1, 0, dt):

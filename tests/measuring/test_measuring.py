@@ -9,14 +9,12 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import array_shapes, arrays
 
 import lcv
-from lcv.measuring.objects import find_objects, surrounding_phase
-from lcv.measuring.outlines import feature_collection
-from lcv.measuring.table import measure
 
 
 def label_images(max_dims):
     shapes = array_shapes(min_dims=2, max_dims=max_dims, max_side=9)
-    return arrays("i1", shapes, elements=st.integers(-1, 2), fill=st.nothing())
+    drawn = arrays("i1", shapes, elements=st.integers(-1, 2), fill=st.nothing())
+    return drawn.filter(lambda labels: labels.max() >= 0)
 
 
 def twice_the_area(ring):
@@ -39,10 +37,15 @@ def exactly(image, phases=2, **options):
     )
 
 
+def result_of(labels):
+    return exactly(labels, 3, mask=labels >= 0, channel_axis=None, dt=0.1)
+
+
 @settings(max_examples=150)
 @given(label_images(2))
-def test_filling_the_outlines_gives_the_labels_back(labels):
-    outlines = feature_collection(find_objects(labels, 3, 0))
+def test_filling_the_outlines_gives_the_labels_back(drawn):
+    result = result_of(drawn)
+    labels, outlines = result.labels, result.outlines(ground=0)
     assert np.array_equal(fill(outlines, labels.shape, 0), labels.clip(0))
     for feature in outlines["features"]:
         geometry = feature["geometry"]
@@ -58,10 +61,11 @@ def test_filling_the_outlines_gives_the_labels_back(labels):
 
 
 @given(label_images(3))
-def test_the_table_agrees_with_scikit_image(labels):
+def test_the_table_agrees_with_scikit_image(drawn):
     peer = pytest.importorskip("skimage.measure")
-    image = np.random.default_rng(0).normal(size=labels.shape)
-    table = measure(find_objects(labels, 3, 1), image[None], None)
+    image = drawn + np.random.default_rng(0).normal(0, 0.1, drawn.shape)
+    result = exactly(image, 3, mask=drawn >= 0, channel_axis=None, dt=0.1)
+    labels, table = result.labels, result.measure(ground=1)
     regions = [
         (phase, region)
         for phase in (0, 2)
@@ -123,9 +127,21 @@ def test_an_image_without_objects_has_an_empty_table():
 
 def test_the_ground_surrounds_the_objects_however_large_they_are():
     labels = np.pad(np.ones((20, 20), np.int8), 1)
-    assert surrounding_phase(labels) == 0
-    assert surrounding_phase(labels[None]) == 0
-    assert surrounding_phase(np.pad(1 - labels, 3, constant_values=-1)) == 1
+    assert result_of(labels).ground == 0
+    assert result_of(labels[None]).ground == 0
+    assert result_of(np.pad(1 - labels, 3, constant_values=-1)).ground == 1
+
+
+def test_a_refusal_has_its_code():
+    plane, volume = exactly(frame_and_bar()), exactly([frame_and_bar()] * 2)
+    for code, call in {
+        "bad-value": lambda: plane.count_objects(ground=2),
+        "unit-without-spacing": lambda: plane.measure(unit="mm"),
+        "volume-outlines": volume.outlines,
+    }.items():
+        with pytest.raises(lcv.InputError) as refusal:
+            call()
+        assert refusal.value.code == code
 
 
 def test_the_hint_names_the_ground():

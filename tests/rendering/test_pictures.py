@@ -25,7 +25,6 @@ from lcv.rendering.panels import Panels
 from lcv.rendering.plots import energy_plot
 from lcv.rendering.slices import MiddleSlices
 from lcv.reproduction import phantoms
-from lcv.result import difference_and_energy
 from lcv.runs.output import panels as panel_files
 
 SQUARE = np.pad(np.ones((12, 13), np.uint8), 24)
@@ -297,14 +296,3 @@ def test_drawing_in_strips_leaves_no_seam(labels, strip, channels):
     whole = [view() for view in views]
     with mock.patch.object(display, "_STRIP", strip):
         assert np.array_equal([view() for view in views], whole)
-
-
-@pytest.mark.parametrize("beta", [0, 500])
-@pytest.mark.parametrize("method", ["paper", "descent"])
-def test_drawing_the_difference_leaves_the_energy_as_it_is(beta, method):
-    image = np.random.default_rng(0).integers(0, 256, (20, 30, 3), np.uint8)
-    drawn, other = (
-        lcv.segment(image, 4, method=method, beta=beta) for _ in range(2)
-    )
-    assert np.array_equal(difference_and_energy(drawn), other.difference)
-    assert drawn.energy_terms == other.energy_terms

@@ -17,7 +17,7 @@ from lcv.methods.auto.heat import Heat
 from lcv.methods.auto.model import Model
 from lcv.methods.auto.scene import Scene
 from lcv.methods.auto.table import MISSED
-from lcv.methods.descent.start import first_labels, is_flat
+from lcv.methods.descent.start import first_labels, label_by_value
 
 _LEFT_OUT = Message(
     "objects-left-out",
@@ -45,7 +45,8 @@ class Auto(Solver):
         self._light, self._units = model.light, scene.channels.units(x)
         self._domain, self._nearly = domain, model.nearly
         self._savings = model.savings.reshape(-1, x.size)
-        if is_flat(picture, p.phases):  # its values are its phases
+        # An image of so few values has them as its phases.
+        if label_by_value(picture.channels, p.phases) is not None:
             labels = first_labels(
                 picture, scene.channels.f.reshape(-1, x.size), p.phases, None
             )

@@ -1,5 +1,10 @@
 # SPDX-License-Identifier: BSD-3-Clause
-"""method="descent": the article's model, by steps that always converge."""
+"""method="descent": the article's model, by steps that always converge.
+
+``solver`` has the energy and the pass; read it first. K is in ``diffusion``,
+K X in ``smoothed`` and K chi in ``indicators``. ``stencil`` and ``active_set``
+only save time. docs/descent.md proves that the energy never rises.
+"""
 
 from lcv.core.method import ARTICLE_DEFAULTS, Memory, Method
 from lcv.methods.descent.solver import Descent

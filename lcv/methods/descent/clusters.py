@@ -1,5 +1,9 @@
 # SPDX-License-Identifier: BSD-3-Clause
-"""k-means on the histogram of some points: no randomness, no pixel order."""
+"""k-means on the histogram of some points.
+
+SciPy's k-means starts at random or from the order of the points. This does
+neither, as is needed for a flipped image to give the flipped result.
+"""
 
 import numpy as np
 
@@ -9,7 +13,7 @@ _CHUNK = 4 * CHUNK  # the points have few float32 coordinates, so many fit
 _MOST_AXES = 3  # more dimensions are reduced to these principal axes
 # Cells along the longest axis, by the number of axes: some thousands at most.
 _CELLS = {1: 256, 2: 28, 3: 20}
-_NO_SPAN = 1e-30  # stands in for the span of points that are all the same
+_LEAST_SPAN = 1e-30  # avoids a division by 0 when all the points are equal
 # For each new centre, this many of the clusters' widest axes are split evenly,
 _EVEN_SPLITS = 5
 # and on this many the new centre is put far out, by so many deviations.
@@ -33,19 +37,8 @@ def nearest(points: np.ndarray, centres: np.ndarray) -> np.ndarray:
     half_squares = (centres**2).sum(axis=1, keepdims=True) / 2
     labels = np.empty(points.shape[1], np.int8)
     for part in chunks(len(labels), _CHUNK):
-        labels[part] = least(half_squares - np.dot(centres, points[:, part]))
-    return labels
-
-
-def least(costs: np.ndarray) -> np.ndarray:
-    """``argmin(axis=0)`` as int8, several times faster for a few long rows."""
-    best, labels = costs[0], np.zeros(costs.shape[1], np.int8)
-    for i in range(1, len(costs)):
-        # labels[lower] = i, without a branch: i exceeds every label so far.
-        lower = costs[i] < best
-        np.maximum(labels, lower.view(np.int8) * np.int8(i), out=labels)
-        if i + 1 < len(costs):
-            best = np.minimum(best, costs[i])
+        costs = half_squares - np.dot(centres, points[:, part])
+        labels[part] = costs.argmin(axis=0)
     return labels
 
 
@@ -59,7 +52,7 @@ def _histogram(points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     low = along.min(axis=1, keepdims=True)
     span = float((along.max(axis=1) - low[:, 0]).max())
     # The farthest point falls in the middle of the last cell.
-    scale = (side - 0.5) / max(span, _NO_SPAN)
+    scale = (side - 0.5) / max(span, _LEAST_SPAN)
     strides = (side ** np.arange(len(along))).astype(points.dtype)
 
     size = side ** len(along)
@@ -90,7 +83,7 @@ def _principal_axes(points: np.ndarray) -> np.ndarray:
 def _splits(
     cells: np.ndarray, weights: np.ndarray, centres: np.ndarray
 ) -> np.ndarray:
-    """Trials (T, k + 1, D): one centre parted along an axis of its cluster.
+    """Trials (T, k + 1, D): one centre split along an axis of its cluster.
 
     An even split can miss a small, distant group, so each of the widest axes
     is also tried with the new centre far out on either side.
@@ -107,9 +100,9 @@ def _splits(
         """Both lie so many deviations from the centre, along that axis."""
         i, j = np.unravel_index(flat_index, scatter.shape)
         deviation = axes[i, :, j] * deviations[i, j]
-        parted = np.vstack([centres, centres[i] + new_by * deviation])
-        parted[i] += old_by * deviation
-        return parted
+        split = np.vstack([centres, centres[i] + new_by * deviation])
+        split[i] += old_by * deviation
+        return split
 
     widest = np.argsort(-scatter, axis=None, kind="stable")
     trials = [trial(axis, -1, 1) for axis in widest[:_EVEN_SPLITS]]
@@ -121,7 +114,7 @@ def _splits(
 def _lloyd(
     cells: np.ndarray, weights: np.ndarray, trials: np.ndarray
 ) -> np.ndarray:
-    """Run Lloyd's iteration on all trials at once; return the best end."""
+    """Run Lloyd's iteration on all trials at once; return the best result."""
     # With a last coordinate of 1, one product gives both sums and masses.
     lifted = np.vstack([cells.T, np.ones(len(cells))])
     moments = (lifted * weights).T
@@ -141,6 +134,6 @@ def _lloyd(
         if previous_masses is not None and (masses == previous_masses).all():
             break
         previous_masses = masses
-    # The scatter of a clustering falls as this rises.
+    # The largest fit has the smallest sum of squared distances.
     fit = closeness(trials).max(axis=1) @ weights
     return trials[fit.argmax()]

@@ -10,6 +10,7 @@ the article's kernel it has no negative lobes and no long tail.
 from functools import reduce
 
 import numpy as np
+import scipy  # it loads scipy.fft, which is slow, on first use
 
 from lcv.core.threads import fft_threads
 
@@ -23,34 +24,25 @@ class ReflectingDiffusion:
         dt: float,
         steps: tuple[float, ...],
         mask: np.ndarray | None = None,
+        dtype: type = float,
     ) -> None:
-        self.shape, self.dt, self.steps = shape, dt, steps
-        self._mask = mask
-        self._symbols: dict[np.dtype, np.ndarray] = {}
+        self.shape, self.dt, self.steps, self._mask = shape, dt, steps, mask
+        along_axes: list[np.ndarray] = []
+        for n, step in zip(shape, steps, strict=True):
+            xi = np.arange(n) / (2 * n)
+            xi_on_grid = np.sin(np.pi * xi) / (np.pi * step)
+            along_axes.append((dt * xi_on_grid**2).astype(dtype))
+        #: What K multiplies each cosine by.
+        self._symbol = 1 / (1 + reduce(np.add.outer, along_axes))
 
     def __call__(self, x: np.ndarray) -> np.ndarray:
-        """Return K x, flat, in the precision of ``x``, which it overwrites."""
-        from scipy import fft  # slow to import, and other methods do without
-
+        """Return K x, flat. It overwrites ``x``."""
         x = x.reshape(self.shape)
-        if x.dtype not in self._symbols:
-            self._symbols[x.dtype] = self._symbol(x.dtype)
         if self._mask is not None:
             x *= self._mask
-        x = fft.dctn(x, overwrite_x=True, workers=fft_threads(x.size))
-        x *= self._symbols[x.dtype]
-        x = fft.idctn(x, overwrite_x=True, workers=fft_threads(x.size))
+        x = scipy.fft.dctn(x, overwrite_x=True, workers=fft_threads(x.size))
+        x *= self._symbol
+        x = scipy.fft.idctn(x, overwrite_x=True, workers=fft_threads(x.size))
         if self._mask is not None:
             x *= self._mask
         return x.ravel()
-
-    def _symbol(self, dtype: np.dtype) -> np.ndarray:
-        """What K multiplies each cosine by."""
-        along_axes: list[np.ndarray] = []
-        for n, step in zip(self.shape, self.steps, strict=True):
-            xi = np.arange(n) / (2 * n)
-            xi_on_grid = np.sin(np.pi * xi) / (np.pi * step)
-            along_axes.append((self.dt * xi_on_grid**2).astype(dtype))
-        symbol = reduce(np.add.outer, along_axes)
-        symbol += 1
-        return np.reciprocal(symbol, out=symbol)

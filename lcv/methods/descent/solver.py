@@ -7,14 +7,11 @@ where F_i = |X - c_i|^2 over the weighted channels X. Since
 
     K F_i = K |X|^2 - 2 c_i . K X + |c_i|^2 K 1,
 
-the channels are smoothed only once. A pass costs about what it changes:
-``Shares`` follows K chi_i around the pixels that moved, and ``Agenda`` knows
-which pixels cannot move yet. docs/descent.md has the proof.
+the channels are smoothed only once. A pass visits only the active set, and
+updates K chi_i only around the pixels that moved.
 """
 
-import math
 from collections.abc import Iterator
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -27,57 +24,47 @@ from lcv.core.parameters import Parameters
 from lcv.core.regions import RegionSums
 from lcv.methods.descent.active_set import ActiveSet
 from lcv.methods.descent.diffusion import ReflectingDiffusion
-from lcv.methods.descent.indicators import Shares
+from lcv.methods.descent.indicators import DiffusedIndicators
 from lcv.methods.descent.noise import is_split_noise
-from lcv.methods.descent.smoothed import smooth_channels
+from lcv.methods.descent.smoothed import SmoothedChannels
 from lcv.methods.descent.start import first_labels
 from lcv.methods.descent.stencil import Stencil, radii
 
-# Bound on the error of a gain, as a share of the size of its terms. Half of
-# it is for float32, whose unit is 6e-8, and half for the stencil.
+# Bound on the error of a gain, relative to the size of its terms. Half of it
+# is for float32, whose unit is 6e-8, and half for the stencil. A pixel moves
+# only if it gains more than this bound, which is called the slack.
 _ERROR = 1e-6
-# A result has gains up to the slack, give or take an error then and another
-# now. It must not move when it is used as a start.
+# A result must not move when it is used as a start. Its gains were within the
+# slack, and each of the two runs may err by one more.
 _RESTART_SLACKS = 3
 # A stencil may miss no more of the kernel than this, however large the slack.
-_ROUGHEST = 1e-2
-# Following a move, for each pixel of the stencil's box, takes about this many
-# times as long as a transform does for each pixel of the image.
+_MOST_TOLERANCE = 1e-2
+# The time of a move for each pixel of the stencil's box, over the time of a
+# transform for each pixel of the image.
 _STENCIL_COST = 0.15
-
-
-@dataclass(frozen=True, eq=False)
-class _Moves:
-    """Flat indices of pixels, their old and new phases, and their gains."""
-
-    at: np.ndarray
-    old: np.ndarray
-    new: np.ndarray
-    gain: np.ndarray
 
 
 class Descent(Solver):
     """Any number of phases, in two or three dimensions, with a mask."""
 
     def __init__(
-        self, picture: InputImage, p: Parameters, start: np.ndarray | None
+        self, image: InputImage, p: Parameters, start: np.ndarray | None
     ) -> None:
-        self.parameters, self._image = p, picture
-        steps = p.steps(len(picture.shape))
-        self._K = ReflectingDiffusion(picture.shape, p.dt, steps, picture.mask)
-        self._data = smooth_channels(picture, p, self._K)
-        labels = first_labels(picture, self._data.averages(), p.phases, start)
-        phases = int(labels.max()) + 1
+        self.parameters, self._image = p, image
+        grid = image.shape, p.dt, p.steps(len(image.shape))
+        self._K = ReflectingDiffusion(*grid, image.mask, np.float32)
+        self._data = SmoothedChannels(image, p, self._K)
+        labels = first_labels(image, self._data.averages(), p.phases, start)
         self._labels = labels
-        self._regions = RegionSums(self._data.rows, labels, phases)
+        self._regions = RegionSums(self._data.rows, labels, labels.max() + 1)
         self._means = self._data.means(self._regions)
-        self._shares = Shares(self._K, labels, phases)
-        self._active = ActiveSet(len(labels), picture.mask, p.dt)
-        self._contact: float | None = None  # followed once it is asked for
+        self._K_chi = DiffusedIndicators(self._K, labels)
+        self._active = ActiveSet(len(labels), image.mask, p.dt)
+        self._perimeter: float | None = None  # until the energy is asked for
         self._first_slack = self._error_bound()
         self._restarted = start is not None
-        # A gain holds two shares over 2 dt, and may err by half of the slack.
-        self._tolerance = min(p.dt * self._first_slack / 2, _ROUGHEST)
+        # The stencil's error enters a gain over dt, and may be half the slack.
+        self._tolerance = min(p.dt * self._first_slack / 2, _MOST_TOLERANCE)
 
     def step(self) -> bool:
         if len(self._means) == 1:
@@ -85,10 +72,10 @@ class Descent(Solver):
         slack = max(self._error_bound(), self._first_slack)
         if self._restarted:
             slack, self._restarted = _RESTART_SLACKS * slack, False
-        moves = self._spare_last_pixels(self._wanted_moves(slack))
-        if not len(moves.at):
+        at, old, new = self._moves(slack)
+        if not len(at):
             return True
-        self._move(moves)
+        self._move(at, old, new)
         means = self._data.means(self._regions)
         self._active.means_moved(self._means, means)
         self._means = means
@@ -101,20 +88,20 @@ class Descent(Solver):
         return _ERROR * (2 * float(cost.max()) + 1 / self.parameters.dt)
 
     def _costs(self, at: np.ndarray) -> np.ndarray:
-        """K F_i - K chi_i / (2 dt) at some pixels, as the agenda's squares."""
+        """K F_i - K chi_i / (2 dt) at some pixels: the active set's e_i^2."""
         KX, K1 = self._data.at(at)
         c = self._means.astype(np.float32)
-        costs = K1 - self._shares.at(at, K1)
+        costs = K1 - self._K_chi.at(at, K1)
         costs *= np.float32(1 / (2 * self.parameters.dt))
         costs += np.dot(-2 * c, KX)
         costs += (c * c).sum(axis=1, keepdims=True) * K1
         costs += np.einsum("cn,cn->n", KX, KX) / K1
         return costs
 
-    def _wanted_moves(self, slack: float) -> _Moves:
-        """The pixels that gain more than ``slack`` in their cheapest phase."""
+    def _moves(self, slack: float) -> tuple[np.ndarray, ...]:
+        """The pixels that gain over ``slack``; their old and new phases."""
         found = []
-        for at in self._active.due():
+        for at in self._active:
             costs = self._costs(at)
             # The place of each pixel's own phase in the flattened costs.
             rows = self._labels[at].astype(np.intp)
@@ -124,64 +111,49 @@ class Descent(Solver):
             other = costs.min(axis=0)
             self._active.record(at, own, other)
             gain = own - other
-            eager = np.flatnonzero(gain > slack)
-            new = costs[:, eager].argmin(axis=0)
-            found.append((at[eager], new, gain[eager]))
+            go = np.flatnonzero(gain > slack)
+            found.append((at[go], costs[:, go].argmin(axis=0), gain[go]))
         at, new, gain = map(np.concatenate, zip(*found, strict=True))
-        return _Moves(at, self._labels[at], new.astype(np.int8), gain)
+        old, areas = self._labels[at], self._regions.areas
+        # A phase that would be emptied keeps the pixel that gains least.
+        for i in np.flatnonzero(np.bincount(old, None, len(areas)) == areas):
+            new[np.where(old == i, gain, np.inf).argmin()] = i
+        go = np.flatnonzero(new != old)
+        return at[go], old[go], new[go].astype(np.int8)
 
-    def _spare_last_pixels(self, moves: _Moves) -> _Moves:
-        """If a whole phase would leave, keep its least eager pixel in it."""
-        areas = self._regions.areas
-        leaving = np.bincount(moves.old, minlength=len(areas))
-        go = np.ones(len(moves.at), bool)
-        for i in np.flatnonzero(leaving == areas):
-            members = np.flatnonzero(moves.old == i)
-            go[members[moves.gain[members].argmin()]] = False
-        return _Moves(
-            moves.at[go], moves.old[go], moves.new[go], moves.gain[go]
-        )
-
-    def _move(self, moves: _Moves) -> None:
-        """Relabel the pixels, and renew all that depends on the labels."""
-        before = 0.0 if self._contact is None else self._attraction(moves)
-        self._labels[moves.at] = moves.new
-        self._regions.move(moves.at, moves.old, moves.new)
-        self._follow(moves)
-        if self._contact is not None:
-            # For symmetric K, <b, Kb> - <a, Ka> = <b - a, Ka + Kb>.
-            self._contact -= before + self._attraction(moves)
-
-    def _follow(self, moves: _Moves) -> None:
-        """Renew the shares, by the stencil or else by transforms."""
-        if not self._stencil_pays(len(moves.at)):
-            self._shares.transform(self._labels)
+    def _move(self, at: np.ndarray, old: np.ndarray, new: np.ndarray) -> None:
+        """Relabel the pixels, and update all that depends on the labels."""
+        before = 0.0 if self._perimeter is None else self._slope(at, old, new)
+        self._labels[at] = new
+        self._regions.move(at, old, new)
+        if self._stencil_pays(len(at)):
+            weights = self._stencil.weights
+            for part, neighbours in self._stencil.around(at):
+                self._K_chi.move(neighbours, weights, old[part], new[part])
+                self._active.pixels_moved(neighbours, weights)
+        else:
+            self._K_chi.transform(self._labels)
             self._active.many_moved()
-            return
-        weights, core = self._stencil.weights, self._stencil.core
-        for part, neighbours in self._stencil.around(moves.at):
-            old, new = moves.old[part], moves.new[part]
-            self._shares.move(neighbours, weights, old, new)
-            self._active.pixels_moved(neighbours[:, core], weights[core])
+        if self._perimeter is not None:
+            # For symmetric K, <b, Kb> - <a, Ka> = <b - a, Ka + Kb>. With eight
+            # phases, summing it afresh makes a run 1.3 times as long.
+            self._perimeter -= before + self._slope(at, old, new)
 
     def _stencil_pays(self, moved: int) -> bool:
-        box = math.prod(2 * r + 1 for r in radii(self._K, self._tolerance))
-        pixels = len(self._labels)
-        if box > pixels:  # making it would take more memory than a transform
-            return False
-        transforms = len(self._means) - 1
-        return _STENCIL_COST * box * moved < transforms * pixels
+        box = np.prod(2.0 * radii(self._K, self._tolerance) + 1)
+        pixels, transforms = len(self._labels), len(self._means) - 1
+        fits = box <= pixels  # or making it takes more memory than a transform
+        return bool(fits and _STENCIL_COST * box * moved < transforms * pixels)
 
     @cached_property
     def _stencil(self) -> Stencil:
         return Stencil(self._K, self._tolerance)
 
-    def _attraction(self, moves: _Moves) -> float:
-        """Over the moves, the new phase's share less the old one's."""
-        shares = self._shares.at(moves.at, self._data.at(moves.at)[1])
-        each = np.arange(len(moves.at))
-        pull = shares[moves.new, each] - shares[moves.old, each]
-        return float(pull.sum(dtype=float))
+    def _slope(self, at: np.ndarray, old: np.ndarray, new: np.ndarray) -> float:
+        """sum_i <change of chi_i, K chi_i>, at the present K chi_i."""
+        K_chi = self._K_chi.at(at, self._data.at(at)[1])
+        each = np.arange(len(at))
+        return float((K_chi[new, each] - K_chi[old, each]).sum(dtype=float))
 
     def labels(self) -> np.ndarray:
         return self._labels.reshape(self._K.shape).copy()
@@ -196,12 +168,12 @@ class Descent(Solver):
             )
 
     def energy(self) -> Terms:
-        if self._contact is None:
-            self._contact = self._shares.contact(self._labels)
-        scatter = self._data.scatter(self._regions)
+        if self._perimeter is None:
+            self._perimeter = self._K_chi.perimeter(self._labels)
+        residuals = self._data.residuals(self._regions)
         plain = self._data.plain
         return {
-            "fidelity": float(scatter[:plain].sum()),
-            "local": float(scatter[plain:].sum()),
-            "perimeter": max(self._contact, 0.0) / (4 * self.parameters.dt),
+            "fidelity": float(residuals[:plain].sum()),
+            "local": float(residuals[plain:].sum()),
+            "perimeter": max(self._perimeter, 0.0) / (4 * self.parameters.dt),
         }

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: BSD-3-Clause
-"""What a trial should look like, and how close it comes."""
+"""The reference labels, and the score of a trial's agreement with them."""
 
 import math
 
@@ -8,15 +8,16 @@ import numpy as np
 from lcv.api import Callback, quietly
 from lcv.core.input_image import InputImage
 from lcv.core.parameters import Parameters
+from lcv.methods import METHODS
 from lcv.result import Segmentation
 
-PASSES = 30  # a trial has taken shape by then
+PASSES = 30  # of a trial; later passes change little
 # The most pixels that are segmented at once for two phases.
 _MOST_PIXELS = 3_000_000
-# Specks cost little Dice but catch the eye. So a boundary that is e times as
-# long as the aim's costs this much more.
+# Specks cost little Dice but catch the eye. So a boundary that is longer than
+# the reference's costs this much, times the logarithm of their ratio.
 _SPECKS = 0.03
-_CYCLE = 0.06  # the cost of a run that never settles
+_CYCLE = 0.06  # the cost of a run that ends in a cycle
 
 
 def most_pixels(phases: int) -> float:
@@ -24,10 +25,13 @@ def most_pixels(phases: int) -> float:
     return _MOST_PIXELS / (phases - 1) ** 2
 
 
-def find_aim(
+def reference_labels(
     picture: InputImage, p: Parameters, callback: Callback | None
 ) -> np.ndarray:
-    """The labels of method "auto". Of a large image it sees a lattice."""
+    """The labels of the first method that estimates its own weights.
+
+    A large image is subsampled on a lattice.
+    """
     shape, mask, step = picture.shape, picture.mask, 1
     most = most_pixels(p.phases)
     while math.prod(math.ceil(n / step) for n in shape) > most:
@@ -38,7 +42,7 @@ def find_aim(
     labels = quietly(
         picture.channels[(slice(None), *lattice)],
         phases=p.phases,
-        method="auto",
+        method=next(name for name, row in METHODS.items() if row.estimates),
         color_space=p.color_space,
         channel_axis=0,
         mask=None if mask is None else mask[lattice],
@@ -51,20 +55,21 @@ def find_aim(
     return labels if mask is None else np.where(mask, labels, np.int8(-1))
 
 
-def agreement(trial: Segmentation, aim: np.ndarray) -> float:
-    """How close ``trial`` comes to ``aim``; 1 at best."""
-    dice = _matched_dice(trial.labels, aim, len(trial.areas))
-    excess = math.log((_boundary(trial.labels) + 1) / (_boundary(aim) + 1))
-    return dice - _SPECKS * max(excess, 0) - _CYCLE * (trial.status == "cycle")
+def agreement(trial: Segmentation, reference: np.ndarray) -> float:
+    """How close ``trial`` comes to ``reference``; 1 at best."""
+    dice = _matched_dice(trial.labels, reference, len(trial.areas))
+    longer = max((_boundary(trial.labels) + 1) / (_boundary(reference) + 1), 1)
+    cycled = trial.status == "cycle"
+    return dice - _SPECKS * math.log(longer) - _CYCLE * cycled
 
 
-def _matched_dice(labels: np.ndarray, aim: np.ndarray, phases: int) -> float:
+def _matched_dice(a: np.ndarray, b: np.ndarray, phases: int) -> float:
     """The mean Dice of each phase of either with its best match in the other.
 
     Each phase counts alike, so thin strokes weigh as much as their ground.
     """
-    known = (labels >= 0) & (aim >= 0)
-    pairs = labels[known].astype(int) * phases + aim[known]
+    known = (a >= 0) & (b >= 0)
+    pairs = a[known].astype(int) * phases + b[known]
     shared = np.bincount(pairs, minlength=phases**2).reshape(phases, phases)
     sizes = np.add.outer(shared.sum(axis=1), shared.sum(axis=0))
     dice = 2 * shared / np.maximum(sizes, 1)
