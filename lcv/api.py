@@ -4,7 +4,6 @@
 import inspect
 import warnings
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import replace
 from typing import Any, Literal
 
 import numpy as np
@@ -12,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from lcv.core.diagnostics import EnergyWatch, diagnose
 from lcv.core.energy import Terms
-from lcv.core.input_image import InputImage, as_plane
+from lcv.core.input_image import InputImage, per_pixel, prepare
 from lcv.core.loop import iterate
 from lcv.core.messages import option
 from lcv.core.ordering import Ordering
@@ -27,7 +26,6 @@ from lcv.methods import (
     resolve_parameters,
     use_general,
 )
-from lcv.reader.given import Given, as_labels, take_in
 from lcv.result import Segmentation
 
 Callback = Callable[[int, np.ndarray], Any]
@@ -117,6 +115,11 @@ def segment(
         Called as ``callback(n, labels)`` with the start (n = 0) and after
         each pass.
 
+    Returns
+    -------
+    Segmentation
+        Its ``labels`` have the spatial shape, and count from the darkest.
+
     Raises
     ------
     InputError
@@ -154,26 +157,29 @@ def arguments(image: ArrayLike, **options: Any) -> dict[str, Any]:
     return call.arguments
 
 
-def checked(call: Mapping[str, Any]) -> tuple[Given, Parameters]:
-    """The image and the parameters of a call, if its method takes them."""
-    given = take_in(
-        call["image"],
-        call["mask"],
-        call["channel_axis"],
-        call["color_space"],
-        call["spacing"],
-        takes_spacing=find_method(call["method"]).general,
-    )
+def checked(call: Mapping[str, Any]) -> tuple[InputImage, Parameters, Any]:
+    """The image, parameters and ``init`` of a call, if its method fits."""
+    general = find_method(call["method"]).general
+    arrays = call["image"], call["mask"], call["init"]
+    if all(x is None or type(x) is np.ndarray for x in arrays):
+        image = prepare(
+            call["image"], call["channel_axis"], call["mask"], call["spacing"]
+        )
+    else:  # Imported here, so that plain arrays need none of the reader.
+        from lcv.reader.arguments import unpack
+
+        image, call = unpack(call, general)
     options = {name: call[name] for name in OPTIONS}
-    options |= {"color_space": given.color_space, "spacing": given.spacing}
+    if image.calibration and (general or call["spacing"] is not None):
+        options["spacing"] = image.calibration.spacing
     p = resolve_parameters(**options)
-    check_support(given.picture, p, call["mask"] is not None)
-    return given, p
+    check_support(image, p, call["mask"] is not None)
+    return image, p, call["init"]
 
 
 def _segment(call: Mapping[str, Any]) -> Segmentation:
-    given, p = checked(call)
-    init, callback, notes = call["init"], call["callback"], list(given.notes)
+    image, p, init = checked(call)
+    callback = call["callback"]
     if callback is not None and not callable(callback):
         raise bad_value("callback", "a function of (n, labels)", callback)
     if p.lam == p.beta == 0 and init is None:
@@ -182,23 +188,17 @@ def _segment(call: Mapping[str, Any]) -> Segmentation:
             "raise one of them",
             code="no-data-term",
         )
-    init = as_labels(init, "init", given.source, notes)
-    start = _start(init, given.picture, p)
-    result = _run(given.picture, p, start, call["track_energy"], callback)
-    return replace(
-        result,
-        warnings=(*notes, *result.warnings),
-        calibration=given.calibration,
-    )
+    start = _start(init, image, p)
+    return _run(image, p, start, call["track_energy"], callback)
 
 
 def _start(
-    init: ArrayLike | None, picture: InputImage, p: Parameters
+    init: ArrayLike | None, image: InputImage, p: Parameters
 ) -> np.ndarray | None:
     """The caller's start as int8 labels below ``phases``; -1 is unknown."""
     if init is None:
-        return np.zeros(picture.shape, np.int8) if picture.is_constant else None
-    labels = as_plane(init, "init", picture.shape, hidden=-1)
+        return np.zeros(image.shape, np.int8) if image.is_constant else None
+    labels = per_pixel(init, "init", image.shape, hidden=-1)
     known = labels >= 0
     if not (METHODS[p.method].general or known.all()):
         raise InputError(
@@ -207,8 +207,8 @@ def _start(
             *use_general(),
             code="gaps-not-taken",
         )
-    if picture.mask is not None:
-        known &= picture.mask
+    if image.mask is not None:
+        known &= image.mask
     values = np.unique(labels[known])
     if not 1 <= len(values) <= p.phases:
         raise InputError(
@@ -223,17 +223,17 @@ def _start(
 
 @one_blas_thread()
 def _run(
-    picture: InputImage,
+    image: InputImage,
     p: Parameters,
     start: np.ndarray | None,
     track_energy: bool,
     callback: Callback | None,
 ) -> Segmentation:
-    solver = METHODS[p.method].solver(picture, p, start)
+    solver = METHODS[p.method].solver(image, p, start)
     on_board = start is None and not METHODS[p.method].general
     board = solver.labels() if on_board else None
     history: list[Terms] = []
-    ordering = Ordering(picture, solver)
+    ordering = Ordering(image, solver)
     watch = EnergyWatch(solver)
 
     def observe(n: int) -> None:
@@ -247,19 +247,21 @@ def _run(
 
     iterations, status = iterate(solver, observe)
     raw, p = solver.labels(), solver.parameters
-    phases = Ordering(picture, solver)()  # afresh: no rounding from the passes
+    phases = Ordering(image, solver)()  # afresh: no rounding from the passes
     kept = 0.0 if board is None else np.count_nonzero(raw == board) / raw.size
     terms = None
     if history:
         terms = {k: np.array([row[k] for row in history]) for k in history[0]}
+    found = diagnose(image, solver, status, phases.areas, kept, watch.rise())
     return Segmentation(
         iterations,
         status,
         terms,
         solver.illumination(),
-        diagnose(picture, solver, status, phases.areas, kept, watch.rise()),
+        (*image.notes, *found),
         phases,
-        picture,
+        image,
         p,
         solver.binary,
+        calibration=image.calibration,
     )

@@ -27,10 +27,10 @@ def flatten_alpha(
 
     Returns
     -------
-    colours : array of shape (..., C), of the same dtype
+    colors : array of shape (..., C), of the same dtype
         The channel axis stays, even when C is 1.
     background : "black", "white" or None
-        None when alpha is constant: it is then dropped, and `colours` is a
+        None when alpha is constant: it is then dropped, and `colors` is a
         view of `pixels`.
     """
     colors, alpha = pixels[..., :-1], pixels[..., -1:]

@@ -6,7 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from lcv.core.alpha import flatten_alpha
+from lcv.core.alpha import LUMA, flatten_alpha
+from lcv.core.calibration import Calibration
+from lcv.core.messages import Message, Option, option
+from lcv.core.parameters import bad_value, pixel_sizes
 from lcv.errors import InputError
 
 #: A last axis up to this long is likelier to hold channels than columns,
@@ -21,11 +24,14 @@ class InputImage:
 
     ``channels`` is (C, *shape), a read-only copy. ``mask`` is True at the
     pixels to use, or None for all of them; the others hold one used value,
-    so that they can stretch no range.
+    so that they do not widen a channel's range. ``notes`` tell the caller of
+    the choices made in reading the array.
     """
 
     channels: np.ndarray
     mask: np.ndarray | None = None
+    calibration: Calibration | None = None
+    notes: tuple[Message, ...] = ()
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -46,7 +52,7 @@ def channels_last(channels: np.ndarray) -> np.ndarray:
 def brightness(channels: np.ndarray) -> np.ndarray:
     """Reduce (C, ...) to one value: luma for colour, else the mean."""
     count = len(channels)
-    weights = (0.299, 0.587, 0.114) if count == 3 else (1 / count,) * count
+    weights = LUMA if count == 3 else np.full(count, 1 / count)
     return np.tensordot(weights, channels, 1)
 
 
@@ -57,35 +63,30 @@ def as_numbers(value: Any, name: str) -> np.ndarray:
     """
     if isinstance(value, str | bytes) or hasattr(value, "__fspath__"):
         raise InputError(
-            f"{name} must be an array, not a file name; read the file with "
-            "lcv.read_image first"
+            f"{name} must be an array, not a file name",
+            ("read the file with ", Option("lcv.read_image"), " first"),
+            code="bad-array",
         )
+    if hasattr(value, "__dask_graph__"):  # Its __array__ drops a mask.
+        value = value.compute()
     try:
-        array = _evaluated(value)
+        masked = isinstance(value, list | tuple) and any(map(np.ma.isMA, value))
+        array = np.ma.stack(value) if masked else np.asanyarray(value)
     except ValueError as error:
-        raise InputError(f"{name} is ragged; pass a regular array") from error
+        cause, cure = f"{name} is ragged", "pass a regular array"
+        raise InputError(cause, cure, code="bad-array") from error
     if array.dtype.kind not in "buif":
-        cure = "np.abs or .real" if array.dtype.kind == "c" else ".astype"
-        raise InputError(
-            f"{name} has dtype {array.dtype}; convert it to real numbers "
-            f"with {cure}"
-        )
+        how = "np.abs or .real" if array.dtype.kind == "c" else ".astype"
+        cause = f"{name} has dtype {array.dtype}"
+        cure = f"convert it to real numbers with {how}"
+        raise InputError(cause, cure, code="bad-array")
     if array.size == 0:
-        raise InputError(
-            f"{name} is empty (shape {array.shape}); it needs a pixel or more"
-        )
+        cause = f"{name} is empty (shape {array.shape})"
+        raise InputError(cause, "it needs a pixel or more", code="no-pixels")
     return array
 
 
-def _evaluated(value: Any) -> np.ndarray:
-    if hasattr(value, "__dask_graph__"):  # Its __array__ drops a mask.
-        value = value.compute()
-    if isinstance(value, list | tuple) and any(map(np.ma.isMA, value)):
-        return np.ma.stack(value)
-    return np.asanyarray(value)
-
-
-def as_plane(
+def per_pixel(
     value: Any, name: str, shape: tuple[int, ...], hidden: int = 0
 ) -> np.ndarray:
     """Return ``value`` as one finite number for each pixel of ``shape``.
@@ -95,56 +96,49 @@ def as_plane(
     array = as_numbers(value, name)
     if np.ma.is_masked(array):
         array = np.where(np.ma.getmask(array), np.int8(hidden), array)
-    array = np.asarray(array)
     if array.shape != shape:
-        in_color = array.shape[:-1] == shape
+        for_colors = "read colours with ", Option("lcv.read_labels")
         raise InputError(
-            f"{name} has shape {array.shape} but the image has {shape}; "
-            "give one value for each pixel"
-            + (", as lcv.read_labels does for colours" if in_color else "")
+            f"{name} has shape {array.shape} but the image has {shape}",
+            "give one value for each pixel",
+            *([for_colors] if array.shape[:-1] == shape else []),
+            code="mask-mismatch",
         )
     if not np.isfinite(array).all():
-        raise InputError(f"{name} holds NaN or infinity; use whole numbers")
-    return array
+        cause = f"{name} holds NaN or infinity"
+        raise InputError(cause, "use whole numbers", code="bad-array")
+    return np.asarray(array)
 
 
 def prepare(
-    image: Any,
-    channel_axis: Any,
-    mask: Any = None,
-    notes: list[str] | None = None,
+    image: Any, channel_axis: Any, mask: Any = None, spacing: Any = None
 ) -> InputImage:
-    """Return an image and its mask as an :class:`InputImage`.
-
-    What the caller should be told of it is added to ``notes``.
-    """
-    notes = [] if notes is None else notes
+    """Check these arguments of ``segment``, and copy the pixels."""
     image = as_numbers(image, "the image")
-    channels = _channels_first(np.asarray(image), channel_axis, notes)
+    channels, notes = _channels_first(np.asarray(image), channel_axis)
     shape = channels.shape[1:]
     if len(shape) not in (2, 3):
         raise InputError(
-            f"the image has the spatial shape {shape}; give 2 or 3 spatial "
-            "axes, and name any axis of channels with channel_axis"
+            f"the image has the spatial shape {shape}",
+            "give 2 or 3 spatial axes",
+            ("name an axis of channels with ", Option("channel_axis")),
+            code="bad-array",
         )
     used = np.ones(shape, bool)
     if mask is not None:
-        used &= as_plane(mask, "the mask", shape) != 0
+        used &= per_pixel(mask, "the mask", shape) != 0
         if used.all():
-            notes.append(
-                "the mask leaves nothing out; make it 0 at the pixels to "
-                "exclude"
-            )
+            cause = "the mask leaves nothing out"
+            cure = "make it 0 at the pixels to exclude"
+            notes.append(Message("mask-values", cause, cure))
     if channels.dtype.kind == "f":
         used &= np.isfinite(channels).all(axis=0)
     if np.ma.is_masked(image):
         hidden = np.ma.getmaskarray(image)
         used &= ~np.moveaxis(*_with_axis(hidden, channel_axis), 0).any(axis=0)
     if not used.any():
-        raise InputError(
-            "no pixel is left to segment: all are masked, NaN or infinite; "
-            "in a mask, True means use"
-        )
+        cause = "no pixel is left to segment: all are masked, NaN or infinite"
+        raise InputError(cause, "in a mask, True means use", code="no-pixels")
     channels = np.array(channels, channels.dtype.newbyteorder("="), order="C")
     whole = used.all()
     if not whole:
@@ -156,7 +150,9 @@ def prepare(
     ):
         channels = channels[:1].copy()
     channels.flags.writeable = False
-    return InputImage(channels, None if whole else used)
+    steps = pixel_sizes(spacing, len(shape))
+    calibration = Calibration(steps) if steps else None
+    return InputImage(channels, None if whole else used, calibration, (*notes,))
 
 
 def _with_axis(array: np.ndarray, axis: Any) -> tuple[np.ndarray, int]:
@@ -165,40 +161,39 @@ def _with_axis(array: np.ndarray, axis: Any) -> tuple[np.ndarray, int]:
         axis = -1 if array.ndim > 2 and array.shape[-1] in (1, 3, 4) else None
     if axis is None:
         return array[None], 0
-    if (
-        isinstance(axis, bool)
-        or not isinstance(axis, int | np.integer)
-        or not -array.ndim <= axis < array.ndim
-    ):
-        raise InputError(
-            f"channel_axis must be 'auto', None or one of the image's "
-            f"{array.ndim} axes, not {axis!r}"
-        )
+    whole = isinstance(axis, int | np.integer) and not isinstance(axis, bool)
+    if not (whole and -array.ndim <= axis < array.ndim):
+        wanted = f"'auto', None or one of the image's {array.ndim} axes"
+        raise bad_value("channel_axis", wanted, axis)
     return array, int(axis)
 
 
 def _channels_first(
-    array: np.ndarray, channel_axis: Any, notes: list[str]
-) -> np.ndarray:
+    array: np.ndarray, channel_axis: Any
+) -> tuple[np.ndarray, list[Message]]:
     if array.dtype == bool:
         array = array * np.uint8(255)
-    shape = array.shape
+    shape, notes = array.shape, []
     array, axis = _with_axis(array, channel_axis)
     guessed = isinstance(channel_axis, str)
     if guessed and array.shape[axis] == 4:
         array, background = flatten_alpha(array)
         if background:
-            notes.append(
+            cause = (
                 "the fourth channel was read as transparency and composited "
-                f"on {background}; pass channel_axis=-1 if it is data"
+                f"on {background}"
             )
+            cure = "pass ", option("channel_axis", -1), " if it is data"
+            notes.append(Message("transparency", cause, cure))
     elif guessed and array.ndim > len(shape) and _is_thin(shape):
-        notes.append(
-            f"the shape {shape} was read as a volume {shape[-1]} voxels wide; "
-            "pass channel_axis=-1 if these are channels, or channel_axis=None "
-            "if they are not"
+        note = Message(
+            "axes-guessed",
+            f"the shape {shape} was read as a volume {shape[-1]} voxels wide",
+            ("pass ", option("channel_axis", -1), " if these are channels"),
+            (option("channel_axis", None), " if they are not"),
         )
-    return np.moveaxis(array, axis, 0)
+        notes.append(note)
+    return np.moveaxis(array, axis, 0), notes
 
 
 def _is_thin(shape: tuple[int, ...]) -> bool:

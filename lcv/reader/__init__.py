@@ -1,24 +1,30 @@
 # SPDX-License-Identifier: BSD-3-Clause
 """Read image files at full depth, with what they say of their pixels.
 
-`formats` recognises a file by its content and hands it to one decoder (`png`,
-`pnm`, `npy`, `tiff`, `nifti`, `dicom` or `pillow`). Each decoder answers a
-`Request` with a `Raster`, and `folders` makes one from many slices. `image`
-turns a raster into a picture, and `labels` into a mask. `given` unpacks what
-a caller hands to ``segment``.
+`load` and `labels` are the front door. They hand a `Request` to `formats`,
+where each adapter answers with a `Header` and then, if asked, an `ImageFile`.
+`arguments` does as much for an image that a caller hands to ``segment``.
 """
 
 from lcv.reader.files import file_stem, natural_key
-from lcv.reader.folders import file_checksum, stack_files
-from lcv.reader.formats.detect import SUFFIXES, looks_like_image, why_unreadable
-from lcv.reader.image import ImageFile, load_image, load_stack, read_image
+from lcv.reader.formats import SUFFIXES, looks_like_image, why_unreadable
+from lcv.reader.formats.folder import file_checksum, stack_files
+from lcv.reader.image import Header, ImageFile
 from lcv.reader.labels import LabelFile, load_labels, read_labels
-from lcv.reader.pages import Page, list_pages
+from lcv.reader.load import (
+    Page,
+    list_pages,
+    load_image,
+    load_stack,
+    read_header,
+    read_image,
+)
 from lcv.reader.request import MAX_PIXELS
 
 __all__ = [
     "MAX_PIXELS",
     "SUFFIXES",
+    "Header",
     "ImageFile",
     "LabelFile",
     "Page",
@@ -30,6 +36,7 @@ __all__ = [
     "load_stack",
     "looks_like_image",
     "natural_key",
+    "read_header",
     "read_image",
     "read_labels",
     "stack_files",

@@ -5,8 +5,8 @@ The command and the library both pass such an array to ``segment``, which is
 why they agree.
 """
 
-from dataclasses import dataclass, field, replace
-from typing import Any, Literal, NamedTuple
+from dataclasses import dataclass, replace
+from typing import Any, Literal
 
 import numpy as np
 
@@ -14,49 +14,36 @@ from lcv.core.calibration import Calibration
 from lcv.core.input_image import MOST_CHANNELS
 
 
-class Source(NamedTuple):
-    """What could mislead if a file's array were taken for a mask."""
+@dataclass(frozen=True)
+class FileAxes:
+    """What the shape of an array cannot tell. The defaults tell nothing."""
 
+    channel_axis: int | Literal["auto"] | None = "auto"
+    rgb: bool = True
+    calibration: Calibration | None = None
+    # These three show when an array would mislead as a mask.
     sha256: str = ""
     reordered: bool = False  # It is as displayed, and not as stored.
     directions: tuple[float, ...] | None = None  # Of its axes in the patient.
-
-
-@dataclass(frozen=True)
-class FileAxes:
-    """What the shape of an array cannot tell.
-
-    ``lost`` says that the array was resampled since it was read, so that the
-    size of its pixels, which were not square, is unknown.
-    """
-
-    channel_axis: int | Literal["auto"] | None
-    rgb: bool
-    calibration: Calibration | None
-    lost: bool = False
-    source: Source = field(default_factory=Source)
+    #: Its pixels were not square, and it was resampled: their size is unknown.
+    spacing_lost: bool = False
+    # The layout in memory that the above describe.
+    shape: tuple[int, ...] = ()
+    strides: tuple[int, ...] = ()
 
     def are_obvious(self, shape: tuple[int, ...]) -> bool:
         """Whether ``segment`` makes the same of the bare array."""
-        if self.calibration or self.source.reordered:
+        if self.calibration or self.reordered:
             return False
         if self.channel_axis is not None:
             return self.rgb
         return len(shape) == 2 or shape[-1] > MOST_CHANNELS
 
 
-class _Origin(NamedTuple):
-    """The axes of an array, and the layout in memory that they describe."""
-
-    axes: FileAxes
-    shape: tuple[int, ...]
-    strides: list[int]
-
-
 class FilePixels(np.ndarray):
     """An ordinary array, of which :func:`axes_of` knows more."""
 
-    _origin: _Origin | None
+    _origin: FileAxes | None
 
     def __array_finalize__(self, parent: Any) -> None:
         self._origin = getattr(parent, "_origin", None)
@@ -85,7 +72,8 @@ class FilePixels(np.ndarray):
     def _remember(self, axes: FileAxes | None) -> None:
         self._origin = None
         if axes is not None:
-            self._origin = _Origin(axes, self.shape, _strides(self))
+            strides = _strides(self)
+            self._origin = replace(axes, shape=self.shape, strides=strides)
 
 
 def with_axes(pixels: np.ndarray, axes: FileAxes | None) -> np.ndarray:
@@ -99,12 +87,12 @@ def with_axes(pixels: np.ndarray, axes: FileAxes | None) -> np.ndarray:
 
 def axes_of(array: np.ndarray) -> FileAxes | None:
     """The axes of a file's array, or of a copy, crop, slice or turn of it."""
-    origin: _Origin | None = getattr(array, "_origin", None)
+    origin: FileAxes | None = getattr(array, "_origin", None)
     if origin is None:
         return None
     strides = _strides(array)
     if (array.shape, strides) == (origin.shape, origin.strides):
-        return origin.axes
+        return origin
     # Each axis of a view keeps its stride, unless pixels are skipped.
     sources = [
         origin.strides.index(stride)
@@ -116,14 +104,14 @@ def axes_of(array: np.ndarray) -> FileAxes | None:
     return _resampled(origin, array.shape)
 
 
-def _strides(array: np.ndarray) -> list[int]:
+def _strides(array: np.ndarray) -> tuple[int, ...]:
     """The steps in memory along each axis, in values."""
-    return [abs(stride) // array.itemsize for stride in array.strides]
+    return tuple(abs(stride) // array.itemsize for stride in array.strides)
 
 
-def _rearranged(origin: _Origin, sources: list[int]) -> FileAxes:
+def _rearranged(axes: FileAxes, sources: list[int]) -> FileAxes:
     """The axes of a view whose axis i is the origin's ``sources[i]``."""
-    axes, space = origin.axes, list(range(len(origin.shape)))
+    space = list(range(len(axes.shape)))
     channel_axis = axes.channel_axis
     if isinstance(axes.channel_axis, int):
         channel_axis = None
@@ -141,16 +129,15 @@ def _rearranged(origin: _Origin, sources: list[int]) -> FileAxes:
     return replace(axes, channel_axis=channel_axis, calibration=calibration)
 
 
-def _resampled(origin: _Origin, shape: tuple[int, ...]) -> FileAxes:
+def _resampled(axes: FileAxes, shape: tuple[int, ...]) -> FileAxes:
     """What may still be said of an array that skips or gathers pixels."""
-    axes, channel_axis = origin.axes, origin.axes.channel_axis
-    if len(shape) != len(origin.shape):
-        channel_axis = "auto"
-    elif isinstance(channel_axis, int):
-        no_more = shape[channel_axis] <= origin.shape[channel_axis]
-        channel_axis = channel_axis if no_more else "auto"
-    elif len(shape) == 3 and shape[-1] != origin.shape[-1]:
-        channel_axis = "auto"
+    axis = axes.channel_axis
+    if len(shape) != len(axes.shape):
+        axis = "auto"
+    elif isinstance(axis, int):
+        axis = axis if shape[axis] <= axes.shape[axis] else "auto"
+    elif len(shape) == 3 and shape[-1] != axes.shape[-1]:
+        axis = "auto"
     stretched = axes.calibration is not None and not axes.calibration.is_square
-    lost = axes.lost or stretched
-    return replace(axes, channel_axis=channel_axis, calibration=None, lost=lost)
+    lost = axes.spacing_lost or stretched
+    return replace(axes, channel_axis=axis, calibration=None, spacing_lost=lost)

@@ -10,6 +10,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO
 
+from lcv.core.messages import Message
 from lcv.errors import InputError
 
 FilePath = str | os.PathLike[str]
@@ -17,34 +18,54 @@ _BLOCK_BYTES = 2**20
 
 
 @contextmanager
+def naming(verb: str, path: FilePath) -> Iterator[None]:
+    """Let each failure in the block begin with "cannot ``verb`` ``path``"."""
+    if not isinstance(path, str | os.PathLike):
+        cause = f"expected the path of an image file, not {type(path).__name__}"
+        raise InputError(cause, code="no-file")
+    try:
+        yield
+    except (InputError, OSError, MemoryError) as error:
+        subject = f"cannot {verb} {os.fsdecode(path)!r}"
+        raise InputError(explain(error).about(subject)) from error.__cause__
+
+
+def explain(error: InputError | OSError | MemoryError) -> Message:
+    """The cause and the cure of a failure to read."""
+    if isinstance(error, InputError):
+        return error.message
+    if isinstance(error, MemoryError):
+        cause = "it does not fit in memory"
+        return Message("out-of-memory", cause, "crop or shrink it")
+    if isinstance(error, FileNotFoundError):
+        return Message("no-file", "there is no such file", "check the path")
+    cure = "check the path and its permissions"
+    return Message("no-file", f"{error.strerror}", cure)
+
+
+def open_regular(path: FilePath) -> BinaryIO:
+    """Open a regular file. Reading a pipe or a device might never end."""
+    if "\0" in os.fsdecode(path):
+        raise FileNotFoundError
+    mode = os.stat(path).st_mode
+    if stat.S_ISREG(mode):
+        return open(path, "rb")
+    cause, cure = "it is a pipe or device", "save it to a file first"
+    if stat.S_ISDIR(mode):
+        cause, cure = "it is a folder", "name an image file inside it"
+    raise InputError(cause, cure, code="no-file")
+
+
+@contextmanager
 def open_file(path: FilePath) -> Iterator[BinaryIO]:
     """Open a file; failures in the block become one line that names it."""
-    if not isinstance(path, str | os.PathLike):
-        raise InputError(
-            f"expected the path of an image file, not {type(path).__name__}"
-        )
-    name = os.fsdecode(path)
-    try:
-        if "\0" in name:
-            raise FileNotFoundError
-        status = os.stat(path)
-        if stat.S_ISDIR(status.st_mode):
-            raise InputError("it is a folder; name an image file inside it")
-        if not stat.S_ISREG(status.st_mode):
-            raise InputError("it is a pipe or device; save it to a file first")
-        with open(path, "rb") as file:
-            yield file
-        return
-    except InputError as error:
-        problem, cause = str(error), error.__cause__
-    except FileNotFoundError:
-        problem, cause = "there is no such file; check the path", None
-    except OSError as error:
-        problem = f"{error.strerror}; check the path and its permissions"
-        cause = error
-    except MemoryError:
-        problem, cause = "it does not fit in memory; crop or shrink it", None
-    raise InputError(f"cannot read {name!r}: {problem}") from cause
+    with naming("read", path), open_regular(path) as file:
+        yield file
+
+
+def is_folder(path: FilePath) -> bool:
+    """Whether this is the path of a folder, and not, say, a descriptor."""
+    return isinstance(path, str | os.PathLike) and os.path.isdir(path)
 
 
 def checksum(file: BinaryIO) -> str:
@@ -57,7 +78,18 @@ def checksum(file: BinaryIO) -> str:
 
 
 def file_stem(path: FilePath) -> str:
-    """A file's name without its extension, of which .nii.gz is one."""
+    """A file's name without its extension, of which .nii.gz is one.
+
+    Parameters
+    ----------
+    path : str or path
+        It need not exist.
+
+    Examples
+    --------
+    >>> file_stem("scans/brain.nii.gz")
+    'brain'
+    """
     path = Path(path)
     if path.name.lower().endswith(".nii.gz"):
         path = path.with_suffix("")
@@ -71,7 +103,18 @@ def split_numbers(name: str) -> tuple[list[str], list[int]]:
 
 
 def natural_key(path: FilePath) -> tuple[list[tuple[str, int]], str]:
-    """A sort key that puts s2 before s10, and disregards case."""
+    """A sort key that puts s2 before s10, and disregards case.
+
+    Parameters
+    ----------
+    path : str or path
+        It need not exist.
+
+    Examples
+    --------
+    >>> sorted(["s10.png", "S2.png"], key=natural_key)
+    ['S2.png', 's10.png']
+    """
     name = os.fsdecode(path)
     stem, suffix = os.path.splitext(name)
     words, numbers = split_numbers(stem)

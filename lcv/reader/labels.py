@@ -1,21 +1,20 @@
 # SPDX-License-Identifier: BSD-3-Clause
 """A file as a mask or a label image: one stored value per pixel."""
 
-import os
 import warnings
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from lcv.errors import InputError, SegmentationWarning
-from lcv.reader.file_axes import FileAxes, Source, with_axes
-from lcv.reader.files import FilePath, open_file
-from lcv.reader.folders import decode_folder
-from lcv.reader.formats.detect import decode
-from lcv.reader.geometry.affine import directions, is_stand_in, onto_grid
-from lcv.reader.image import ImageFile
-from lcv.reader.paint import to_labels
-from lcv.reader.raster import Raster, own_array
+from lcv.core.messages import Message
+from lcv.errors import SegmentationWarning
+from lcv.reader import formats
+from lcv.reader.file_axes import FileAxes, with_axes
+from lcv.reader.files import FilePath, is_folder, naming
+from lcv.reader.formats import folder
+from lcv.reader.formats.paint import to_labels
+from lcv.reader.geometry.affine import directions, is_placeholder, onto_grid
+from lcv.reader.image import ImageFile, own_array
 from lcv.reader.request import MAX_PIXELS, Request
 
 
@@ -24,7 +23,7 @@ class LabelFile:
     """An (H, W) or (Z, H, W) array, and the choices made in reading it."""
 
     values: np.ndarray = field(repr=False)
-    notes: tuple[str, ...]
+    notes: tuple[Message, ...]
 
 
 def load_labels(
@@ -38,36 +37,49 @@ def load_labels(
     The values are those stored, or the indices of a palette, however they
     are displayed. Colours are numbered by brightness, from a background of 0.
 
-    If ``like`` is one page or time point of its file, the same is taken from
-    a mask that has as many. If both files say where they lie in the patient,
-    the mask is laid on the grid of ``like``.
+    Parameters
+    ----------
+    path, max_pixels
+        As for `load_image`.
+    like : ImageFile, optional
+        If it is one page or time point of its file, the same is taken from a
+        mask that has as many. If both files say where they lie in the
+        patient, the mask is laid on its grid.
+
+    Raises
+    ------
+    InputError
+        As `load_image` does, and for a mask that is off the grid of ``like``.
+
+    Examples
+    --------
+    >>> np.save("red.npy", np.uint8([[[0, 0, 0], [255, 0, 0]]]))
+    >>> load_labels("red.npy").values.tolist()
+    [[0, 1]]
     """
+    read = folder.read if is_folder(path) else formats.read
     request = Request(max_pixels=max_pixels, stored=True)
     if like is not None and like.part.pages > 1:
-        first_page = _decode(path, replace(request, page=0))
-        request = _matching(request, first_page, like)
-    raster = _decode(path, request)
-    values, notes = to_labels(raster)
-    if like is not None and _can_be_placed(raster, like):
-        assert raster.affine is not None and like.affine is not None
-        try:
-            values, placing = onto_grid(
-                values, raster.affine, like.shape, like.affine
+        request = _matching(request, read(path, replace(request, page=0)), like)
+    mask = read(path, request)
+    values, notes = to_labels(mask)
+    if like is not None and _can_be_placed(mask, like):
+        assert mask.affine is not None and like.affine is not None
+        with naming("use", path):
+            values, moves = onto_grid(
+                values, mask.affine, like.shape, like.affine
             )
-        except InputError as error:
-            name = os.fsdecode(path)
-            raise InputError(f"cannot use {name!r}: {error}") from None
-        notes += placing
-    elif like is not None and like.affine is not None and raster.geometry:
-        notes.append(
+        notes += moves
+    elif like is not None and like.affine is not None and mask.geometry:
+        cause = (
             "it does not say where it lies, so its voxels are taken in the "
             "order of the image's"
         )
+        notes.append(Message("mask-position", cause))
     values = own_array(values)
-    if like is None and (cosines := directions(raster.affine)):
-        source = Source(directions=cosines)
-        values = with_axes(values, FileAxes(None, False, None, source=source))
-    return LabelFile(values, tuple(raster.notes + notes))
+    if like is None and (cosines := directions(mask.affine)):
+        values = with_axes(values, FileAxes(None, False, directions=cosines))
+    return LabelFile(values, (*mask.notes, *notes))
 
 
 def read_labels(
@@ -78,22 +90,33 @@ def read_labels(
 ) -> np.ndarray:
     """Read a mask or a start: its stored values, however they are displayed.
 
-    `load_labels` describes the options. Its notes are raised as warnings.
+    Parameters
+    ----------
+    path, like, max_pixels
+        As for `load_labels`, whose notes are raised here as warnings.
+
+    Returns
+    -------
+    array of shape (H, W) or (Z, H, W)
+
+    Raises
+    ------
+    InputError
+        As `load_labels` does.
+
+    Examples
+    --------
+    >>> np.save("mask.npy", np.eye(2, dtype=bool))
+    >>> read_labels("mask.npy").tolist()
+    [[1, 0], [0, 1]]
     """
     labels = load_labels(path, like=like, max_pixels=max_pixels)
     for note in labels.notes:
-        warnings.warn(note, SegmentationWarning, stacklevel=2)
+        warnings.warn(SegmentationWarning(note), stacklevel=2)
     return labels.values
 
 
-def _decode(path: FilePath, request: Request) -> Raster:
-    if isinstance(path, str | os.PathLike) and os.path.isdir(path):
-        return decode_folder(path, request)
-    with open_file(path) as file:
-        return decode(file, request)
-
-
-def _matching(request: Request, mask: Raster, image: ImageFile) -> Request:
+def _matching(request: Request, mask: ImageFile, image: ImageFile) -> Request:
     """The request for the part of a mask that goes with an image's."""
     has, wanted = mask.part, image.part
     if (has.frames, has.depth) == (wanted.frames, wanted.depth):
@@ -108,9 +131,9 @@ def _matching(request: Request, mask: Raster, image: ImageFile) -> Request:
     return request
 
 
-def _can_be_placed(mask: Raster, image: ImageFile) -> bool:
+def _can_be_placed(mask: ImageFile, image: ImageFile) -> bool:
     """Whether both files say where they lie."""
     if mask.affine is None or image.affine is None:
         return False
     unit_steps = np.array_equal(image.affine[:3, :3], np.eye(3))
-    return unit_steps or not is_stand_in(mask.affine)
+    return unit_steps or not is_placeholder(mask.affine)

@@ -6,6 +6,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from numbers import Integral, Real
 
+from lcv.core.messages import Flag, Message, Option, increase
+from lcv.core.parameters import bad_value
 from lcv.errors import InputError
 
 MAX_PIXELS = 100_000_000
@@ -39,9 +41,9 @@ class Request:
 
     page: int | None = None
     channel: int | None = None
+    frame: int | None = None
     stack: bool = True
     max_pixels: int = MAX_PIXELS
-    frame: int | None = None
     stored: bool = False
     in_folder: bool = False
 
@@ -50,29 +52,25 @@ class Request:
             value = getattr(self, name)
             whole = isinstance(value, Integral) and not isinstance(value, bool)
             if value is not None and not (whole and value >= 0):
-                raise InputError(
-                    f"{name} must be a whole number, counted from 0, "
-                    f"not {value!r}"
-                )
+                raise bad_value(name, "a whole number, counted from 0", value)
         if not (isinstance(self.max_pixels, Real) and self.max_pixels >= 1):
-            raise InputError(
-                f"max_pixels must be at least 1, not {self.max_pixels!r}"
-            )
+            raise bad_value("max_pixels", "at least 1", self.max_pixels)
 
     def check_size(self, shape: Sequence[int], channels: int = 1) -> None:
         """Refuse a spatial shape, (H, W) or (Z, H, W), read from a header."""
         count = math.prod(int(n) for n in shape)
         size = " x ".join(str(n) for n in reversed(shape))
         if min(*shape, channels) < 1:
-            raise InputError(
-                f"it has no pixels (its size is {size}); export it again"
-            )
+            cause = f"it has no pixels (its size is {size})"
+            raise InputError(cause, "export it again", code="no-pixels")
         if count > self.max_pixels:
             unit = "voxels" if len(shape) == 3 else "pixels"
             raise InputError(
                 f"its {size} = {count:,} {unit} exceed the limit of "
-                f"{int(self.max_pixels):,}; crop or shrink it, or raise "
-                "--max-pixels (max_pixels in Python)"
+                f"{int(self.max_pixels):,}",
+                "crop or shrink it",
+                increase("max_pixels"),
+                code="too-large",
             )
         self.check_values(count * channels)
 
@@ -80,50 +78,45 @@ class Request:
         """Refuse what takes more room than the largest RGBA image allowed."""
         if count > _RGBA_VALUES * max(self.max_pixels, MAX_PIXELS):
             raise InputError(
-                f"decoding it needs room for {count:,} values; save fewer "
-                "channels or a smaller part, or raise --max-pixels "
-                "(max_pixels in Python)"
+                f"decoding it needs room for {count:,} values",
+                "save fewer channels or a smaller part",
+                increase("max_pixels"),
+                code="too-large",
             )
 
     def choose_part(self, frames: int = 1, depth: int = 1) -> Part:
         """The frame and the slice wanted."""
         if self.frame is None and self.page is not None:
-            page = _choose("page", self.page, frames * depth)
-            frame, z = divmod(page, depth)
+            frame, z = divmod(choose("page", self.page, frames * depth), depth)
             return Part(frames, depth, frame, z)
-        frame = _choose("frame", self.frame, frames)
+        frame = choose("frame", self.frame, frames)
         if self.page is None and depth > 1:
             return Part(frames, depth, frame, z=None)
-        return Part(frames, depth, frame, _choose("page", self.page, depth))
+        return Part(frames, depth, frame, choose("page", self.page, depth))
 
-    def choose_channel(self, count: int) -> int:
-        """The index of the channel wanted, in a file that has `count`."""
-        return _choose("channel", self.channel, count)
-
-    def frame_notes(self, part: Part) -> list[str]:
-        """The notice owed to a caller who did not choose among frames."""
+    def frame_notes(self, part: Part) -> list[Message]:
+        """The note for a caller who did not choose among several frames."""
         if part.frames == 1 or (self.page, self.frame) != (None, None):
             return []
         if self.stored:
-            return [f"frame 0 of {part.frames} is used"]
-        what, flag = (
-            ("volume", "frame") if part.depth > 1 else ("frame", "page")
-        )
-        note = (
-            f"{what} 0 of {part.frames} is used; --{flag} N chooses another, "
-            "and --each-page runs them all"
-        )
-        if part.may_be_volume:
-            note += "; --method descent or auto takes them as one volume"
-        return [note]
+            return [Message("part-chosen", f"frame 0 of {part.frames} is used")]
+        what, key = ("volume", "frame") if part.depth > 1 else ("frame", "page")
+        cures = [
+            ("choose another with ", Option(key)),
+            ("run them all with ", Flag("each_page")),
+        ]
+        if part.may_be_volume:  # A run's method sets ``stack``.
+            general = Flag("method", ("descent", "auto"))
+            cures.append(("take them as one volume with ", general))
+        cause = f"{what} 0 of {part.frames} is used"
+        return [Message("part-chosen", cause, *cures)]
 
 
-def _choose(name: str, index: int | None, count: int) -> int:
-    if index is not None and index >= count:
-        cure = (
-            f"choose --{name} from 0 to {count - 1}"
-            if count > 1
-            else f"it has only {name} 0, so leave out --{name}"
-        )
-        raise InputError(f"it has no {name} {index}; {cure}")
-    return int(index or 0)
+def choose(name: str, index: int | None, count: int) -> int:
+    """The page, frame or channel wanted, of the ``count`` that a file has."""
+    if index is None or index < count:
+        return int(index or 0)
+    cure = "choose ", Option(name), f" from 0 to {count - 1}"
+    if count == 1:
+        cure = f"it has only {name} 0, so leave out ", Option(name), ""
+    raise InputError(f"it has no {name} {index}", cure, code="no-such-part")

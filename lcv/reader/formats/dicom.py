@@ -4,6 +4,7 @@
 No message quotes a file's text, dates or identifiers.
 """
 
+import os
 from typing import Any, BinaryIO
 
 import numpy as np
@@ -11,108 +12,91 @@ import pydicom
 from pydicom.pixels import apply_color_lut, apply_modality_lut, get_decoder
 from pydicom.uid import UID, ExplicitVRLittleEndian, ImplicitVRLittleEndian
 
+from lcv.core.messages import Flag, Message
 from lcv.errors import InputError
-from lcv.reader.geometry.slices import (
-    Plane,
-    arrange,
-    attribute,
-    lone,
-    read_plane,
-)
-from lcv.reader.raster import DamagedError, Raster
+from lcv.reader.formats import NO_PICTURE, Opened
+from lcv.reader.formats.samples import DamagedError, invert, masked, unsupported
+from lcv.reader.geometry import slices
+from lcv.reader.image import Header, ImageFile
 from lcv.reader.request import Request
 
 _PIXEL_DATA = ("PixelData", "FloatPixelData", "DoubleFloatPixelData")
-_PLUGINS = "pip install python-gdcm (or pylibjpeg[all])"
+_CURES = "pip install python-gdcm (or pylibjpeg[all])", "export it uncompressed"
 
 
-def decode(file: BinaryIO, request: Request) -> Raster:
-    """Read a picture, or the frames of one file as a volume or a series."""
+def open_image(file: BinaryIO, request: Request) -> Opened:
+    """Open a picture, or the frames of one file as a volume or a series."""
+    tags = _read_tags(file)
+    count = int(tags.get("NumberOfFrames") or 1)
+    if not 0 < count <= file.seek(0, os.SEEK_END):  # A byte a frame at least.
+        raise DamagedError("it holds fewer frames than it declares")
+    places = [slices.read_slice(tags, frame) for frame in range(count)]
+    volume, notes = None, []
+    try:
+        if len({place.position for place in places}) > 1:  # Else it is a film.
+            volume = slices.arrange(places)
+    except InputError as error:
+        cause = "its frames are not taken as a volume, since "
+        why = error.message
+        notes.append(Message(why.code, (cause, why.cause), *why.cures))
+    part = request.choose_part(*((1, count) if volume else (count, 1)))
+    shape: tuple[int, ...] = (int(tags.Rows), int(tags.Columns))
+    if volume and part.z is None:
+        layout, frames, shape = volume, volume.order, (count, *shape)
+    else:
+        frames = [volume.order[part.z or 0] if volume else part.frame]
+        layout = slices.single(places[frames[0]])
+    if tags.get("BurnedInAnnotation") == "YES":
+        cause = (
+            "it declares text drawn into its pixels, which the pictures of "
+            "the result will show"
+        )
+        cure = "check them before you share them"
+        notes.append(Message("burned-in-text", cause, cure))
+    model = tags.PhotometricInterpretation
+
+    def read() -> ImageFile:
+        dataset = _read_all(file)
+        values, padding = zip(
+            *(_read_frame(dataset, frame, request.stored) for frame in frames),
+            strict=True,
+        )
+        pixels = np.stack(values).reshape(*shape, -1)
+        return ImageFile(
+            masked(pixels, np.stack(padding).reshape(*shape, 1)),
+            rgb=pixels.shape[-1] == 3,
+            reordered=model == "MONOCHROME1",
+            calibration=layout.calibration,
+            geometry=layout.geometry,
+            notes=(*notes, *layout.notes),
+        )
+
+    return Header(shape, 1 if "MONOCHROME" in model else 3, part), read
+
+
+def locate(file: BinaryIO) -> slices.Slice:
+    """Where the first picture of a file lies, without reading its pixels."""
+    return slices.read_slice(_read_tags(file), 0)
+
+
+def _read_tags(file: BinaryIO) -> Any:
+    """All but the pixels. Refuses an index, a report or the like."""
+    tags = pydicom.dcmread(file, force=True, stop_before_pixels=True)
+    # A picture cut short has no size either, but its class gives it away.
+    kind = tags.file_meta.get("MediaStorageSOPClassUID")
+    kind = UID(kind or tags.get("SOPClassUID", ""))
+    if kind and "Image" not in kind.name and "Rows" not in tags:
+        folder = "their folder with ", Flag("stack")
+        raise InputError(NO_PICTURE, "name a slice", folder, code="no-pixels")
+    return tags
+
+
+def _read_all(file: BinaryIO) -> Any:
+    """The data set with its pixels, if an installed decoder reads them."""
+    file.seek(0)
     dataset = pydicom.dcmread(file, force=True)
     if not any(name in dataset for name in _PIXEL_DATA):
-        if _is_document(dataset):
-            raise InputError(
-                "it is a DICOM file with no picture, such as an index or "
-                "report; name a slice, or their folder with --stack"
-            )
         raise DamagedError("the pixel data is missing")
-    _check_syntax(dataset)
-    plane = (int(dataset.Rows), int(dataset.Columns))
-    request.check_size(plane)
-    count = int(dataset.get("NumberOfFrames") or 1)
-    request.check_values(count)
-    if count > file.tell():  # No frame is smaller than a byte.
-        raise DamagedError("it holds fewer frames than it declares")
-
-    planes = [read_plane(dataset, frame) for frame in range(count)]
-    notes = []
-    try:
-        layout = arrange(planes) if _are_slices(planes) else None
-    except InputError as error:
-        layout = None
-        notes.append(f"its frames are not taken as a volume, since {error}")
-    if layout is None:
-        part = request.choose_part(frames=count)
-        frames = [part.frame]
-    else:
-        part = request.choose_part(depth=count)
-        frames = layout.order if part.z is None else [layout.order[part.z]]
-    if layout is None or part.z is not None:
-        layout = lone(planes[frames[0]])
-    else:
-        request.check_size((count, *plane))
-
-    read = [_read_frame(dataset, frame, request.stored) for frame in frames]
-    samples = np.stack([values for values, _ in read])
-    missing = np.stack([padding for _, padding in read])
-    if part.z is not None:
-        samples, missing = samples[0], missing[0]
-    if dataset.get("BurnedInAnnotation") == "YES":
-        notes.append(
-            "it declares text drawn into its pixels, which the pictures of "
-            "the result will show; check them before you share them"
-        )
-    return Raster(
-        samples,
-        rgb=samples.shape[-1] == 3,
-        missing=missing,
-        reordered=dataset.PhotometricInterpretation == "MONOCHROME1",
-        calibration=layout.calibration,
-        geometry=layout.geometry,
-        part=part,
-        notes=notes + layout.notes,
-    )
-
-
-def is_document(file: BinaryIO) -> bool:
-    """Whether a file is an index, a report or the like, with no picture."""
-    return _is_document(_read_header(file))
-
-
-def describe_slice(file: BinaryIO) -> Plane:
-    """Where the first picture of a file lies, without reading its pixels."""
-    return read_plane(_read_header(file), 0)
-
-
-def _read_header(file: BinaryIO) -> Any:
-    return pydicom.dcmread(file, force=True, stop_before_pixels=True)
-
-
-def _is_document(dataset: Any) -> bool:
-    # A picture cut short has no size either, but its class gives it away.
-    kind = dataset.file_meta.get("MediaStorageSOPClassUID")
-    kind = UID(kind or dataset.get("SOPClassUID", ""))
-    known = bool(kind) and "Image" not in kind.name
-    return known and "Rows" not in dataset
-
-
-def _are_slices(planes: list[Plane]) -> bool:
-    """Whether the frames of a file lie in several places, unlike a film's."""
-    return len({plane.position for plane in planes}) > 1
-
-
-def _check_syntax(dataset: Any) -> None:
-    """Refuse a compression that no installed decoder reads."""
     if "TransferSyntaxUID" not in dataset.file_meta:  # A bare data set.
         implicit, _ = dataset.original_encoding
         dataset.file_meta.TransferSyntaxUID = (
@@ -122,14 +106,12 @@ def _check_syntax(dataset: Any) -> None:
     try:
         decoder = get_decoder(syntax)
     except NotImplementedError:
-        raise InputError(
-            "its DICOM transfer syntax is not read; export it uncompressed"
-        ) from None
+        cause = "its DICOM transfer syntax is not read"
+        raise unsupported(cause, "export it uncompressed") from None
     if not decoder.is_available:
-        raise InputError(
-            f"its compression ({syntax.name}) needs a decoder: {_PLUGINS}, "
-            "or export it uncompressed"
-        )
+        cause = f"its compression ({syntax.name}) needs a decoder"
+        raise InputError(cause, *_CURES, code="needs-extra")
+    return dataset
 
 
 def _read_frame(
@@ -139,10 +121,8 @@ def _read_frame(
     try:
         values = pydicom.pixels.pixel_array(dataset, index=frame)
     except RuntimeError:  # Each of pydicom's decoders has failed.
-        raise InputError(
-            "its compressed pixels are damaged, or need another decoder: "
-            f"{_PLUGINS}, or export it uncompressed"
-        ) from None
+        cause = "its compressed pixels are damaged, or need another decoder"
+        raise InputError(cause, *_CURES, code="damaged") from None
     values = np.atleast_3d(values)
     padding = _padding(dataset, values[..., :1])
     model = dataset.PhotometricInterpretation
@@ -150,8 +130,10 @@ def _read_frame(
         return values, padding
     if model == "PALETTE COLOR":
         return apply_color_lut(values[..., 0], dataset)[..., :3], padding
-    if model == "MONOCHROME1":
-        values = _inverted(values, dataset)
+    if model == "MONOCHROME1" and values.dtype.kind == "f":
+        values = -values
+    elif model == "MONOCHROME1":  # Within the stored range, as ITK does.
+        values = invert(values, 2**dataset.BitsStored - 1)
     return _rescaled(values, dataset, frame), padding
 
 
@@ -167,23 +149,15 @@ def _padding(dataset: Any, values: np.ndarray) -> np.ndarray:
     return (values >= low) & (values <= high)
 
 
-def _inverted(values: np.ndarray, dataset: Any) -> np.ndarray:
-    """Exchange the two ends of the stored range, as ITK does."""
-    if values.dtype.kind == "f":
-        return -values
-    if values.dtype.kind == "i":
-        return -1 - values
-    return values.dtype.type(2**dataset.BitsStored - 1) - values
-
-
 def _rescaled(values: np.ndarray, dataset: Any, frame: int) -> np.ndarray:
     """Stored values in the modality's units, such as Hounsfield's."""
     if dataset.get("ModalityLUTSequence"):
         return apply_modality_lut(values, dataset)
     group = "PixelValueTransformationSequence"
-    slope = attribute(dataset, frame, group, "RescaleSlope")
+    slope = slices.attribute(dataset, frame, group, "RescaleSlope")
     slope = float(slope or dataset.get("DoseGridScaling") or 1)
-    intercept = float(attribute(dataset, frame, group, "RescaleIntercept") or 0)
+    intercept = slices.attribute(dataset, frame, group, "RescaleIntercept")
+    intercept = float(intercept or 0)
     if (slope, intercept) == (1, 0):
         return values
     scaled = values.astype(np.float64) * slope + intercept

@@ -13,10 +13,10 @@ import numpy as np
 from numpy.lib.recfunctions import structured_to_unstructured
 
 from lcv.core.calibration import Calibration
-from lcv.reader.formats.detect import GZIP
-from lcv.reader.formats.quiet import logged_errors
+from lcv.reader.formats import GZIP, Opened
+from lcv.reader.formats.samples import check_dtype
 from lcv.reader.geometry.affine import Geometry, shifted
-from lcv.reader.raster import Raster, check_dtype
+from lcv.reader.image import Header, ImageFile
 from lcv.reader.request import Part, Request
 
 # By the codes of metre, millimetre and micron. No unit means millimetres.
@@ -27,53 +27,47 @@ _GEOMETRY_FIELDS = (
     *("qoffset_x", "qoffset_y", "qoffset_z"),
     *("sform_code", "srow_x", "srow_y", "srow_z"),
 )
-_SPACE, _TIME = 3, 3  # Three axes of space, then time, then channels.
+_SPACE = 3  # Three axes of space, then time, then channels.
 _SPACE_UNIT_CODES = 8  # The unit of time is added in multiples of 8.
 _FLOAT32_ROUNDING = 1e-4  # Relative, after a rotation.
 _SCALING_ERROR = 0.01  # Whole numbers stored with a slope come back inexact.
 _BLOCK_BYTES = 2**20
 
 
-def decode(file: BinaryIO, request: Request) -> Raster:
-    """Read one volume or slice, scaled by the header's slope and intercept."""
+def open_image(file: BinaryIO, request: Request) -> Opened:
+    """Open one volume or slice, to be scaled by the slope and intercept."""
     zipped = file.read(len(GZIP)) == GZIP
     file.seek(0)
     stream: Any = gzip.GzipFile(fileobj=file) if zipped else file
-    with logged_errors("nibabel.global"):
-        image = _open(stream)
-        shape = (*image.shape, 1, 1, 1)
-        width, height, depth, frames = shape[: _TIME + 1]
-        channels = math.prod(shape[_TIME + 1 :])
-        if 0 in shape:
-            request.check_size(shape[:_SPACE])
-        part = request.choose_part(frames, depth)
-        space = (depth, height, width) if part.z is None else (height, width)
-        request.check_size(space, channels)
-        samples = _read_samples(image, part).reshape(*space, -1)
-        # gzip verifies its checksum only at the end of the stream.
-        while zipped and stream.read(_BLOCK_BYTES):
-            pass
-    if request.stored and samples.dtype.kind == "f":
-        whole = np.rint(samples)
-        if np.allclose(samples, whole, rtol=0, atol=_SCALING_ERROR):
-            samples = whole
-    color = image.get_data_dtype().names is not None
-    return Raster(
-        samples,
-        rgb=color,
-        alpha=color and samples.shape[-1] == 4,
-        calibration=_calibration(image, len(space)),
-        geometry=_geometry(image, part.z or 0),
-        part=part,
-    )
-
-
-def _open(stream: Any) -> Any:
     second = stream.read(8).endswith(b"n+2\0")
     stream.seek(0)
     kind = nibabel.Nifti2Image if second else nibabel.Nifti1Image
-    files = kind.make_file_map({"image": stream})
-    return kind.from_file_map(files, mmap=False)
+    scan = kind.from_file_map(kind.make_file_map({"image": stream}), mmap=False)
+    width, height, depth, frames, *channels = (*scan.shape, 1, 1, 1)
+    if 0 in scan.shape:
+        request.check_size(scan.shape)
+    part = request.choose_part(frames, depth)
+    space = (depth, height, width) if part.z is None else (height, width)
+    color = scan.get_data_dtype().names is not None
+
+    def read() -> ImageFile:
+        pixels = _read_samples(scan, part).reshape(*space, -1)
+        # gzip verifies its checksum only at the end of the stream.
+        while zipped and stream.read(_BLOCK_BYTES):
+            pass
+        if request.stored and pixels.dtype.kind == "f":
+            whole = np.rint(pixels)
+            if np.allclose(pixels, whole, rtol=0, atol=_SCALING_ERROR):
+                pixels = whole
+        return ImageFile(
+            pixels,
+            rgb=color,
+            alpha=color and pixels.shape[-1] == 4,
+            calibration=_calibration(scan, len(space)),
+            geometry=_geometry(scan, part.z or 0),
+        )
+
+    return Header(space, 3 if color else math.prod(channels), part), read
 
 
 def _read_samples(image: Any, part: Part) -> np.ndarray:
@@ -85,11 +79,9 @@ def _read_samples(image: Any, part: Part) -> np.ndarray:
     frame = slice(part.frame, part.frame + 1)
     index = (slice(None), slice(None), z, frame)[: len(image.shape)]
     values = np.asarray(image.dataobj[index])
+    space = values.shape
     if stored.names is not None:
         values = structured_to_unstructured(values)
-        space = values.shape[:-1]
-    else:
-        space = values.shape
     if values.dtype.kind == "f" and stored.itemsize <= 2:
         values = values.astype(np.float32)  # Ample for 16 scaled bits.
     values = values.reshape(*(*space, 1, 1)[:_SPACE], -1)

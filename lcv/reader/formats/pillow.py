@@ -4,14 +4,25 @@
 import importlib
 import math
 import struct
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
 from typing import Any, BinaryIO
 
 import numpy as np
 from PIL import Image
 
+from lcv.core.messages import Message
 from lcv.errors import InputError
-from lcv.reader.palette import from_palette
-from lcv.reader.raster import Raster, cmyk_to_rgb, merge_grey
+from lcv.reader.formats import Opened
+from lcv.reader.formats.palette import from_palette
+from lcv.reader.formats.samples import (
+    ORIENTATION,
+    cmyk_to_rgb,
+    merge_grey,
+    upright,
+)
+from lcv.reader.image import Header, ImageFile, noted
 from lcv.reader.request import Request
 
 PLUGINS = {
@@ -21,7 +32,6 @@ PLUGINS = {
     b"RI": "WebP",
     b"\x89P": "Png",
 }
-ORIENTATION = 0x0112
 _DESCRIPTION = 270  # A tag of a TIFF.
 GREY_MODES = ("1", "L", "LA", "La")
 _OS2_HEADER_BYTES = 12  # Its BMP header gives the size in shorter fields.
@@ -29,42 +39,51 @@ _VP8_SIDES = 2**14  # WebP gives a side in 14 bits,
 _VP8X_SIDES = 2**24  # or in 24 if the file is extended.
 
 
-def decode(file: BinaryIO, request: Request) -> Raster:
-    """Read one frame, as a viewer would have drawn it."""
-    head = file.read(32)
+@contextmanager
+def _pillows_limit() -> Iterator[None]:
+    try:
+        yield
+    except Image.DecompressionBombError as error:
+        cause = "it is over Pillow's own, fixed limit on pixels for this format"
+        cures = "shrink it", "convert it to PNG or TIFF"
+        raise InputError(cause, *cures, code="too-large") from error
+
+
+@_pillows_limit()
+def open_image(file: BinaryIO, request: Request) -> Opened:
+    """Open one frame, to be read as a viewer would have drawn it."""
+    head = file.read(34)
     file.seek(0)
     plugin = PLUGINS[head[:2]]
     # These two plugins may allocate their canvas as soon as they open.
     if plugin == "WebP":
-        request.check_size(_webp_shape(head), channels=3)
+        request.check_size(_webp_shape(head))
     elif plugin == "Gif":
         width, height = struct.unpack("<6x2H", head[:10])
-        request.check_size((height or 1, width or 1), channels=3)
-    try:
-        with open_plugin(plugin, file) as image:
-            request.check_size(image.size[::-1], len(image.getbands()))
-            part = request.choose_part(getattr(image, "n_frames", 1))
-            for frame in range(1, part.frame + 1):
-                image.seek(frame)
-                request.check_size(image.size[::-1])  # A GIF can grow.
-            if plugin == "Bmp" and image.mode in ("1", "L"):
-                raster = _grey_bitmap(image, file, head)
-            else:
-                raster = to_raster(image, request.stored)
-            raster.dpi = _dpi(image)
-            raster.turn_upright(exif_orientation(image.info.get("exif", b"")))
-    except Image.DecompressionBombError as error:
-        raise InputError(
-            "it is over Pillow's own, fixed limit on pixels for this format; "
-            "shrink it, or convert it to PNG or TIFF"
-        ) from error
-    raster.part = part
-    if request.stored and plugin == "Jpeg":
-        raster.notes.append(
-            "JPEG adds faint values around each edge, and they count as "
-            "labels; save it as PNG"
-        )
-    return raster
+        request.check_size((height or 1, width or 1))
+    opened = open_plugin(plugin, file)
+    part = request.choose_part(getattr(opened, "n_frames", 1))
+    grey = opened.mode in GREY_MODES and part.frame == 0
+
+    @_pillows_limit()
+    def read() -> ImageFile:
+        for frame in range(1, part.frame + 1):
+            opened.seek(frame)
+            request.check_size(opened.size[::-1])  # A GIF can grow.
+        image = _grey_bitmap(opened, file, head) if plugin == "Bmp" else None
+        image = image or convert(opened, request.stored)
+        if request.stored and plugin == "Jpeg":
+            cause = (
+                "JPEG adds faint values around each edge, and they count as "
+                "labels"
+            )
+            image = noted(
+                image, Message("mask-values", cause, "save it as PNG")
+            )
+        orientation = exif_orientation(opened.info.get("exif"))
+        return upright(replace(image, dpi=_dpi(opened)), orientation)
+
+    return Header(opened.size[::-1], 1 if grey else 3, part), read
 
 
 def open_plugin(plugin: str, file: BinaryIO) -> Any:
@@ -73,7 +92,7 @@ def open_plugin(plugin: str, file: BinaryIO) -> Any:
     return getattr(module, f"{plugin}ImageFile")(file)
 
 
-def exif_orientation(block: bytes) -> object:
+def exif_orientation(block: bytes | None) -> object:
     """The orientation in an EXIF block, or None."""
     if not block:
         return None
@@ -85,17 +104,16 @@ def exif_orientation(block: bytes) -> object:
         return None
 
 
-def to_raster(image: Any, stored: bool = False) -> Raster:
+def convert(image: Any, stored: bool = False) -> ImageFile:
     """The samples of a Pillow image in any mode."""
     if image.mode == "CMYK":
-        return Raster(cmyk_to_rgb(np.asarray(image), 255), rgb=True)
+        return ImageFile(cmyk_to_rgb(np.asarray(image), 255), rgb=True)
     if image.mode in ("P", "PA"):
-        return _palette_raster(image, stored)
-    if image.mode == "F" or image.mode.startswith("I"):  # Deep grey.
-        return Raster(np.atleast_3d(np.asarray(image)))
-    if image.mode == "1" and not image.has_transparency_data:
-        return Raster(np.atleast_3d(np.asarray(image)))
+        return _from_palette(image, stored)
     alpha = image.has_transparency_data
+    deep = image.mode == "F" or image.mode.startswith("I")
+    if deep or (image.mode == "1" and not alpha):
+        return ImageFile(np.atleast_3d(np.asarray(image)))
     mode = "L" if image.mode in GREY_MODES else "RGB"
     mode += "A" if alpha else ""
     converted = image if image.mode == mode else image.convert(mode)
@@ -104,10 +122,10 @@ def to_raster(image: Any, stored: bool = False) -> Raster:
         # Pillow draws the later frames of a grey animation in colour.
         colors = merge_grey(samples[..., :3])
         samples = np.concatenate([colors, samples[..., 3:]], axis=-1)
-    return Raster(samples, rgb=samples.shape[-1] > 2, alpha=alpha)
+    return ImageFile(samples, rgb=samples.shape[-1] > 2, alpha=alpha)
 
 
-def _palette_raster(image: Any, stored: bool) -> Raster:
+def _from_palette(image: Any, stored: bool) -> ImageFile:
     indices = np.atleast_3d(np.asarray(image))[..., 0]
     # As in viewers, an index beyond the palette is black.
     palette = np.zeros((256, 3), np.uint8)
@@ -130,24 +148,26 @@ def _dpi(image: Any) -> tuple[float, float] | None:
     return (y, x) if 0 < x < math.inf and 0 < y < math.inf else None
 
 
-def _grey_bitmap(image: Any, file: BinaryIO, head: bytes) -> Raster:
-    """Read a BMP whose palette is black and white, or the ramp 0, 1, 2...
+def _grey_bitmap(image: Any, file: BinaryIO, head: bytes) -> ImageFile | None:
+    """Read a plain BMP whose palette is black and white, or 0, 1, 2...
 
     Pillow takes the first for one bit a pixel and the second for eight,
     whatever the header says.
     """
-    codec, _, offset, arguments = image.tile[0]
-    if codec != "raw":
-        return to_raster(image)
-    header_bytes = head[14]
-    bits = head[24] if header_bytes == _OS2_HEADER_BYTES else head[28]
-    rawmode = "P" if bits == 8 else f"P;{bits}"
+    if image.mode not in ("1", "L") or image.info["compression"]:
+        return None
+    offset, header_bytes = struct.unpack("<10x2I", head[:18])
+    os2 = header_bytes == _OS2_HEADER_BYTES
+    bits = head[24] if os2 else head[28]
+    if offset <= 14 + header_bytes:  # Some writers leave out the palette.
+        offset = file.tell()
+    stride = 4 * math.ceil(image.width * bits / 32)
+    row_order = 1 if head[25] == 0xFF and not os2 else -1  # A negative height.
     file.seek(offset)
-    indices = Image.frombytes(
-        "P", image.size, file.read(), "raw", rawmode, *arguments[1:]
-    )
+    layout = "P" if bits == 8 else f"P;{bits}", stride, row_order
+    indices = Image.frombytes("P", image.size, file.read(), "raw", *layout)
     samples = np.asarray(indices)[..., None]
-    return Raster(samples != 0 if image.mode == "1" else samples)
+    return ImageFile(samples != 0 if image.mode == "1" else samples)
 
 
 def _webp_shape(head: bytes) -> tuple[int, int]:

@@ -1,63 +1,64 @@
 # SPDX-License-Identifier: BSD-3-Clause
 """A caller's Pillow image, with what Pillow leaves undone of its file."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from lcv.core.messages import Message, Option
 from lcv.errors import InputError
-from lcv.reader.formats.pillow import exif_orientation, to_raster
-from lcv.reader.formats.tiff.color import MIN_IS_WHITE, PHOTOMETRIC_TAG, invert
-from lcv.reader.formats.tiff.no_data import GDAL_NODATA, marked
-from lcv.reader.raster import Raster
+from lcv.reader.formats import samples
+from lcv.reader.formats.pillow import convert, exif_orientation
+from lcv.reader.image import ImageFile, noted
 
 _TURNED = range(2, 9)  # The orientations other than upright.
 _BITS_TAG, _SAMPLE_FORMAT_TAG = 258, 339
+_MIN_IS_WHITE = 0
 _UNSIGNED, _SIGNED = 1, 2  # Sample formats.
 # The samples that Pillow holds with the wrong sign, by mode, format and bits.
 _TRUE_TYPES = {("L", _SIGNED, 8): np.int8, ("I", _UNSIGNED, 32): np.uint32}
 
 
-def from_memory(image: Any, stored: bool = False) -> Raster:
-    """What the file of a caller's Pillow image would give."""
-    cut = _is_cut_to_bytes(image)
-    _load(image)
-    if 0 in image.size:
-        raise InputError("the image is empty; it needs a pixel or more")
-    raster = to_raster(image, stored)
-    if hasattr(image, "tag_v2"):
-        _apply_tiff_tags(raster, image, stored)
-    if cut:
-        raster.notes.append(
-            "Pillow keeps 8 of the file's 16 bits; lcv.read_image keeps all"
-        )
-    orientation = exif_orientation(image.info.get("exif", b""))
+def from_memory(given: Any, stored: bool) -> ImageFile:
+    """What an adapter would give for the file of a caller's Pillow image."""
+    notes = []
+    if _is_cut_to_bytes(given):
+        cause = "Pillow keeps 8 of the file's 16 bits"
+        instead = Option("lcv.read_image"), " keeps all"
+        notes.append(Message("bits-lost", cause, instead))
+    _load(given)
+    if 0 in given.size:
+        cure = "it needs a pixel or more"
+        raise InputError("the image is empty", cure, code="no-pixels")
+    image = convert(given, stored)
+    if hasattr(given, "tag_v2"):
+        image = _apply_tiff_tags(image, given, stored)
+    orientation = exif_orientation(given.info.get("exif"))
     if orientation in _TURNED:
-        raster.turn_upright(orientation)
-        raster.notes.append("it is turned upright, as its EXIF data asks")
-    if (frames := getattr(image, "n_frames", 1)) > 1:
-        raster.notes.append(
-            f"only frame {image.tell()} of the Pillow image's {frames} is used"
-        )
-    return raster
+        cause = "it is turned upright, as its EXIF data asks"
+        notes.append(Message("turned", cause))
+    if (count := getattr(given, "n_frames", 1)) > 1:
+        cause = f"only frame {given.tell()} of the Pillow image's {count}"
+        notes.append(Message("part-chosen", f"{cause} is used"))
+    return noted(samples.upright(image, orientation), *notes)
 
 
-def _apply_tiff_tags(raster: Raster, image: Any, stored: bool) -> None:
+def _apply_tiff_tags(image: ImageFile, given: Any, stored: bool) -> ImageFile:
     """Pillow ignores no-data, some signs, and min-is-white beyond 8 bits."""
-    tags, bits = image.tag_v2, _tiff_bits(image)
+    tags, bits, pixels = given.tag_v2, _tiff_bits(given), image.pixels
     sample_format = tags.get(_SAMPLE_FORMAT_TAG, (_UNSIGNED,))[0]
-    if true_type := _TRUE_TYPES.get((image.mode, sample_format, bits)):
-        raster.samples = raster.samples.view(true_type)
-    as_stored = raster.samples
-    if image.mode == "P":
-        as_stored = np.atleast_3d(np.asarray(image))
-    if tags.get(PHOTOMETRIC_TAG) == MIN_IS_WHITE:
-        if image.mode in ("1", "L"):  # Pillow has inverted these.
-            as_stored, displayed = ~raster.samples, raster.samples
+    if true_type := _TRUE_TYPES.get((given.mode, sample_format, bits)):
+        pixels = pixels.view(true_type)
+    raw = np.atleast_3d(np.asarray(given)) if given.mode == "P" else pixels
+    if tags.get(samples.PHOTOMETRIC) == _MIN_IS_WHITE:
+        if given.mode in ("1", "L"):  # Pillow has inverted these.
+            raw, displayed = ~pixels, pixels
         else:
-            displayed = invert(as_stored, 2**bits - 1)
-        raster.samples = as_stored if stored else displayed
-    raster.missing = marked(as_stored, raster, tags.get(GDAL_NODATA))
+            displayed = samples.invert(raw, 2**bits - 1)
+        pixels = raw if stored else displayed
+    missing = samples.no_data(raw, image, tags.get(samples.GDAL_NODATA))
+    return replace(image, pixels=samples.masked(pixels, missing))
 
 
 def _tiff_bits(image: Any) -> int:
@@ -81,8 +82,9 @@ def _load(image: Any) -> None:
         image.load()
     except (OSError, ValueError, AssertionError) as error:
         raise InputError(
-            "Pillow cannot load the image; check that its file is whole, and "
-            "keep it open"
+            "Pillow cannot load the image",
+            "check that its file is whole, and keep it open",
+            code="damaged",
         ) from error
     finally:
         if name:

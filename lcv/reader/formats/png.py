@@ -7,17 +7,24 @@ filters, which needs compiled code to be quick, is left to Pillow.
 """
 
 import math
+import os
 import struct
 import zlib
+from dataclasses import replace
 from typing import BinaryIO
 
 import numpy as np
 from PIL import Image
 
-from lcv.errors import InputError
-from lcv.reader.formats import pillow
-from lcv.reader.palette import from_palette
-from lcv.reader.raster import DamagedError, Raster, widen_to_bytes
+from lcv.reader.formats import Opened, pillow
+from lcv.reader.formats.palette import from_palette
+from lcv.reader.formats.samples import (
+    DamagedError,
+    unsupported,
+    upright,
+    widen_to_bytes,
+)
+from lcv.reader.image import Header, ImageFile
 from lcv.reader.request import Request
 
 GREY, RGB, PALETTE, GREY_ALPHA, RGBA = 0, 2, 3, 4, 6
@@ -41,67 +48,60 @@ PER_METRE = 1  # The unit of a pHYs chunk that gives more than a ratio.
 METRES_PER_INCH = 0.0254
 
 
-def decode(file: BinaryIO, request: Request) -> Raster:
-    """Read a still PNG, or one frame of an animated one."""
-    header = file.read(HEADER.size).ljust(HEADER.size, b"\0")
-    name, width, height, bits, kind, interlaced = HEADER.unpack(header)
+def open_image(file: BinaryIO, request: Request) -> Opened:
+    """Open a still PNG, or one frame of an animated one."""
+    head = file.read(HEADER.size).ljust(HEADER.size, b"\0")
+    name, width, height, bits, kind, interlaced = HEADER.unpack(head)
     if name != b"IHDR":
         raise DamagedError("the header is missing")
-    request.check_size((height, width), 1 if kind in (GREY, GREY_ALPHA) else 3)
-    file.seek(SIGNATURE_BYTES)
-    chunks = _read_chunks(file.read())
     if kind not in CHANNELS or bits not in (1, 2, 4, 8, 16):
         raise DamagedError(f"colour type {kind} at {bits} bits")
-
     frames = 1
-    if b"acTL" in chunks:
+    if b"acTL" in (before := _read_chunks(file, until=b"IDAT")):
         # The still picture is a page too when it is not the first frame.
-        names = list(chunks)
-        apart = b"fcTL" not in names[: names.index(b"IDAT")]
-        frames = int.from_bytes(chunks[b"acTL"][:4], "big") + apart
+        apart = b"fcTL" not in before
+        frames = int.from_bytes(before[b"acTL"][:4], "big") + apart
     part = request.choose_part(frames)
-    if part.frame > 0:
-        if bits == 16:
-            raise InputError(
-                "only frame 0 of a 16-bit animation can be read in full; "
-                "save the frame as a file of its own"
-            )
-        file.seek(0)
-        return pillow.decode(file, request)
 
-    samples = _read_samples(
-        chunks.pop(b"IDAT"), (width, height), CHANNELS[kind], bits, interlaced
-    )
-    raster = _interpret(samples, kind, bits, chunks, request.stored)
-    raster.part = part
-    raster.dpi = _dpi(chunks.get(b"pHYs", b""))
-    if b"eXIf" in chunks:
-        raster.turn_upright(pillow.exif_orientation(chunks[b"eXIf"]))
-    return raster
+    def read() -> ImageFile:
+        chunks = _read_chunks(file, until=b"IEND")
+        if part.frame and bits == 16:
+            cause = "only frame 0 of a 16-bit animation can be read in full"
+            raise unsupported(cause, "save the frame as a file of its own")
+        if part.frame:
+            file.seek(0)
+            return pillow.open_image(file, request)[1]()
+        size, count = (width, height), CHANNELS[kind]
+        samples = _unpack(chunks.pop(b"IDAT"), size, count, bits, interlaced)
+        image = _interpret(samples, kind, bits, chunks, request.stored)
+        image = replace(image, dpi=_dpi(chunks.get(b"pHYs", b"")))
+        return upright(image, pillow.exif_orientation(chunks.get(b"eXIf")))
+
+    channels = 1 if kind in (GREY, GREY_ALPHA) else 3
+    return Header((height, width), channels, part), read
 
 
-def _read_chunks(data: bytes) -> dict[bytes, bytes]:
-    """The content of the chunks by name, joined where a name repeats."""
-    view, start = memoryview(data), 0
-    parts: dict[bytes, list[memoryview]] = {}
-    while b"IEND" not in parts:
+def _read_chunks(file: BinaryIO, until: bytes) -> dict[bytes, bytes]:
+    """The chunks before ``until``, by name; joined where a name repeats."""
+    end = file.seek(0, os.SEEK_END)
+    file.seek(SIGNATURE_BYTES)
+    parts: dict[bytes, list[bytes]] = {}
+    while True:
         # Four bytes each of length and name, the content, and four of CRC.
-        length = int.from_bytes(view[start : start + 4], "big")
-        end = start + 8 + length
-        if end + 4 > len(view):
+        length, name = int.from_bytes(file.read(4), "big"), file.read(4)
+        if file.tell() + length + 4 > end:
             raise DamagedError("the data ends early")
-        stored = int.from_bytes(view[end : end + 4], "big")
-        if zlib.crc32(view[start + 4 : end]) != stored:
+        if name == until:
+            return {name: b"".join(pieces) for name, pieces in parts.items()}
+        content, crc = file.read(length), int.from_bytes(file.read(4), "big")
+        if zlib.crc32(content, zlib.crc32(name)) != crc:
             raise DamagedError("a checksum is wrong")
-        name = data[start + 4 : start + 8]
-        parts.setdefault(name, []).append(view[start + 8 : end])
-        start = end + 4
-    if b"IDAT" not in parts:
-        raise DamagedError("the pixel data is missing")
-    return {name: b"".join(pieces) for name, pieces in parts.items()}
+        if name == b"IEND":
+            raise DamagedError("the pixel data is missing")
+        parts.setdefault(name, []).append(content)
 
 
-def _read_samples(
+def _unpack(
     data: bytes,
     size: tuple[int, int],
     channels: int,
@@ -150,11 +150,11 @@ def _interpret(
     bits: int,
     chunks: dict[bytes, bytes],
     stored: bool,
-) -> Raster:
+) -> ImageFile:
     """Apply the palette and the tRNS chunk."""
     full = 2**bits - 1
     if kind in (GREY_ALPHA, RGBA):
-        return Raster(samples, rgb=kind == RGBA, alpha=True, opaque=full)
+        return ImageFile(samples, rgb=kind == RGBA, alpha=True, opaque=full)
     transparency = chunks.get(b"tRNS")
     alpha = None
     if kind == PALETTE:
@@ -170,11 +170,11 @@ def _interpret(
     if bits < 8 and not stored:
         samples = widen_to_bytes(samples, bits)
     if alpha is None:
-        return Raster(samples, rgb=kind == RGB)
+        return ImageFile(samples, rgb=kind == RGB)
     if samples.dtype != bool:
         alpha = alpha.astype(samples.dtype) * max(full, 255)
     samples = np.concatenate([samples, alpha], axis=-1)
-    return Raster(samples, rgb=kind == RGB, alpha=True)
+    return ImageFile(samples, rgb=kind == RGB, alpha=True)
 
 
 def _dpi(chunk: bytes) -> tuple[float, float] | None:

@@ -1,5 +1,8 @@
 # SPDX-License-Identifier: BSD-3-Clause
-"""PBM, PGM and PPM, which Pillow would rescale or cut to 8 bits."""
+"""PBM, PGM and PPM, read here because Pillow rescales their values.
+
+It also cuts 16-bit colour to 8 bits.
+"""
 
 import math
 import re
@@ -7,27 +10,34 @@ from typing import BinaryIO
 
 import numpy as np
 
-from lcv.reader.raster import DamagedError, Raster
+from lcv.core.messages import Message
+from lcv.reader.formats import Opened
+from lcv.reader.formats.samples import DamagedError
+from lcv.reader.image import Header, ImageFile
 from lcv.reader.request import Request
 
 # The digit after the P, for the plain form and for the binary one.
-BITMAP, COLOUR = (1, 4), (3, 6)
+BITMAP, COLOR = (1, 4), (3, 6)
 PLAIN = (1, 2, 3)
 _LONGEST_NUMBER = 20  # Digits; no size needs more.
 
 
-def decode(file: BinaryIO, request: Request) -> Raster:
-    """Read the samples as they are stored, whatever the declared maximum."""
+def open_image(file: BinaryIO, request: Request) -> Opened:
+    """Open the first image of a file."""
     kind = int(file.read(2)[1:])
-    bitmap = kind in BITMAP
-    channels = 3 if kind in COLOUR else 1
     width, height = _header_number(file), _header_number(file)
-    top = 1 if bitmap else _header_number(file)
+    top = 1 if kind in BITMAP else _header_number(file)
     if not 0 < top < 65536:
         raise DamagedError(f"the maximum value is given as {top}")
-    request.check_size((height, width), channels)
-    request.choose_part()
+    channels = 3 if kind in COLOR else 1
+    header = Header((height, width), channels, request.choose_part())
+    return header, lambda: _read(file, header, kind, top)
 
+
+def _read(file: BinaryIO, header: Header, kind: int, top: int) -> ImageFile:
+    """The samples as they are stored, whatever the declared maximum."""
+    (height, width), channels = header.shape, header.channels
+    bitmap = kind in BITMAP
     dtype = np.dtype("u1" if top < 256 else ">u2")
     count = height * width * channels
     notes = []
@@ -42,10 +52,9 @@ def decode(file: BinaryIO, request: Request) -> Raster:
             rows = values.reshape(height, row)
             values = np.unpackbits(rows, axis=1, count=width)
         if re.match(rb"P[1-6]\s", rest):
-            notes.append(
-                "only the first image in the file is used; save another as "
-                "a file of its own to segment it"
-            )
+            cause = "only the first image in the file is used"
+            cure = "save another as a file of its own to segment it"
+            notes.append(Message("part-chosen", cause, cure))
         elif rest:
             raise DamagedError("there is more data than the header declares")
     if values.size != count:
@@ -54,9 +63,8 @@ def decode(file: BinaryIO, request: Request) -> Raster:
         raise DamagedError(f"a value exceeds the declared maximum of {top}")
     # In a bitmap 1 is black, and programs write a mask's True as white.
     samples = values == 0 if bitmap else values.astype(dtype)
-    return Raster(
-        samples.reshape(height, width, channels), rgb=channels == 3, notes=notes
-    )
+    pixels = samples.reshape(height, width, channels)
+    return ImageFile(pixels, rgb=channels == 3, notes=tuple(notes))
 
 
 def _header_number(file: BinaryIO) -> int:

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from lcv.core.messages import Message
 from lcv.errors import InputError
 
 # In voxels. Headers round positions, but a real shift is far larger.
@@ -33,14 +34,14 @@ def shifted(affine: np.ndarray, slices: int) -> np.ndarray:
 
 
 def directions(affine: np.ndarray | None) -> tuple[float, ...] | None:
-    """The cosines of the axes; None if the affine is absent or a stand-in."""
-    if affine is None or is_stand_in(affine):
+    """The cosines of the axes; None for no affine, or a placeholder."""
+    if affine is None or is_placeholder(affine):
         return None
     axes = affine[:3, :3]
     return tuple((axes / np.linalg.norm(axes, axis=0)).ravel().tolist())
 
 
-def is_stand_in(affine: np.ndarray) -> bool:
+def is_placeholder(affine: np.ndarray) -> bool:
     """Scripts save the identity when they have no affine at hand."""
     return np.array_equal(affine, np.eye(4))
 
@@ -50,7 +51,7 @@ def onto_grid(
     affine: np.ndarray,
     shape: tuple[int, ...],
     target: np.ndarray,
-) -> tuple[np.ndarray, list[str]]:
+) -> tuple[np.ndarray, list[Message]]:
     """Lay a mask on the grid of an image, with notes on what that took.
 
     The mask's axes may be exchanged, reversed or cropped. Its voxels must
@@ -67,8 +68,10 @@ def onto_grid(
     one_to_one = (strides.sum(axis=0) == np.greater(sizes, 1)).all()
     if error.max() > _SAME_PLACE or not one_to_one:
         raise InputError(
-            "its voxels do not coincide with the image's; resample it to the "
-            "image's grid, with nearest-neighbour interpolation"
+            "its voxels do not coincide with the image's",
+            "resample it to the image's grid, with nearest-neighbour "
+            "interpolation",
+            code="mask-mismatch",
         )
 
     grid = np.indices(sizes, sparse=True)
@@ -80,10 +83,9 @@ def onto_grid(
         inside &= (along >= 0) & (along < length)
         index.append(np.clip(along, 0, length - 1))
     if not inside.any():
-        raise InputError(
-            "it lies wholly outside the image; check that it was drawn on "
-            "this scan"
-        )
+        cure = "check that it was drawn on this scan"
+        cause = "it lies wholly outside the image"
+        raise InputError(cause, cure, code="mask-mismatch")
     laid = np.where(inside, source[tuple(index)], values.dtype.type(0))
 
     notes = []
@@ -94,4 +96,4 @@ def onto_grid(
             f"by its position it covers {inside.mean():.1%} of the image, "
             "and the rest is taken as 0"
         )
-    return laid.T.reshape(shape), notes
+    return laid.T.reshape(shape), [Message("mask-position", x) for x in notes]

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from lcv.core.calibration import Calibration
+from lcv.core.messages import Clause, Message
 from lcv.errors import InputError
 from lcv.reader.geometry.affine import Geometry
 
@@ -15,14 +16,14 @@ Numbers = tuple[float, ...]
 # DICOM counts to the patient's left and back, NIfTI to the right and front.
 _LPS_TO_RAS = np.diag([-1.0, -1.0, 1.0, 1.0])
 _ROUNDING = 1e-3  # Of a cosine, or of a length in millimetres.
-# In steps. Positions rounded to 0.1 mm stay within it, and a gap cannot.
+# As a fraction of a step. Rounding to 0.1 mm gives less, a lost slice more.
 _UNEVEN = 0.2
 _NOTABLE_TILT = 1.0  # Degrees.
 
 
 @dataclass(frozen=True)
-class Plane:
-    """What places one slice. A field is None if the file lacks it."""
+class Slice:
+    """The tags that place a slice. A field is None if the file lacks it."""
 
     series: str | None = field(repr=False)
     number: int | None
@@ -39,7 +40,12 @@ class Layout:
     order: list[int]
     calibration: Calibration | None = None
     geometry: Geometry | None = None
-    notes: list[str] = field(default_factory=list)
+    notes: tuple[Message, ...] = ()
+
+
+def not_a_volume(cause: str, *cures: Clause) -> InputError:
+    """The error for slices that cannot be stacked."""
+    return InputError(cause, *cures, code="not-a-volume")
 
 
 def attribute(dataset: Any, frame: int, group: str, name: str) -> Any:
@@ -53,7 +59,7 @@ def attribute(dataset: Any, frame: int, group: str, name: str) -> Any:
     return dataset.get(name)
 
 
-def read_plane(dataset: Any, frame: int) -> Plane:
+def read_slice(dataset: Any, frame: int) -> Slice:
     """The place of one frame of a data set."""
 
     def numbers(group: str, name: str, count: int) -> Numbers | None:
@@ -79,7 +85,7 @@ def read_plane(dataset: Any, frame: int) -> Plane:
         distance = float(offsets[frame]) - float(offsets[0])
         position = tuple(position + distance * _normal(cosines))
     number = numbers("", "InstanceNumber", 1)
-    return Plane(
+    return Slice(
         series=dataset.get("SeriesInstanceUID"),
         number=int(number[0]) if number else None,
         position=position,
@@ -89,56 +95,57 @@ def read_plane(dataset: Any, frame: int) -> Plane:
     )
 
 
-def lone(plane: Plane) -> Layout:
+def single(one: Slice) -> Layout:
     """The grid of a single slice."""
-    if plane.spacing is None:
+    if one.spacing is None:
         return Layout([0])
     geometry = None
-    if plane.position and plane.orientation:
-        step = _normal(plane.orientation) * (plane.thickness or 1)
-        geometry = _geometry(plane, step)
-    return Layout([0], Calibration(plane.spacing, "mm"), geometry)
+    if one.position and one.orientation:
+        step = _normal(one.orientation) * (one.thickness or 1)
+        geometry = _geometry(one, step)
+    return Layout([0], Calibration(one.spacing, "mm"), geometry)
 
 
-def arrange(planes: list[Plane]) -> Layout:
+def arrange(slices: list[Slice]) -> Layout:
     """Order slices along their normal; refuse any that are not one volume."""
-    first = planes[0]
-    if (count := len({plane.series for plane in planes})) > 1:
-        raise InputError(
-            f"the slices belong to {count} different series; put each series "
-            "in a folder of its own"
+    first = slices[0]
+    if (count := len({one.series for one in slices})) > 1:
+        raise not_a_volume(
+            f"the slices belong to {count} different series",
+            "put each series in a folder of its own",
         )
     for name in ("orientation", "spacing"):
-        if not all(_agree(plane, first, name) for plane in planes):
-            raise InputError(
-                f"the slices differ in {name}; keep those of one scan, "
-                "without its localiser"
+        if not all(_agree(one, first, name) for one in slices):
+            raise not_a_volume(
+                f"the slices differ in {name}",
+                "keep those of one scan, without its localiser",
             )
-    if not (first.orientation and all(plane.position for plane in planes)):
-        return _by_number(planes)
+    if not (first.orientation and all(one.position for one in slices)):
+        return _by_number(slices)
 
     normal = _normal(first.orientation)
-    positions = np.array([plane.position for plane in planes])
+    positions = np.array([one.position for one in slices])
     order = np.argsort(positions @ normal, kind="stable").tolist()
     positions = positions[order]
-    step = (positions[-1] - positions[0]) / (len(planes) - 1)
+    step = (positions[-1] - positions[0]) / (len(slices) - 1)
     _check_even(positions, step, normal)
     depth = float(step @ normal)
-    notes = []
+    notes: tuple[Message, ...] = ()
     tilt = math.degrees(math.atan2(math.hypot(*np.cross(step, normal)), depth))
     if tilt > _NOTABLE_TILT:
-        notes.append(
+        cause = (
             f"the slices are tilted by {tilt:.0f} degrees, and are stacked "
             "as they are; only labels.nii.gz records the shear"
         )
+        notes = (Message("slices-tilted", cause),)
     if first.spacing is None:
         return Layout(order, notes=notes)
     calibration = Calibration((round(depth, 6), *first.spacing), "mm")
-    return Layout(order, calibration, _geometry(planes[order[0]], step), notes)
+    return Layout(order, calibration, _geometry(slices[order[0]], step), notes)
 
 
-def _agree(plane: Plane, other: Plane, name: str) -> bool:
-    ours, theirs = getattr(plane, name), getattr(other, name)
+def _agree(one: Slice, other: Slice, name: str) -> bool:
+    ours, theirs = getattr(one, name), getattr(other, name)
     if ours is None or theirs is None:
         return ours is theirs
     return np.allclose(ours, theirs, rtol=0, atol=_ROUNDING)
@@ -149,35 +156,41 @@ def _check_even(
 ) -> None:
     gaps = np.diff(positions @ normal)
     if gaps.min() < _ROUNDING:
-        raise InputError(
+        raise not_a_volume(
             "several slices lie at one position, as copies, echoes or time "
-            "points do; keep one slice for each position"
+            "points do",
+            "keep one slice for each position",
         )
     even = positions[0] + np.arange(len(positions))[:, None] * step
     drift = np.linalg.norm(positions - even, axis=1).max()
     if max(np.ptp(gaps) / 2, drift) > _UNEVEN * gaps.min():
-        raise InputError(
+        raise not_a_volume(
             f"the slices are unevenly placed, from {gaps.min():.3g} to "
             f"{gaps.max():.3g} mm apart, with the widest gap after slice "
-            f"{gaps.argmax()}; add the missing ones, or keep an even run"
+            f"{gaps.argmax()}",
+            "add the missing ones",
+            "keep an even run",
         )
 
 
-def _by_number(planes: list[Plane]) -> Layout:
+def _by_number(slices: list[Slice]) -> Layout:
     """Order slices that give no position, as secondary captures may."""
-    numbers = [plane.number for plane in planes if plane.number is not None]
-    if len(numbers) < len(planes) or (np.diff(sorted(numbers)) != 1).any():
-        raise InputError(
+    numbers = [one.number for one in slices if one.number is not None]
+    if len(numbers) < len(slices) or (np.diff(sorted(numbers)) != 1).any():
+        raise not_a_volume(
             "the slices have neither positions nor consecutive instance "
-            "numbers; add the missing ones, or export the series again"
+            "numbers",
+            "add the missing ones",
+            "export the series again",
         )
-    first, calibration = planes[0], None
+    first, calibration = slices[0], None
     if first.spacing and first.thickness:
         calibration = Calibration((first.thickness, *first.spacing), "mm")
     elif first.spacing:
         calibration = Calibration(first.spacing, "mm").with_depth()
     note = "the slices give no position, so their instance numbers order them"
-    return Layout(np.argsort(numbers).tolist(), calibration, notes=[note])
+    notes = (Message("slice-order", note),)
+    return Layout(np.argsort(numbers).tolist(), calibration, notes=notes)
 
 
 def _normal(cosines: Numbers) -> np.ndarray:
@@ -185,7 +198,7 @@ def _normal(cosines: Numbers) -> np.ndarray:
     return normal / np.linalg.norm(normal)
 
 
-def _geometry(first: Plane, step: np.ndarray) -> Geometry:
+def _geometry(first: Slice, step: np.ndarray) -> Geometry:
     assert first.spacing and first.orientation and first.position
     height, width = first.spacing
     affine = np.eye(4)

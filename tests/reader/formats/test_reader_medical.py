@@ -18,8 +18,7 @@ from medical_makers import (
 
 import lcv
 from lcv.errors import InputError
-from lcv.reader import list_pages, load_image, load_labels, load_stack
-from lcv.reader.formats import detect as formats
+from lcv.reader import formats, list_pages, load_image, load_labels, load_stack
 
 VOLUME = noise((5, 6, 7), "u2", bits=12)
 SCAN = blocks((8, 20, 24), "u2")

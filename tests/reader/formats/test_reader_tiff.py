@@ -18,7 +18,7 @@ from hypothesis import strategies as st
 from PIL import Image
 
 from lcv.reader import load_image, read_image
-from lcv.reader.formats.tiff import samples as tiff_pages
+from lcv.reader.formats.tiff import decompress
 
 sides = st.integers(1, 35)
 dtypes = st.sampled_from(["u1", "i1", "u2", "i2", "u4", "i4", "f2", "f4", "f8"])
@@ -34,7 +34,7 @@ def path(tmp_path_factory):
 def either_way(request):
     with pytest.MonkeyPatch.context() as patch:
         if request.param == "no imagecodecs":
-            patch.setattr(tiff_pages, "_has_imagecodecs", lambda: False)
+            patch.setattr(decompress, "_has_imagecodecs", lambda: False)
         yield
 
 
@@ -107,7 +107,7 @@ def test_jpeg_compression(either_way, path, mode):
 
 
 def test_missing_codec_names_the_install_command(path, monkeypatch):
-    monkeypatch.setattr(tiff_pages, "_has_imagecodecs", lambda: False)
+    monkeypatch.setattr(decompress, "_has_imagecodecs", lambda: False)
     path.write_bytes(tiff_bytes(b"1234", (2, 2, 1), 8, tags={259: 34712}))
     message = refusal(path)
     assert "JPEG2000" in message and "pip install imagecodecs" in message

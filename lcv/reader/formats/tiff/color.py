@@ -1,35 +1,40 @@
 # SPDX-License-Identifier: BSD-3-Clause
 """Turn the stored samples of a TIFF into grey, colour or channels."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from lcv.core.alpha import bands
-from lcv.errors import InputError
-from lcv.reader.palette import from_palette, is_ramp
-from lcv.reader.raster import (
+from lcv.core.messages import Message
+from lcv.reader.formats.palette import from_palette, is_ramp
+from lcv.reader.formats.samples import (
+    PHOTOMETRIC,
     DamagedError,
-    Raster,
     check_dtype,
     cmyk_to_rgb,
+    invert,
+    unsupported,
     widen_to_bytes,
 )
+from lcv.reader.image import ImageFile
 
 MIN_IS_WHITE, MIN_IS_BLACK, RGB, PALETTE, CMYK, YCBCR = 0, 1, 2, 3, 5, 6
-COLOURS = {
-    MIN_IS_WHITE: 1,
-    MIN_IS_BLACK: 1,
-    RGB: 3,
-    PALETTE: 1,
-    CMYK: 4,
-    YCBCR: 3,
-}
+COLORS = {MIN_IS_WHITE: 1, MIN_IS_BLACK: 1, PALETTE: 1}
+COLORS |= {RGB: 3, YCBCR: 3, CMYK: 4}
 PREMULTIPLIED, STRAIGHT = 1, 2
-PHOTOMETRIC_TAG, INK_SET_TAG = 262, 332
 INTERLEAVED = 1  # A planar configuration.
 CMYK_INKS = 1  # An ink set.
 JPEG = (6, 7, 33007, 34892)
+_MIRRORED = (
+    "the file declares its minimum to be white, so its values are mirrored "
+    "within their range"
+)
+_INVERTED = (
+    "it has an inverting look-up table and is read as displayed, so each "
+    "value is the complement of the stored one"
+)
 
 
 def is_grey(page: Any) -> bool:
@@ -42,28 +47,18 @@ def is_grey(page: Any) -> bool:
 
 def check_color(page: Any) -> None:
     """Refuse, before decoding, samples that `interpret` would get wrong."""
-    if not _known_depth(page.dtype, page.bitspersample):
-        raise InputError(
-            f"its samples of {page.bitspersample} bits are not read; export "
-            "it with 8, 16 or 32 bits a sample"
-        )
+    bits, kind = page.bitspersample, page.photometric
+    if not _known_depth(page.dtype, bits):
+        cure = "export it with 8, 16 or 32 bits a sample"
+        raise unsupported(f"its samples of {bits} bits are not read", cure)
     check_dtype(page.dtype)
-    kind = page.photometric
     # Only the JPEG decoder turns YCbCr into RGB.
     from_jpeg = page.compression in JPEG and page.planarconfig == INTERLEAVED
-    if (
-        kind not in COLOURS
-        or (kind == YCBCR and not from_jpeg)
-        or (
-            kind == CMYK
-            and page.tags.valueof(INK_SET_TAG, CMYK_INKS) != CMYK_INKS
-        )
-    ):
-        raise InputError(
-            f"its colour model ({getattr(kind, 'name', kind)}) is not read; "
-            "export it as RGB or grey"
-        )
-    if page.samplesperpixel < COLOURS[kind]:
+    odd_inks = kind == CMYK and page.tags.valueof("InkSet", 1) != CMYK_INKS
+    if kind not in COLORS or odd_inks or (kind == YCBCR and not from_jpeg):
+        cause = f"its colour model ({getattr(kind, 'name', kind)}) is not read"
+        raise unsupported(cause, "export it as RGB or grey")
+    if page.samplesperpixel < COLORS[kind]:
         raise DamagedError("it has too few samples for its colour model")
     if kind == PALETTE and page.dtype.kind == "f":
         raise DamagedError("its palette indices are not whole numbers")
@@ -78,7 +73,7 @@ def _known_depth(dtype: np.dtype | None, bits: object) -> bool:
     return dtype.kind in "bu" and bits < 16
 
 
-def interpret(samples: np.ndarray, page: Any, stored: bool) -> Raster:
+def interpret(samples: np.ndarray, page: Any, stored: bool) -> ImageFile:
     """Interpret ([Z,] H, W, C, S) samples: C channels of S samples each."""
     bits = page.bitspersample
     kind = _color_model(page, samples.shape[-2], stored)
@@ -86,7 +81,7 @@ def interpret(samples: np.ndarray, page: Any, stored: bool) -> Raster:
     narrow = 1 < bits < 8 and samples.dtype.kind == "u"
     if narrow and kind != PALETTE and not stored:
         samples, full = widen_to_bytes(samples, bits), 255
-    colors, extras = np.split(samples, [COLOURS[kind]], axis=-1)
+    colors, extras = np.split(samples, [COLORS[kind]], axis=-1)
 
     alpha = None
     if found := _find_alpha(page, kind, extras):
@@ -100,37 +95,31 @@ def interpret(samples: np.ndarray, page: Any, stored: bool) -> Raster:
     if kind == MIN_IS_WHITE:
         colors = invert(colors, full)
         if colors.dtype.kind == "f":
-            notes.append(
-                "the file declares its minimum to be white, so its values "
-                "are mirrored within their range"
-            )
+            notes.append(Message("display-values", _MIRRORED))
         elif page.parent.is_imagej:
-            notes.append(
-                "it has an inverting look-up table and is read as displayed, "
-                "so each value is the complement of the stored one"
-            )
+            notes.append(Message("display-values", _INVERTED))
     elif kind == CMYK:
         colors = cmyk_to_rgb(colors, full)
     elif kind == PALETTE:
         looked_up = _look_up(colors[..., 0, 0], page, stored)
-        colors, notes = looked_up.samples[..., None, :], looked_up.notes
+        colors, notes = looked_up.pixels[..., None, :], [*looked_up.notes]
         reordered = looked_up.reordered
         if alpha is not None:
-            share = alpha / full
+            opacity = alpha / full
             full = np.iinfo(colors.dtype).max
-            alpha = np.rint(share * full).astype(colors.dtype)
+            alpha = np.rint(opacity * full).astype(colors.dtype)
 
     rgb = colors.shape[-2:] == (1, 3)
     padding = rgb and (extras.size == 0 or (extras == extras.flat[0]).all())
     if extras.size and not padding:
         colors, rgb = np.concatenate([colors, extras], axis=-1), False
     colors = colors.reshape(*colors.shape[:-2], -1)
-    raster = Raster(colors, rgb=rgb, reordered=reordered, notes=notes)
-    if alpha is not None:
-        raster.samples = np.concatenate([colors, alpha], axis=-1)
-        raster.alpha = True
-        raster.opaque = full if alpha.dtype.kind == "u" else None
-    return raster
+    image = ImageFile(colors, rgb=rgb, reordered=reordered, notes=(*notes,))
+    if alpha is None:
+        return image
+    pixels = np.concatenate([colors, alpha], axis=-1)
+    opaque = full if alpha.dtype.kind == "u" else None
+    return replace(image, pixels=pixels, alpha=True, opaque=opaque)
 
 
 def _color_model(page: Any, channels: int, stored: bool) -> int:
@@ -139,7 +128,7 @@ def _color_model(page: Any, channels: int, stored: bool) -> int:
     if kind == PALETTE and channels > 1:
         return MIN_IS_BLACK  # The table only tints a measured channel.
     # Without the tag tifffile assumes min-is-white, which suits only a fax.
-    assumed = PHOTOMETRIC_TAG not in page.tags and page.bitspersample > 1
+    assumed = PHOTOMETRIC not in page.tags and page.bitspersample > 1
     if kind == MIN_IS_WHITE and (stored or assumed):
         return MIN_IS_BLACK
     return kind
@@ -160,11 +149,12 @@ def _find_alpha(
     return None
 
 
-def _look_up(indices: np.ndarray, page: Any, stored: bool) -> Raster:
+def _look_up(indices: np.ndarray, page: Any, stored: bool) -> ImageFile:
     if indices.dtype == bool:
         indices = indices.astype(np.uint8)
     tiff = page.parent
-    measured = tiff.is_imagej or tiff.is_ome or tiff.is_lsm or tiff.is_stk
+    ome = tiff.pages.first.is_ome
+    measured = ome or tiff.is_imagej or tiff.is_lsm or tiff.is_stk
     return from_palette(indices, _palette(page), None, stored, measured)
 
 
@@ -173,17 +163,6 @@ def _full_scale(dtype: np.dtype, bits: int) -> int:
         return 1
     value_bits = bits - 1 if dtype.kind == "i" else bits
     return 2**value_bits - 1
-
-
-def invert(grey: np.ndarray, full: int) -> np.ndarray:
-    """Min-is-white samples as displayed; ``full`` is the unsigned maximum."""
-    if grey.dtype.kind in "bi":
-        return ~grey  # Exchanges the two ends of the type's range.
-    if grey.dtype.kind == "u":
-        return grey.dtype.type(full) - grey
-    finite = grey[np.isfinite(grey)]
-    ends = float(finite.min()) + float(finite.max()) if finite.size else 0.0
-    return (ends - grey.astype(np.float64)).astype(grey.dtype)
 
 
 def _unmultiply(colors: np.ndarray, alpha: np.ndarray, full: int) -> np.ndarray:

@@ -100,7 +100,7 @@ def _spelled(unit: str) -> str | None:
 
 
 def _ome_steps(tiff: Any, page: Any) -> Steps:
-    root = ElementTree.fromstring(tiff.ome_metadata)
+    root = ElementTree.fromstring(tiff.pages.first.description)
     sizes = root.findall(".//{*}Pixels")[0].attrib
     return {
         axis: Step(float(size), sizes.get(f"PhysicalSize{axis}Unit", "um"))

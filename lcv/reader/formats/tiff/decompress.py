@@ -1,28 +1,31 @@
 # SPDX-License-Identifier: BSD-3-Clause
 """Decode the samples of one TIFF page, with or without imagecodecs.
 
+This is needed for a right answer where imagecodecs is absent, as on IPOL.
 Alone, tifffile reads only whole-byte samples that are plain or deflated.
 Pillow has the other common codecs, but gets many sample types wrong. So it is
 used only to decompress: each strip or tile is handed to it as a small file of
 its own, and the bytes that come back are turned into samples here.
 """
 
+import ctypes
 import io
 import lzma
 import math
 import struct
+import threading
 import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
 import tifffile
-from PIL import Image
+from PIL import Image, ImageFile, JpegImagePlugin, TiffImagePlugin
 
 from lcv.errors import InputError
-from lcv.reader.formats.pillow import open_plugin
-from lcv.reader.formats.quiet import libtiff_errors
+from lcv.reader.formats.samples import DamagedError, unsupported
 from lcv.reader.formats.tiff.color import MIN_IS_BLACK, YCBCR
-from lcv.reader.raster import DamagedError
 from lcv.reader.request import Request
 
 PLAIN, LZW, JPEG, PACKBITS, LZMA = 1, 5, 7, 32773, 34925
@@ -35,6 +38,7 @@ TAG = tifffile.TIFF.TAGS  # The code of a tag, by its name.
 HEADER_BYTES = 8
 LONG = 4  # The type of a tag that holds 32 bits.
 REVERSED_BITS = bytes(int(f"{byte:08b}"[::-1], 2) for byte in range(256))
+_FAILED_THREADS: set[int] = set()
 
 
 def read_page(page: Any, request: Request) -> np.ndarray:
@@ -49,20 +53,15 @@ def read_page(page: Any, request: Request) -> np.ndarray:
     )
     if simple or (key.compression not in FAX and _has_imagecodecs()):
         if key.compression not in tifffile.TIFF.DECOMPRESSORS:
-            raise InputError(
-                f"its compression ({_compression(key)}) is not read; export "
-                "it uncompressed or with LZW"
-            )
+            cause = f"its compression ({_compression(key)}) is not read"
+            raise unsupported(cause, "export it uncompressed or with LZW")
         return page.asarray(maxworkers=1)
     _check_fallback(key)
-    with libtiff_errors() as errors:
-        try:
-            samples = _assemble(page)
-        except OSError as error:
-            raise DamagedError("the data cannot be decompressed") from error
-    if errors:
-        raise DamagedError("the compressed data has errors")
-    return samples
+    try:
+        with _watching_libtiff():
+            return _assemble(page)
+    except OSError as error:
+        raise DamagedError("the data cannot be decompressed") from error
 
 
 def _has_imagecodecs() -> bool:
@@ -110,8 +109,10 @@ def _check_fallback(key: Any) -> None:
     else:
         return
     raise InputError(
-        f"a TIFF with {feature} needs the codecs extra: pip install "
-        'imagecodecs (or pip install ".[codecs]" in a clone)'
+        f"a TIFF with {feature} needs the codecs extra",
+        "pip install imagecodecs",
+        'pip install ".[codecs]" in a clone',
+        code="needs-extra",
     )
 
 
@@ -182,10 +183,45 @@ def _run_libtiff(
         directory += struct.pack("<HHII", TAG[name], LONG, 1, value)
     no_next_page = bytes(4)
     file = io.BytesIO(header + data + directory + no_next_page)
-    with open_plugin("Tiff", file) as image:
-        # Given its canvas, Pillow does not apply its own size limit.
-        image.im = Image.new(image.mode, image.size).im
+    with _Strip(file) as image:
         return image.tobytes()
+
+
+class _Strip(TiffImagePlugin.TiffImageFile):
+    """A TIFF without Pillow's limit on pixels, for it counts bytes here."""
+
+    load_prepare = ImageFile.ImageFile.load_prepare
+
+
+@contextmanager
+def _watching_libtiff() -> Iterator[None]:
+    """Raise the errors that Pillow's libtiff would print from C.
+
+    Some, such as a bad fax code, are reported in no other way. Where libtiff
+    is linked statically its handler is out of reach, and nothing is raised.
+    """
+    try:
+        set_handler = ctypes.CDLL(Image.core.__file__).TIFFSetErrorHandler
+    except (AttributeError, OSError):
+        set_handler = None
+    if set_handler is None:
+        yield
+        return
+    set_handler.argtypes = [ctypes.c_void_p]
+    set_handler.restype = ctypes.c_void_p
+    _FAILED_THREADS.discard(threading.get_ident())
+    previous = set_handler(_on_error)  # `quiet` lets one thread in at a time.
+    try:
+        yield
+    finally:
+        set_handler(previous)
+    if threading.get_ident() in _FAILED_THREADS:
+        raise DamagedError("the compressed data has errors")
+
+
+@ctypes.CFUNCTYPE(None, ctypes.c_void_p, ctypes.c_void_p, ctypes.c_void_p)
+def _on_error(*_message: int) -> None:
+    _FAILED_THREADS.add(threading.get_ident())
 
 
 def _to_samples(
@@ -217,7 +253,7 @@ def _to_samples(
 def _decode_jpeg(data: bytes, key: Any, largest: tuple[int, int]) -> np.ndarray:
     if key.jpegtables:  # Shared tables replace the start-of-image marker.
         data = key.jpegtables[:-2] + data[2:]
-    with open_plugin("Jpeg", io.BytesIO(data)) as image:
+    with JpegImagePlugin.JpegImageFile(io.BytesIO(data)) as image:
         # A JPEG may be padded to whole blocks, but not to many times its size.
         if image.width * image.height > 4 * (math.prod(largest) + 64 * 64):
             raise DamagedError("a strip or tile has the wrong size")
@@ -226,7 +262,6 @@ def _decode_jpeg(data: bytes, key: Any, largest: tuple[int, int]) -> np.ndarray:
         stored = "YCbCr" if key.photometric == YCBCR else image.mode
         if "jfif" in image.info and image.mode == "RGB":
             stored = "YCbCr"
-        tile = image.tile[0]
-        fields = (*tile[:3], (image.mode, stored))
-        image.tile = [getattr(type(tile), "_make", tuple)(fields)]
-        return np.atleast_3d(np.asarray(image))
+        mode, size = image.mode, image.size
+    decoded = Image.frombytes(mode, size, data, "jpeg", mode, stored)
+    return np.atleast_3d(np.asarray(decoded))

@@ -4,23 +4,23 @@
 import numpy as np
 
 from lcv.core.alpha import LUMA
-from lcv.reader.raster import Raster, merge_grey
+from lcv.core.messages import Message
+from lcv.reader.formats.samples import merge_grey
+from lcv.reader.image import ImageFile
 
-# Colour maps start within this share of black, or of white.
+# Colour maps start within this fraction of black, or of white.
 _NEAR = 0.07
 
 
-def to_labels(raster: Raster) -> tuple[np.ndarray, list[str]]:
+def to_labels(image: ImageFile) -> tuple[np.ndarray, list[Message]]:
     """One value per pixel, 0 for the background; and notes on the choice."""
-    samples = raster.samples
+    samples = np.ma.filled(image.pixels, 0)
     if samples.dtype == bool:
         samples = samples.astype(np.uint8)
-    if raster.missing is not None:
-        samples = np.where(raster.missing, samples.dtype.type(0), samples)
-    return _number_layer(samples) if raster.alpha else _number(samples)
+    return _number_layer(samples) if image.alpha else _number(samples)
 
 
-def _number_layer(samples: np.ndarray) -> tuple[np.ndarray, list[str]]:
+def _number_layer(samples: np.ndarray) -> tuple[np.ndarray, list[Message]]:
     """Transparent pixels are 0; if black is the only paint, it is 1."""
     colors, alpha = samples[..., :-1], samples[..., -1]
     if not alpha.any():
@@ -37,7 +37,7 @@ def _number_layer(samples: np.ndarray) -> tuple[np.ndarray, list[str]]:
     return labels if labels.any() else painted.astype(np.uint8), notes
 
 
-def _number(colors: np.ndarray) -> tuple[np.ndarray, list[str]]:
+def _number(colors: np.ndarray) -> tuple[np.ndarray, list[Message]]:
     """Greys as they are; other colours from 1, darkest first."""
     colors = merge_grey(colors)
     if colors.shape[-1] == 1:
@@ -49,10 +49,9 @@ def _number(colors: np.ndarray) -> tuple[np.ndarray, list[str]]:
     notes = []
     if background is not None and palette[background].any():
         color = tuple(palette[background].tolist())
-        notes.append(
-            f"it has no black, so the colour {color} is taken as 0; save it "
-            "in grey if that is wrong"
-        )
+        cause = f"it has no black, so the colour {color} is taken as 0"
+        cure = "save it in grey if that is wrong"
+        notes.append(Message("mask-values", cause, cure))
     order = order[order != background]
     numbers = np.zeros(len(palette), np.min_scalar_type(len(order)))
     numbers[order] = np.arange(1, len(order) + 1)

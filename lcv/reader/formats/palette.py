@@ -1,18 +1,28 @@
 # SPDX-License-Identifier: BSD-3-Clause
 """Tell a palette of colours from a look-up table that only displays data."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from lcv.reader.raster import DamagedError, Raster, merge_grey
+from lcv.core.messages import Message
+from lcv.reader.formats.samples import DamagedError, merge_grey
+from lcv.reader.image import ImageFile
 
-# A ramp has a colour for most of a byte's values, and goes straight on, but
-# for rounding, at nine entries in ten. A picture's palette jumps about.
-_RAMP_COLOURS = 128
+# A ramp has at least this many colours, and nine in ten of its second
+# differences are no more than rounding. A picture's palette has no such order.
+_RAMP_COLORS = 128
 _RAMP_BEND = 2.5 / 255
 _RAMP_STRAIGHT = 0.9
 # Neighbours in a quantised picture have like colours and unlike indices.
 _ROUGHER = 2
 _SAMPLE_ROWS = 256
+_LOOK_UP_TABLE = Message(
+    "display-values",
+    "its palette is a display look-up table, so the stored intensities are "
+    "used",
+    "save it as RGB to segment the colours",
+)
 
 
 def from_palette(
@@ -21,7 +31,7 @@ def from_palette(
     alpha: np.ndarray | None,
     stored: bool,
     measured: bool = False,
-) -> Raster:
+) -> ImageFile:
     """The colours that indices stand for, or the indices if they are data.
 
     ``palette`` is (N, 3). ``stored`` asks for the indices. ``measured`` says
@@ -29,27 +39,21 @@ def from_palette(
     """
     if indices.min() < 0 or indices.max() >= len(palette):
         raise DamagedError("a pixel lies outside the palette")
-    notes = []
     if stored:
-        samples = _stored_indices(indices, alpha)[..., None]
-        return Raster(samples)
-    samples = merge_grey(palette[indices])
-    in_color = samples.shape[-1] == 3
-    if (in_color and is_ramp(palette)) or (
-        measured and _only_displays(indices, palette, in_color)
+        return ImageFile(_stored_indices(indices, alpha)[..., None])
+    pixels = merge_grey(palette[indices])
+    rgb = pixels.shape[-1] == 3
+    if (rgb and is_ramp(palette)) or (
+        measured and _only_displays(indices, palette, rgb)
     ):
-        samples = indices[..., None]
-        notes.append(
-            "its palette is a display look-up table, so the stored "
-            "intensities are used; save it as RGB to segment the colours"
-        )
-    rgb = samples.shape[-1] == 3
-    reordered = not (rgb or notes or _greys_rise(indices, palette))
-    raster = Raster(samples, rgb=rgb, reordered=reordered, notes=notes)
-    if alpha is not None:
-        raster.samples = np.concatenate([samples, alpha[..., None]], axis=-1)
-        raster.alpha = True
-    return raster
+        image = ImageFile(indices[..., None], notes=(_LOOK_UP_TABLE,))
+    else:
+        reordered = not (rgb or _greys_rise(indices, palette))
+        image = ImageFile(pixels, rgb=rgb, reordered=reordered)
+    if alpha is None:
+        return image
+    pixels = np.concatenate([image.pixels, alpha[..., None]], axis=-1)
+    return replace(image, pixels=pixels, alpha=True)
 
 
 def _greys_rise(indices: np.ndarray, palette: np.ndarray) -> bool:
@@ -62,10 +66,10 @@ def _greys_rise(indices: np.ndarray, palette: np.ndarray) -> bool:
 
 def is_ramp(palette: np.ndarray) -> bool:
     """Whether the colours of a palette follow a smooth path."""
-    if len(np.unique(palette, axis=0)) < _RAMP_COLOURS:
+    if len(np.unique(palette, axis=0)) < _RAMP_COLORS:
         return False
-    shares = palette / np.iinfo(palette.dtype).max
-    bends = np.abs(np.diff(shares, n=2, axis=0)).max(axis=1)
+    levels = palette / np.iinfo(palette.dtype).max
+    bends = np.abs(np.diff(levels, n=2, axis=0)).max(axis=1)
     return bool(np.mean(bends <= _RAMP_BEND) >= _RAMP_STRAIGHT)
 
 

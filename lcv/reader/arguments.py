@@ -1,0 +1,116 @@
+# SPDX-License-Identifier: BSD-3-Clause
+"""The arguments of ``segment`` that are more than plain arrays.
+
+An array from `read_image` and a Pillow image both bring their file's metadata.
+"""
+
+import math
+import sys
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from lcv.core.input_image import InputImage, as_numbers, prepare
+from lcv.core.messages import Message, Option
+from lcv.methods import use_general
+from lcv.reader.file_axes import FileAxes, axes_of
+from lcv.reader.formats.paint import to_labels
+from lcv.reader.image import ImageFile, for_segmenting
+
+_SAME_COSINE = 0.01  # Half a degree. Headers round by far less.
+_SAME_STEP = 0.01  # A step typed with three digits is within this fraction.
+
+
+def unpack(
+    call: Mapping[str, Any], takes_spacing: bool
+) -> tuple[InputImage, dict[str, Any]]:
+    """The image of a call, and the call as its file completes it.
+
+    What the caller says overrules the file.
+    """
+    call, notes = dict(call), list[Message]()
+    if read := _from_pillow(call["image"], stored=False):
+        read = for_segmenting(read)
+        call["image"], notes = read.pixels, list(read.notes)
+    array = as_numbers(call["image"], "the image")
+    axes, channel_axis = axes_of(array) or FileAxes(), call["channel_axis"]
+    if isinstance(channel_axis, str) and channel_axis == "auto":
+        channel_axis = axes.channel_axis
+    mask = _labels(call["mask"], "mask", axes, notes)
+    image = prepare(array, channel_axis, mask, call["spacing"])
+    notes += image.notes
+
+    not_rgb = isinstance(axes.channel_axis, int) and not axes.rgb
+    if not_rgb and len(image.channels) == 3 and call["color_space"] == "lab":
+        call["color_space"] = "rgb"
+        cause = "the channels are not RGB, so they are not turned to Lab"
+        notes.append(Message("not-rgb", cause))
+
+    if axes.calibration and len(axes.calibration.spacing) != len(image.shape):
+        axes = replace(axes, calibration=None)
+    typed, in_file = image.calibration, axes.calibration
+    if typed is None:
+        notes += _spacing_notes(axes, takes_spacing)
+    elif in_file and math.isclose(
+        typed.spacing[-1], in_file.spacing[-1], rel_tol=_SAME_STEP
+    ):  # With the file's step along X, it must be in the file's unit.
+        typed = replace(typed, unit=in_file.unit)
+    call["init"] = _labels(call["init"], "init", axes, notes)
+    return replace(image, calibration=typed or in_file, notes=(*notes,)), call
+
+
+def _from_pillow(value: Any, stored: bool) -> ImageFile | None:
+    """None if ``value`` is no Pillow image, and then Pillow is not loaded."""
+    pillow = sys.modules.get("PIL.Image")
+    if pillow is None or not isinstance(value, pillow.Image):
+        return None
+    from lcv.reader.formats.pillow_object import from_memory
+
+    return from_memory(value, stored)
+
+
+def _labels(
+    value: Any, name: str, image: FileAxes, notes: list[Message]
+) -> Any:
+    """A mask or a start as stored. Adds to ``notes`` what might mislead."""
+    if read := _from_pillow(value, stored=True):
+        value, choices = to_labels(read)
+        notes += [note.about(name) for note in (*read.notes, *choices)]
+    axes = axes_of(value) or FileAxes()
+    if axes.reordered and axes.sha256 != image.sha256:
+        cause = (
+            "read_image gave its file as displayed, which inverts or reorders "
+            "the stored values"
+        )
+        cure = "read it with ", Option("lcv.read_labels")
+        notes.append(Message("mask-values", cause, cure).about(name))
+    ours, theirs = axes.directions, image.directions
+    if ours and theirs and not np.allclose(ours, theirs, atol=_SAME_COSINE):
+        cause = "the axes of its file point other ways than the image's"
+        how = Option("lcv.read_labels"), "(path, like=lcv.reader.load_image"
+        turn = *how, "(scan)) turns it to match"
+        notes.append(Message("mask-position", cause, turn).about(name))
+    return value
+
+
+def _spacing_notes(axes: FileAxes, takes_spacing: bool) -> list[Message]:
+    calibration, cure = axes.calibration, ("give it as ", Option("spacing"))
+    if not takes_spacing and calibration and not calibration.is_square:
+        cures = use_general(", which take that into account")
+        cause = "the file's pixels are not square"
+        return [Message("spacing-ignored", cause, *cures)]
+    if takes_spacing and axes.spacing_lost:
+        cause = (
+            "the file's pixels are not square, but the array was resampled, "
+            "so their size is unknown"
+        )
+        return [Message("spacing-unknown", cause, cure)]
+    if takes_spacing and calibration and calibration.guessed:
+        cause = (
+            "the distance between slices is not given, and is taken to be a "
+            "pixel's width"
+        )
+        return [Message("spacing-unknown", cause, cure)]
+    return []
