@@ -145,6 +145,9 @@ def segment(
     return result
 
 
+_SIGNATURE = inspect.signature(segment)
+
+
 def quietly(image: ArrayLike, **options: Any) -> Segmentation:
     """:func:`segment`, with its warnings left in the result."""
     return _segment(arguments(image, **options))
@@ -152,7 +155,7 @@ def quietly(image: ArrayLike, **options: Any) -> Segmentation:
 
 def arguments(image: ArrayLike, **options: Any) -> dict[str, Any]:
     """Every argument of a call of :func:`segment`, defaults included."""
-    call = inspect.signature(segment).bind(image, **options)
+    call = _SIGNATURE.bind(image, **options)
     call.apply_defaults()
     return call.arguments
 

@@ -87,8 +87,8 @@ def suggest(image: ArrayLike, phases: int = 2, **options: Any) -> dict:
     >>> lcv.segment(image, **lcv.suggest(image)).areas.tolist()
     [2043, 357]
     """
-    checked_input, p = checked(arguments(image, phases=phases, **options))
-    picture, row = checked_input.picture, METHODS[p.method]
+    picture, p, _ = checked(arguments(image, phases=phases, **options))
+    row = METHODS[p.method]
     if row.estimates:
         raise InputError(
             (option("method", p.method), " estimates its own weights"),

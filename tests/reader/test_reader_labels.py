@@ -16,7 +16,7 @@ def test_grey_values_are_kept(tmp_path):
     volume = noise((5, 6, 7), "i2")
     tifffile.imwrite(tmp_path / "a.tif", volume)
     assert_same(read_labels(tmp_path / "a.tif"), volume)
-    with pytest.raises(InputError, match="--max-pixels"):
+    with pytest.raises(InputError, match="raise max_pixels"):
         read_labels(tmp_path / "a.tif", max_pixels=100)
 
 

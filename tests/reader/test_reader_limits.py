@@ -101,7 +101,7 @@ def test_the_limit_is_exact(sound):
     image = load_image(path)
     count = expected.size // (expected.shape[-1] if image.channel_axis else 1)
     assert_same(load_image(path, max_pixels=count).pixels, expected)
-    assert "--max-pixels" in refusal(path, max_pixels=count - 1)
+    assert "raise max_pixels" in refusal(path, max_pixels=count - 1)
 
 
 @pytest.mark.parametrize(
@@ -147,8 +147,8 @@ def test_arrays_that_are_not_images(tmp_path, array, cause):
     [
         ({"page": -1}, "counted from 0"),
         ({"channel": 0.5}, "whole number"),
-        ({"page": 1}, "leave out --page"),
-        ({"channel": 1}, "leave out --channel"),
+        ({"page": 1}, "leave out page"),
+        ({"channel": 1}, "leave out channel"),
         ({"max_pixels": 0}, "at least 1"),
     ],
 )

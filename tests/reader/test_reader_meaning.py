@@ -169,7 +169,7 @@ def test_the_reference_masks_select_their_box(reference, name):
 @pytest.mark.parametrize(
     ("name", "shape", "words"),
     [
-        ("doc_lzw.tif", (3, 191, 384), "--each-page"),
+        ("doc_lzw.tif", (3, 191, 384), "3 pages are taken as the slices"),
         ("ij_lut_green.tif", (64, 80), "stored intensities"),
         ("geo_nodata.tif", (191, 384), "11,460 pixels"),
         ("rio_float_raster_with_nodata.tif", (12, 13), "58 pixels"),

@@ -36,6 +36,7 @@ def refusal(path, **options):
     with pytest.raises(InputError) as caught:
         load_image(path, **options)
     assert len(str(caught.value).splitlines()) == 1
+    assert caught.value.code != "other"
     # Without the path, which holds the test's own name.
     return str(caught.value).replace(str(path), "FILE")
 

@@ -37,6 +37,11 @@ GREY_MODES = ("1", "L", "LA", "La")
 _OS2_HEADER_BYTES = 12  # Its BMP header gives the size in shorter fields.
 _VP8_SIDES = 2**14  # WebP gives a side in 14 bits,
 _VP8X_SIDES = 2**24  # or in 24 if the file is extended.
+_JPEG_MASK = Message(
+    "mask-values",
+    "JPEG adds faint values around each edge, and they count as labels",
+    "save it as PNG",
+)
 
 
 @contextmanager
@@ -73,13 +78,7 @@ def open_image(file: BinaryIO, request: Request) -> Opened:
         image = _grey_bitmap(opened, file, head) if plugin == "Bmp" else None
         image = image or convert(opened, request.stored)
         if request.stored and plugin == "Jpeg":
-            cause = (
-                "JPEG adds faint values around each edge, and they count as "
-                "labels"
-            )
-            image = noted(
-                image, Message("mask-values", cause, "save it as PNG")
-            )
+            image = noted(image, _JPEG_MASK)
         orientation = exif_orientation(opened.info.get("exif"))
         return upright(replace(image, dpi=_dpi(opened)), orientation)
 

@@ -176,10 +176,10 @@ def test_cmyk_jpeg_becomes_rgb(path, progressive):
 def test_frames_are_chosen_with_a_notice(path, name):
     frames = noise((3, 5, 6, 3))
     save(path, *frames, format=name, lossless=True)
-    with pytest.warns(SegmentationWarning, match="frame 0 of 3 .* --page N"):
+    with pytest.warns(SegmentationWarning, match="frame 0 of 3 .* with page"):
         assert_same(read_image(path), frames[0])
     for page, frame in enumerate(frames):
         image = load_image(path, page=page)
         assert_same(image.pixels, frame)
         assert image.notes == ()
-    assert "--page from 0 to 2" in refusal(path, page=3)
+    assert "choose page from 0 to 2" in refusal(path, page=3)

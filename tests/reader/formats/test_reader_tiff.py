@@ -173,10 +173,12 @@ def test_plain_grey_pages_are_a_volume_or_frames(tmp_path, writer):
     assert_same(image.pixels, volume)
     assert (image.channel_axis, image.spacing) == (None, None)
     (note,) = image.notes
-    assert "5 pages are taken as the slices" in note and "--each-page" in note
+    assert "5 pages are taken as the slices" in note
+    assert "each_page" in note.spelled(lambda named: named.name)
     image = load_image(path, stack=False)
     assert_same(image.pixels, volume[0])
-    assert "--page N" in image.notes[0] and "--method descent" in image.notes[0]
+    assert image.notes == ("frame 0 of 5 is used; choose another with page",)
+    assert "with method" in image.notes[0].spelled(lambda named: named.name)
     assert_same(read_image(path, page=3, max_pixels=42), volume[3])
     assert "210 voxels" in refusal(path, max_pixels=209)
 
@@ -212,7 +214,7 @@ def test_axes_tell_channels_from_depth_and_time(path, flavour):
     assert_same(image.pixels, np.moveaxis(data[0], 1, -1))
     assert "volume 0 of 2" in image.notes[0]
     assert_same(read_image(path, page=6, channel=1), data[1, 2, 1])
-    assert "--channel from 0 to 2" in refusal(path, channel=3)
+    assert "choose channel from 0 to 2" in refusal(path, channel=3)
 
 
 @pytest.mark.parametrize(

@@ -27,14 +27,13 @@ from lcv.reader.formats.tiff.spacing import read_calibration, read_dpi
 from lcv.reader.image import ImageFile
 from lcv.reader.request import Request
 
-_CHOOSE_PAGE = "choose one with ", Option("page")
-
 
 def open_image(file: BinaryIO, request: Request) -> Opened:
     """Open a picture or a volume in the first series of a file."""
     tiff, notes = _open_alone(file, request)
     _check_complete(tiff)
     asked, part = request, None
+    choose_one = "choose one with ", Option("page")
     if _has_axes(tiff.series):
         stack = series_stack(tiff, request)
         if len(tiff.series) > 1:
@@ -48,7 +47,7 @@ def open_image(file: BinaryIO, request: Request) -> Opened:
                 "the OME metadata does not describe this file alone, so its "
                 "pages may be channels or time points"
             )
-            notes.append(Message("axes-guessed", cause, _CHOOSE_PAGE))
+            notes.append(Message("axes-guessed", cause, choose_one))
         if not all(_alike(page, pages[0]) for page in pages):
             part = request.choose_part(len(pages))
             pages = [pages[part.frame]]
@@ -60,8 +59,8 @@ def open_image(file: BinaryIO, request: Request) -> Opened:
     part = part or header.part
     if part.z is None and "Z" not in stack.axes and not request.stored:
         cause = f"its {part.depth} pages are taken as the slices of one volume"
-        each = "if they are separate pictures, run each with "
-        cures = (each, Flag("each_page")), _CHOOSE_PAGE
+        apart = "if they are separate pictures, ", choose_one
+        cures = apart, ("run each with ", Flag("each_page"))
         notes.insert(0, Message("axes-guessed", cause, *cures))
     # Unless told its axes, tifffile saves a volume for ImageJ as channels.
     if tiff.is_imagej and part.pages == 1 and header.channels > MOST_CHANNELS:
