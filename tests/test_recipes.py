@@ -11,7 +11,6 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-import tifffile
 from PIL import Image
 
 from lcv.cli import main
@@ -20,7 +19,6 @@ from lcv.reproduction import phantoms
 PAGE = (Path(__file__).parents[1] / "docs/recipes.md").read_text("utf-8")
 RECIPES = dict(part.split("\n", 1) for part in PAGE.split("\n## ")[1:])
 CURES = re.findall(r"`(--[^`]+)`", RECIPES["When a result is wrong"])
-RADIUS = 10  # of a drawn cell
 
 
 @pytest.fixture(autouse=True)
@@ -28,9 +26,10 @@ def in_an_empty_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
-def follow(title):
+def follow(title, blocks=slice(None)):
     """Run the blocks of a recipe, in their order."""
-    for language, code in re.findall(r"```(\w+)(.*?)```", RECIPES[title], re.S):
+    found = re.findall(r"```(\w+)(.*?)```", RECIPES[title], re.S)
+    for language, code in found[blocks]:
         if language == "python":
             exec(code, {})
             continue
@@ -48,15 +47,10 @@ def table(path):
         return list(csv.DictReader(file))
 
 
-def plate(single, pairs):
-    """Round cells on a glow, of which some touch two by two."""
-    y, x = np.indices((150, 200))
-    places = [(25 + 50 * (i // 4), 20 + 50 * (i % 4)) for i in range(12)]
-    centres = places[: single + pairs]
-    centres += [(cy + 4, cx + 1.7 * RADIUS) for cy, cx in places[:pairs]]
-    inside = np.any([np.hypot(y - a, x - b) < RADIUS for a, b in centres], 0)
-    noise = np.random.default_rng(0).normal(0, 40, inside.shape)
-    return (500 + 6 * x + 900 * inside + noise).astype(np.uint16)
+def make_sample(name):
+    block = ["page", "plates", "brain"].index(name)
+    Path("samples").mkdir(exist_ok=True)
+    follow("Samples to try them on", slice(block, block + 1))
 
 
 def test_each_recipe_has_a_test():
@@ -66,7 +60,7 @@ def test_each_recipe_has_a_test():
 
 
 def test_a_scan_becomes_its_words():
-    Image.fromarray(phantoms.page()[0]).save("scan.png", dpi=(200, 200))
+    make_sample("page")
     follow("A scan to OCR")
     read, printed = Path("words.txt").read_text(), " ".join(phantoms._TEXT)
     # Tesseract has to guess the case of letters such as p, s and w.
@@ -75,20 +69,32 @@ def test_a_scan_becomes_its_words():
 
 def test_cells_are_counted_and_those_that_touch_are_parted(capsys):
     pytest.importorskip("skimage", reason="scikit-image is not installed")
-    tifffile.imwrite("cells.tif", plate(single=8, pairs=4))
+    make_sample("plates")
     follow("Counting cells")
     told = capsys.readouterr().out
-    assert "with 12 objects" in told
-    assert len(table("cells/objects.csv")) == 12
-    assert told.endswith("\n16 cells\n")
+    assert "with 4 objects" in told
+    assert len(table("cells/objects.csv")) == 4
+    assert told.endswith("\n6 cells\n")
+
+
+def test_the_sample_brain_has_the_volumes_of_its_balls(capsys):
+    pytest.importorskip("nibabel", reason="no medical extra")
+    make_sample("brain")
+    follow("A brain volume from NIfTI")
+    printed = re.findall(r": ([\d.]+) ml", capsys.readouterr().out)
+    shells = -np.diff(4 / 3 * np.pi * np.array([19, 15, 10, 0]) ** 3) / 1000
+    assert list(map(float, printed)) == pytest.approx(shells, rel=0.02)
 
 
 def test_a_brain_gives_the_volume_of_each_tissue(capsys):
     nibabel = pytest.importorskip("nibabel", reason="no medical extra")
     image, truth = (np.dstack([a[::2, ::2]] * 6) for a in phantoms.mri())
     affine = np.diag([1.5, 2, 3, 1])
-    for name, values in ("t1", image), ("brain_mask", np.uint8(truth > 0)):
-        nibabel.Nifti1Image(values, affine).to_filename(f"{name}.nii.gz")
+    Path("samples").mkdir()
+    for name, values in ("t1", image), ("mask", np.uint8(truth > 0)):
+        nibabel.Nifti1Image(values, affine).to_filename(
+            f"samples/{name}.nii.gz"
+        )
     follow("A brain volume from NIfTI")
     found = nibabel.load("brain/labels.nii.gz")
     assert np.allclose(found.affine, affine)
@@ -101,23 +107,21 @@ def test_a_brain_gives_the_volume_of_each_tissue(capsys):
 
 
 def test_a_folder_gives_a_table_and_is_not_done_twice(capsys):
-    Path("plates").mkdir()
-    for count in 9, 12:
-        tifffile.imwrite(f"plates/day{count}.tif", plate(count, pairs=0))
+    make_sample("plates")
     follow("A folder")
-    assert [row["objects"] for row in table("all/summary.csv")] == ["9", "12"]
+    assert [row["objects"] for row in table("all/summary.csv")] == ["3", "4"]
     follow("A folder")
     assert "0 done, 2 skipped" in capsys.readouterr().out
 
 
 @pytest.mark.parametrize("cure", CURES)
 def test_each_cure_takes_effect(cure):
-    tifffile.imwrite("cells.tif", plate(single=3, pairs=0)[:50])
-    Image.fromarray(np.tri(50, 200, 100, bool)).save("keep.png")
+    make_sample("plates")
+    Image.fromarray(np.tri(60, 200, 100, bool)).save("keep.png")
     flag, value = cure.split()
     method = "paper" if flag == "--preset" else "auto"
-    command = ["cells.tif", f"--method={method}", "--labels-only", flag, value]
-    assert main(command) == 0
+    options = [f"--method={method}", "--labels-only", flag, value]
+    assert main(["samples/plates/day1.tif", *options]) == 0
     made = json.loads(Path("results/run.json").read_text())
     if flag == "--preset":
         assert made["settings"]["suggest"]
