@@ -20,7 +20,7 @@ from lcv.api import quietly
 from lcv.runs.batch.workers import in_parallel
 
 _TOP_HATS = (9, 17, 33, 65, 129)  # sides of the box; each set gets its best
-_SWEEPS = 60  # for the methods that are slow to stop by themselves
+_PASSES = 60  # for the methods that are slow to stop by themselves
 _SLOW = ("fd", "chan_vese", "descent")  # they run only when named
 _WRONG, _RIGHT = 0.5, 0.85  # scores that should and should not carry a warning
 
@@ -75,14 +75,14 @@ def _isauvola(p: Problem) -> Score:
 
 def _chan_vese(p: Problem) -> Score:
     grey = p.grey.astype(np.float32)
-    inside = segmentation.chan_vese(grey, max_num_iter=_SWEEPS)
+    inside = segmentation.chan_vese(grey, max_num_iter=_PASSES)
     brighter = (inside * (grey - grey.mean())).sum() > 0
     return Score(p.dice(inside == brighter))
 
 
 def _article(method: str, p: Problem) -> Score:
     """These take no mask."""
-    result = quietly(p.image, method=method, max_iter=_SWEEPS)
+    result = quietly(p.image, method=method, max_iter=_PASSES)
     return Score(p.dice(result.labels))
 
 

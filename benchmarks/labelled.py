@@ -72,9 +72,11 @@ def held_out(paths: list[Path]) -> list[Path]:
 
 def load(path: Path) -> Problem:
     """The problem that an image of one of the sets poses."""
-    with warnings.catch_warnings():  # the brain's pages are indeed a volume
-        warnings.filterwarnings("ignore", "its .* pages", SegmentationWarning)
-        image, folder = read_image(path), path.parents[1]
+    folder = path.parents[1]
+    with warnings.catch_warnings():
+        if folder.name == "brainweb":  # its pages are indeed a volume
+            warnings.simplefilter("ignore", SegmentationWarning)
+        image = read_image(path)
     objects, kind = SETS[folder.name]
     if folder.name == "brainweb":
         truth = read_labels(path.with_name("labels.tif")).astype(int) - 1

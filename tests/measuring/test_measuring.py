@@ -158,3 +158,11 @@ def test_a_mask_is_one_phase():
     for phase in -1, 2, 0.5, "dark":
         with pytest.raises(lcv.InputError, match=r"from 0 .* to 1"):
             result.mask(phase)
+
+
+def test_a_result_does_without_the_measures_until_they_are_used(start):
+    code = (
+        "import sys; sys.modules['lcv.measuring'] = None; import lcv; "
+        "print(lcv.segment([[0, 0, 9, 9]]).count_objects())"
+    )
+    assert start("-c", code).communicate() == ("[0, 1]\n", "")

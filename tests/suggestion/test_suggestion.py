@@ -1,6 +1,8 @@
 # SPDX-License-Identifier: BSD-3-Clause
 """``lcv.suggest`` finds values at which the article's scheme works."""
 
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 from scipy import ndimage
@@ -12,7 +14,8 @@ from lcv.core.diagnostics import stayed_on_start
 from lcv.core.input_image import prepare
 from lcv.form import ddl
 from lcv.form.presets import SAMPLES, keywords, sample_path
-from lcv.methods import resolve_parameters
+from lcv.methods import METHODS, resolve_parameters
+from lcv.suggestion import reference
 from lcv.suggestion.mosaic import Mosaic
 
 
@@ -39,11 +42,35 @@ def smooth(shape, seed):
     return ndimage.gaussian_filter(field, 25)
 
 
-def mosaic_of(image, aim):
-    p = resolve_parameters(
+def defaults():
+    return resolve_parameters(
         "paper", phases=2, color_space="lab", rescale="minmax", max_iter=30
     )
-    return Mosaic(prepare(image, "auto"), p, aim)
+
+
+def mosaic_of(image, labels):
+    return Mosaic(prepare(image, "auto"), defaults(), labels)
+
+
+def test_agreement_is_dice_less_the_costs_of_specks_and_of_a_cycle():
+    def score(labels, status="converged"):
+        trial = SimpleNamespace(labels=labels, areas=[0, 0], status=status)
+        return reference.agreement(trial, wanted)
+
+    wanted = np.int8([[0, 0, 0, 0, 1, 1, 1, 1]])
+    assert score(wanted) == score(1 - wanted) == 1
+    assert score(wanted, "cycle") == pytest.approx(0.94)
+    specked = np.int8([[0, 1, 0, 0, 1, 1, 1, 1]])
+    mean_dice = (6 / 7 + 8 / 9) / 2
+    assert score(specked) == pytest.approx(mean_dice - 0.03 * np.log(2))
+
+
+def test_a_large_images_reference_is_that_of_the_nearest_sample(monkeypatch):
+    monkeypatch.setattr(reference, "_MOST_PIXELS", 400)  # every third pixel
+    square = np.zeros((60, 60), np.int8)
+    square[14:41, 20:47] = 1
+    found = reference.reference_labels(prepare(square, None), defaults(), None)
+    assert np.array_equal(found, square)
 
 
 @pytest.mark.parametrize("name", ["text", "page", "retina", "terrain", "cells"])
@@ -128,6 +155,14 @@ def test_fd_keeps_its_own_time_step():
     image, _ = strokes((40, 50))
     assert set(lcv.suggest(image, method="fd")) == {"lam", "beta"}
     assert lcv.suggest(image, method="fd", dt=0.25)["dt"] == 0.25
+
+
+@pytest.mark.parametrize("method", ["paper", "fd", "descent"])
+def test_a_method_is_known_by_its_row_and_not_its_name(method, monkeypatch):
+    monkeypatch.setitem(METHODS, "copy", METHODS[method])
+    image, _ = strokes((40, 50))
+    found = lcv.suggest(image, method="copy")
+    assert found == lcv.suggest(image, method=method)
 
 
 def test_descent_takes_a_volume_with_a_mask_and_missing_values():

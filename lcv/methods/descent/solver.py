@@ -88,7 +88,7 @@ class Descent(Solver):
         return _ERROR * (2 * float(cost.max()) + 1 / self.parameters.dt)
 
     def _costs(self, at: np.ndarray) -> np.ndarray:
-        """K F_i - K chi_i / (2 dt) at some pixels: the active set's e_i^2."""
+        """K F_i - K chi_i / (2 dt) plus a common term, at some pixels."""
         KX, K1 = self._data.at(at)
         c = self._means.astype(np.float32)
         costs = K1 - self._K_chi.at(at, K1)

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy import ndimage
 
 import lcv
 from lcv.methods.descent.diffusion import ReflectingDiffusion
@@ -72,16 +73,49 @@ def test_the_operator_is_symmetric_positive_and_keeps_constants():
     assert np.allclose(K.sum(axis=1), 1)
 
 
-def test_history_is_the_documented_energy():
-    f, lam, dt = np.random.RandomState(0).rand(7, 9), 3.0, 40.0
-    options = {"lam": lam, "beta": 0, "dt": dt, "rescale": "dtype"}
-    result = lcv.segment(f, 3, method="descent", track_energy=True, **options)
-    K, x, E = dense(ReflectingDiffusion(f.shape, dt, (1, 1))), f.ravel(), 0
-    for i in range(3):
-        chi = 1.0 * (result.labels.ravel() == i)
-        c = chi @ K @ x / chi.sum()
-        E += lam * chi @ K @ (x - c) ** 2 + (1 - chi) @ K @ chi / (4 * dt)
-    assert result.history[-1] == pytest.approx(E, rel=1e-5)
+def test_the_operator_is_one_implicit_step_of_diffusion():
+    x, dt, steps = np.random.RandomState(0).rand(3, 5, 4), 30, (2, 1, 3)
+    u = ReflectingDiffusion(x.shape, dt, steps)(x.copy()).reshape(x.shape)
+    laplacian = sum(
+        ndimage.correlate1d(u, [1, -2, 1], axis, mode="reflect") / step**2
+        for axis, step in enumerate(steps)
+    )
+    assert np.allclose(u - dt * laplacian / (4 * np.pi**2), x)
+
+
+@pytest.mark.parametrize("kept", [1, 0.7])
+def test_history_is_the_documented_energy(kept):
+    f, chance = np.random.RandomState(0).rand(2, 7, 9)
+    lam, beta, dt, mask = 3.0, 7.0, 40.0, chance < kept
+    options = {"lam": lam, "beta": beta, "dt": dt, "rescale": "dtype"}
+    result = lcv.segment(
+        f, 3, method="descent", mask=mask, track_energy=True, **options
+    )
+    K = dense(ReflectingDiffusion(f.shape, dt, (1, 1), mask))
+    phases = [1.0 * result.mask(i).ravel() for i in range(3)]
+
+    def misfit(x):
+        means = (chi @ K @ x / (chi @ K).sum() for chi in phases)
+        pairs = zip(phases, means, strict=True)
+        return sum(chi @ K @ (x - c) ** 2 for chi, c in pairs)
+
+    last = {name: terms[-1] for name, terms in result.history_terms.items()}
+    assert last == pytest.approx(
+        {
+            "fidelity": lam * misfit(f.ravel()),
+            "local": beta * misfit(result.difference.ravel()),
+            "perimeter": sum((1 - chi) @ K @ chi for chi in phases) / (4 * dt),
+        },
+        rel=1e-5,
+    )
+
+
+def test_a_phase_that_would_vanish_keeps_the_pixel_that_gains_least():
+    image, init = np.random.RandomState(0).rand(15, 15), np.zeros((15, 15))
+    init[6:9, 6:9] = 1
+    options = {"lam": 1e-6, "beta": 0, "dt": 500, "max_iter": 1}
+    result = lcv.segment(image, method="descent", init=init, **options)
+    assert np.argwhere(result.mask(result.areas.argmin())).tolist() == [[7, 7]]
 
 
 @both
