@@ -53,12 +53,14 @@ def parser() -> Parser:
         metavar="IMAGE",
         help="Files, or folders of them. With none, a bundled sample runs.",
     )
-    add("--out", type=Path, metavar="DIR", help="Default: results.")
+    add("--out", type=Path, metavar="DIR", help="Folder. Default: results.")
 
     add = p.add_argument_group("the model").add_argument
     for control in ddl.controls().values():
         _add_control(add, control)
-    add("--tol", metavar="X", help=f"Stop rule. Default: {_defaults('tol')}.")
+    tols = {k: method.defaults.get("tol") for k, method in METHODS.items()}
+    defaults = ", ".join(f"{tol:g} for {k}" for k, tol in tols.items() if tol)
+    add("--tol", metavar="X", help=f"Stop rule. Default: {defaults}.")
 
     add = p.add_argument_group("input and output").add_argument
     for name, option in RUN_OPTIONS.items():
@@ -102,7 +104,8 @@ def _add_run_option(add: _Add, name: str, option: RunOption) -> None:
     if kind is bool:
         add(flag(name), action="store_const", const=True, **how)
     elif kind is int:
-        add(flag(name), type=whole(option.least), metavar="N", **how)
+        least = 1 if option.role == "limit" else 0
+        add(flag(name), type=whole(least), metavar="N", **how)
     elif option.role == "file":
         add(flag(name), type=_absolute, metavar="FILE", **how)
     else:
@@ -156,8 +159,3 @@ def _help(control: ddl.Control) -> str:
     if 0 < len(takers) < len(METHODS):
         words = f"For {' and '.join(takers)}. {words}"
     return f"{words} Default: {str(control.default).lower()}."
-
-
-def _defaults(name: str) -> str:
-    rows = {k: m.defaults for k, m in METHODS.items() if name in m.defaults}
-    return ", ".join(f"{row[name]:g} for {k}" for k, row in rows.items())

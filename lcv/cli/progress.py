@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: BSD-3-Clause
-"""Signs of life on a terminal, and silence anywhere else."""
+"""Progress bars, which show only on a terminal."""
 
 import os
 import sys
@@ -33,10 +33,7 @@ def stages(name: str) -> Iterator[Callable[[str], None] | None]:
 @contextmanager
 def counting(total: int, unit: str) -> Iterator[Callable[[], None]]:
     """A bar for many steps. Call what it gives as each one ends."""
-    if not sys.stderr.isatty():
-        yield lambda: None
-        return
-    with _ticking(total=total, unit=unit, smoothing=0) as bar:
+    with _ticking(total=total, unit=unit, smoothing=0, disable=None) as bar:
         yield bar.update
 
 
@@ -64,8 +61,7 @@ def _ticking(**options: Any) -> Iterator[Any]:
 
 
 def _size() -> tuple[int, int]:
-    """The terminal's columns and rows. One that reports none, as a container's
-    may, would get no bar from tqdm."""
+    """Columns and rows. A container may report 0, which would hide the bar."""
     try:
         columns, rows = os.get_terminal_size(sys.stderr.fileno())
     except OSError:

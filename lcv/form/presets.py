@@ -2,6 +2,7 @@
 """Named settings: one for each sample, and the article's main ones."""
 
 from collections.abc import Mapping
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
@@ -61,5 +62,6 @@ def keywords(values: Mapping[str, Any]) -> dict[str, Any]:
 
 def as_preset(option: Option) -> Option:
     """The demo has the function ``lcv.suggest`` as a preset."""
-    is_search = option.name == "lcv.suggest"
-    return Option("preset", (SUGGEST,)) if is_search else option
+    if option.name == "lcv.suggest" and find_spec("lcv.suggestion"):
+        return Option("preset", (SUGGEST,))
+    return option

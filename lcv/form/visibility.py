@@ -1,58 +1,34 @@
 # SPDX-License-Identifier: BSD-3-Clause
-"""The JavaScript of a parameter's ``visible`` key, without a browser.
+"""The JavaScript of a control's ``visible`` key, without a browser.
 
 Comparisons of ``params.<id>`` and literals, joined by ``&&``, ``||``, ``!``
-and brackets, are understood.
+and brackets, are Python but for their spelling. The expressions come from the
+package's own DDL. A user's values are only ever their variables.
 """
 
-import ast
-import operator
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
+from functools import cache
+from types import CodeType
 from typing import Any
 
 from lcv.errors import InputError
 
-_WORDS = {"&&": " and ", "||": " or ", "!": " not "}
-_TESTS: dict[type, Callable[[Any, Any], bool]] = {
-    ast.Eq: operator.eq,
-    ast.NotEq: operator.ne,
-    ast.Lt: operator.lt,
-    ast.LtE: operator.le,
-    ast.Gt: operator.gt,
-    ast.GtE: operator.ge,
+_PYTHON = {
+    r"&&": " and ",
+    r"\|\|": " or ",
+    r"!(?!=)": " not ",
+    r"params\.(\w+)": r"params['\1']",
+    r"'([\d.]+)'": r"\1",  # JavaScript compares '4' as 4
 }
 
 
 def holds(expression: str, params: Mapping[str, Any]) -> bool:
     """Whether ``expression`` is true for these values."""
-
-    def value(node: ast.AST) -> Any:
-        match node:
-            case ast.Constant(constant):
-                return constant
-            case ast.Name("true" | "false" as name):
-                return name == "true"
-            case ast.Name(name):
-                return params[name.removeprefix("params_")]
-            case ast.UnaryOp(ast.Not(), operand):
-                return not value(operand)
-            case ast.BoolOp(op, parts):
-                join = all if isinstance(op, ast.And) else any
-                return join(map(value, parts))
-            case ast.Compare(left, [test], [right]):
-                return _TESTS[type(test)](
-                    _loose(value(left)), _loose(value(right))
-                )
-        raise SyntaxError
-
-    python = re.sub(r"&&|\|\||!(?!=)", lambda m: _WORDS[m[0]], expression)
+    names = {"params": params, "true": True, "false": False}
     try:
-        tree = ast.parse(
-            python.replace("params.", "params_").strip(), "", "eval"
-        )
-        return bool(value(tree.body))
-    except (SyntaxError, KeyError, TypeError) as error:
+        return bool(eval(_compiled(expression), {"__builtins__": {}}, names))
+    except (SyntaxError, NameError, KeyError, TypeError) as error:
         raise InputError(
             f"cannot evaluate {expression!r} in demo_ipol.json",
             "use only comparisons of params.<id>, &&, || and !",
@@ -60,9 +36,8 @@ def holds(expression: str, params: Mapping[str, Any]) -> bool:
         ) from error
 
 
-def _loose(value: Any) -> Any:
-    """JavaScript compares "4" as 4."""
-    try:
-        return float(value)
-    except ValueError:
-        return value
+@cache
+def _compiled(expression: str) -> CodeType:
+    for pattern, replacement in _PYTHON.items():
+        expression = re.sub(pattern, replacement, expression)
+    return compile(expression.strip(), "demo_ipol.json", "eval")

@@ -2,8 +2,8 @@
 """What one run is asked to do, from flags, a form or a preset."""
 
 from collections.abc import Mapping, Sized
-from dataclasses import dataclass, fields
-from typing import Annotated, Any, Literal, NamedTuple, get_args
+from dataclasses import dataclass, field, fields
+from typing import Any, Literal, NamedTuple, cast, get_args
 
 from lcv.core.parameters import pixel_sizes
 from lcv.form import ddl
@@ -21,12 +21,14 @@ class RunOption(NamedTuple):
     the same name, and is compared by its checksum. A "limit" is not compared.
     """
 
+    types: tuple[type, ...]
     role: Literal["result", "file", "limit", "other"]
     #: The help of its flag. With none, it gets no flag from here.
-    help: str = ""
-    least: int = 0
-    #: Filled in from the field's annotation.
-    types: tuple[type, ...] = ()
+    help: str
+
+
+def _option(default: Any, role: str, help: str = "") -> Any:
+    return field(default=default, metadata={"role": role, "help": help})
 
 
 @dataclass(frozen=True)
@@ -38,34 +40,23 @@ class Settings:
     """
 
     options: dict[str, Any]
-    compare: Annotated[bool, RunOption("other")] = True
-    labels_only: Annotated[bool, RunOption("other", "No pictures.")] = False
-    page: Annotated[
-        int | None, RunOption("result", "One page or slice, from 0.")
-    ] = None
-    channel: Annotated[
-        int | None, RunOption("result", "One channel, from 0.")
-    ] = None
-    mask: Annotated[
-        str | None, RunOption("file", "Use only its non-zero pixels.")
-    ] = None
-    init: Annotated[
-        str | None, RunOption("file", "A mask or label image to start from.")
-    ] = None
-    max_pixels: Annotated[
-        int,
-        RunOption("limit", f"Refuse larger ones. Default: {MAX_PIXELS:,}.", 1),
-    ] = MAX_PIXELS
+    compare: bool = _option(True, "other")
+    labels_only: bool = _option(False, "other", "Skip the pictures.")
+    page: int | None = _option(None, "result", "One page or slice, from 0.")
+    channel: int | None = _option(None, "result", "One channel, from 0.")
+    mask: str | None = _option(None, "file", "Use only its non-zero pixels.")
+    init: str | None = _option(None, "file", "A mask or labels to start from.")
+    max_pixels: int = _option(
+        MAX_PIXELS, "limit", f"Refuse larger images. Default: {MAX_PIXELS:,}."
+    )
     #: Search for whichever of lam, beta and dt the options leave out.
-    suggest: Annotated[bool, RunOption("result")] = False
-    measure: Annotated[
-        bool, RunOption("other", "Write objects.csv and outlines.geojson.")
-    ] = False
-    frame: Annotated[
-        int | None, RunOption("result", "One time point, from 0.")
-    ] = None
+    suggest: bool = _option(False, "result")
+    measure: bool = _option(
+        False, "other", "Write a table of the objects, and their outlines."
+    )
+    frame: int | None = _option(None, "result", "One time point, from 0.")
     #: The input is a folder of slices.
-    stack: Annotated[bool, RunOption("other")] = False
+    stack: bool = _option(False, "other")
 
     def __post_init__(self) -> None:
         resolve_parameters(**self.options)
@@ -85,10 +76,10 @@ class Settings:
         return takes_volumes or self.frame is not None
 
 
-RUN_OPTIONS: dict[str, RunOption] = {
-    field.name: option._replace(types=get_args(kind) or (kind,))
-    for field in fields(Settings)[1:]
-    for kind, option in [get_args(field.type)]
+RUN_OPTIONS = {
+    f.name: RunOption(get_args(f.type) or (cast(type, f.type),), **f.metadata)
+    for f in fields(Settings)
+    if f.metadata
 }
 
 

@@ -68,6 +68,16 @@ def test_ctrl_c_while_the_program_loads_is_one_line(start):
     assert program.returncode == 130
 
 
+def test_importing_the_package_installs_no_signal_handler(start):
+    code = """
+import signal, sys
+sys.argv, signal.signal = ["lcv"], None  # as in a script of that name
+import lcv, lcv.cli.commands
+assert lcv.segment and lcv.reader.MAX_PIXELS and not hasattr(lcv, "other")
+"""
+    assert start("-c", code).communicate()[1] == ""
+
+
 @pytest.mark.skipif(sys.platform != "linux", reason="it reads /proc")
 def test_ctrl_c_while_a_batch_starts_is_one_line(picture_file, start):
     shutil.copy(picture_file, picture_file.with_stem("copy"))

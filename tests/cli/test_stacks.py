@@ -9,12 +9,18 @@ from pathlib import Path
 import numpy as np
 import pytest
 import tifffile
+from one_process import without_workers
 from PIL import Image
 
 from lcv.cli import main
 
 pytestmark = pytest.mark.usefixtures("in_an_empty_folder")
 QUICK = ["--method=descent", "--dt=2", "--labels-only"]
+
+
+@pytest.fixture(autouse=True)
+def quick_batches(monkeypatch):
+    without_workers(monkeypatch)
 
 
 def bars(*shape):

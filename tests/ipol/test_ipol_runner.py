@@ -149,9 +149,8 @@ def shown_files(params, info):
         {"method": "fd", "max_iter": "9"},
         {"method": "descent", "any_phases": "16"},
         {"method": "auto", "any_phases": "3", "kind": "regions"},
-        {"compare": "false"},
         {"preset": "custom", "beta": "0"},
-        {"preset": "butterfly"},
+        {"preset": "butterfly", "compare": "false"},
     ],
     ids=str,
 )

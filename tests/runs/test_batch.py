@@ -9,13 +9,17 @@ from pathlib import Path
 
 from hypothesis import given
 from hypothesis import strategies as st
+from one_process import without_workers
 from PIL import Image
 
 from lcv.cli import main, report
 from lcv.cli.terminal import Terminal
+from lcv.core.messages import increase
 from lcv.core.threads import cores
 from lcv.runs.batch.members import Member, folder_names
+from lcv.runs.batch.runner import run_batch
 from lcv.runs.batch.workers import in_parallel
+from lcv.runs.settings import choose, from_values
 
 
 def rows(out):
@@ -45,7 +49,30 @@ def test_a_bad_file_is_listed_and_the_rest_are_done(
     assert done == {"=1+1", "scan_TIF", "scan_png"}
 
 
-def test_resume_skips_exactly_what_is_done(picture_file, tmp_path):
+def test_messages_keep_their_parts_through_a_worker(picture_file, tmp_path):
+    def member(name, **given):
+        settings = from_values(choose(given), labels_only=True)
+        return Member(picture_file, tmp_path / name, settings)
+
+    members = [
+        member("capped", max_iter="1"),
+        member("refused", beta="0", **{"lambda": "0"}),
+    ]
+    capped, refused = run_batch(
+        members, tmp_path, Terminal(), 1, False, lambda: None
+    )
+    warning = capped.record["warnings"][0]
+    assert (warning.code, warning.cures[0]) == (
+        "max-iter",
+        increase("max_iter"),
+    )
+    assert refused.error.code == "no-data-term"
+    for file in "summary.csv", "capped/run.json":
+        assert "raise --max-iter" in (tmp_path / file).read_text()
+
+
+def test_resume_skips_exactly_what_is_done(picture_file, tmp_path, monkeypatch):
+    without_workers(monkeypatch)
     folder, out = picture_file.parent, tmp_path / "out"
     for name in "edited", "cut", "unfinished":
         shutil.copy(picture_file, folder / f"{name}.png")

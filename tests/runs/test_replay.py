@@ -2,6 +2,7 @@
 """``--replay`` on records that are old, re-saved, edited or damaged."""
 
 import json
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -10,6 +11,7 @@ from hypothesis import strategies as st
 
 from lcv import InputError
 from lcv.cli import main
+from lcv.methods import METHODS
 from lcv.runs.record import read, replay
 
 pytestmark = pytest.mark.usefixtures("in_an_empty_folder")
@@ -97,6 +99,15 @@ def test_a_method_that_changed_since_the_record_says_so(replayed, method):
     _, told = replayed(edited("settings.options.method", method))
     assert (f"method {method} has changed" in told) == (method != "paper")
     assert "has changed" not in replayed(json.dumps(latest()))[1]
+
+
+def test_a_change_is_found_by_the_release_that_wrote_the_record(monkeypatch):
+    row = replace(METHODS["paper"], changed_since={"2.0": (0.1, "it differs")})
+    monkeypatch.setitem(METHODS, "paper", row)
+    for version, codes in ("2.0.3", ["method-changed"]), ("2.1.0", []):
+        old = json.loads(edited("versions.lcv", version))
+        found = replay.other_method(old | {"format_version": 2})
+        assert [warning.code for warning in found] == codes
 
 
 @pytest.mark.parametrize("method", ["paper", "descent"])

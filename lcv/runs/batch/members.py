@@ -59,7 +59,7 @@ def gather(
     natural order; and why each other entry of those folders is passed over."""
     known = {os.path.abspath(path) for path in (*paths, out)}
     images = [path for path in paths if not path.is_dir()]
-    passed = {}
+    passed: dict[Path, str] = {}
     for folder in filter(Path.is_dir, paths):
         for child in sorted(folder.iterdir(), key=natural_key):
             if child.name.startswith(".") or os.path.abspath(child) in known:

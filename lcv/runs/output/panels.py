@@ -1,10 +1,9 @@
 # SPDX-License-Identifier: BSD-3-Clause
 """The panels, plots and sheets of a run, as file names and bytes."""
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator
 from functools import partial
-from operator import methodcaller
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -23,13 +22,11 @@ _MOST_COLUMNS = 6
 _MOST_SHRINK = 2  # a contour that is shrunk more fades away
 
 
-@dataclass(frozen=True, eq=False)
-class _Panel:
-    """``small`` is drawn apart for the overview, where there is a need."""
-
+class _Panel(NamedTuple):
     name: str
     caption: str
     picture: np.ndarray
+    #: Stands in for it in the overview, where shrinking would lose contours.
     small: np.ndarray | None = None
 
 
@@ -80,22 +77,14 @@ def _partition(panels: Panels, prefix: str, model: str) -> Iterator[_Panel]:
     remark = "\n(stayed on its checkerboard start)" if stuck else ""
     small = _small(panels.labeled)
 
-    def panel(
-        what: str,
-        picture: np.ndarray,
-        redraw: Callable[[LabeledPicture], np.ndarray] | None = None,
-    ) -> _Panel:
-        return _Panel(
-            name=prefix + what.replace(" ", "_"),
-            caption=(model + what if model else what.capitalize()) + remark,
-            picture=picture,
-            small=redraw(small) if redraw and small else None,
-        )
+    def panel(what: str, *pictures: Any) -> _Panel:
+        caption = (model + what if model else what.capitalize()) + remark
+        return _Panel(prefix + what.replace(" ", "_"), caption, *pictures)
 
     yield panel("segmentation", panels.segmentation())
-    yield panel("contours", panels.contours(), LabeledPicture.contours)
+    yield panel("contours", panels.contours(), small and small.contours())
     for i in range(len(panels.result.areas)):
-        yield panel(f"phase {i + 1}", panels.phase(i), methodcaller("phase", i))
+        yield panel(f"phase {i + 1}", panels.phase(i), small and small.phase(i))
 
 
 def _small(labeled: LabeledPicture) -> LabeledPicture | None:

@@ -10,7 +10,7 @@ from lcv.core.messages import Clause
 from lcv.core.parameters import Parameters
 from lcv.errors import InputError
 from lcv.form.presets import CUSTOM, SUGGEST, keywords
-from lcv.methods import OPTIONS
+from lcv.methods import METHODS, OPTIONS
 from lcv.reader.files import open_file
 from lcv.runs.record.write import FORMAT_VERSION, Record
 from lcv.runs.settings import RUN_OPTIONS, Settings, choose
@@ -86,16 +86,7 @@ def _settings(stored: Mapping[str, Any], required: int) -> Settings:
         _check(stored, f"settings.{key}", _SETTINGS[key])
     options = stored["options"]
     _check(options, "settings.options.method", (str,))
-    # ``segment`` has a default for a null or a gap, but no record has one.
-    preset = SUGGEST if stored.get("suggest") else CUSTOM
-    try:
-        usual = choose({"method": options["method"], "preset": preset})
-    except InputError as error:
-        raise _bad_option(error) from error
-    for key in (
-        *sorted(keywords(usual).keys() & Parameters.checks()),
-        *options,
-    ):
+    for key in (*_always_stored(options["method"], stored), *options):
         path = f"settings.options.{key}"
         if key not in OPTIONS:
             raise _damaged(f"its {path!r} is not a known setting")
@@ -106,8 +97,14 @@ def _settings(stored: Mapping[str, Any], required: int) -> Settings:
     try:
         return Settings(**stored)
     except InputError as error:
-        raise _bad_option(error) from error
+        cause = "in 'settings.options', ", error.message.cause
+        raise _damaged(cause) from error
 
 
-def _bad_option(error: InputError) -> InputError:
-    return _damaged(("in 'settings.options', ", error.message.cause))
+def _always_stored(method: str, stored: Mapping[str, Any]) -> list[str]:
+    """``segment`` would fill a gap among these, but no record has one."""
+    if method not in METHODS:  # which ``Settings`` will say
+        return []
+    preset = SUGGEST if stored.get("suggest") else CUSTOM
+    usual = keywords(choose({"method": method, "preset": preset}))
+    return [key for key in Parameters.checks() if key in usual]

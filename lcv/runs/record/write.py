@@ -24,6 +24,9 @@ def describe(run: Run, files: dict[str, int]) -> Record:
     """The record of ``run``, whose other ``files`` have these sizes."""
     image, result, comparison = run.image, run.result, run.comparison
     libraries = {k: metadata.version(k) for k in ("numpy", "scipy", "pillow")}
+    objects = None
+    if run.settings.measure:
+        objects = {"ground": result.ground, "counts": result.count_objects()}
     return {
         "program": MARK,
         "format_version": FORMAT_VERSION,
@@ -45,7 +48,7 @@ def describe(run: Run, files: dict[str, int]) -> Record:
         },
         **_outcome(result),
         "energy": None if run.settings.labels_only else result.energy,
-        "objects": _objects(result) if run.settings.measure else None,
+        "objects": objects,
         "warnings": run.warnings,
         "comparison": comparison
         and _outcome(comparison) | {"warnings": comparison.warnings},
@@ -60,10 +63,6 @@ def _outcome(result: Segmentation) -> Record:
         "areas": result.areas.tolist(),
         "means": result.means.tolist(),
     }
-
-
-def _objects(result: Segmentation) -> Record:
-    return {"ground": result.ground, "counts": result.count_objects()}
 
 
 def file_checksums(settings: Settings) -> dict[str, str | None]:
