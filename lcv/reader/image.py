@@ -123,7 +123,7 @@ def own_array(array: np.ndarray) -> np.ndarray:
 
 def for_segmenting(image: ImageFile, channel: int | None = None) -> ImageFile:
     """Flatten an adapter's image, choose a channel and leave out no-data."""
-    pixels, missing = np.ma.getdata(image.pixels), np.ma.getmask(image.pixels)
+    pixels = np.ma.getdata(image.pixels)
     background, notes = None, []
     if pixels.dtype == bool:
         pixels = np.where(pixels, np.uint8(255), np.uint8(0))
@@ -137,7 +137,8 @@ def for_segmenting(image: ImageFile, channel: int | None = None) -> ImageFile:
     first = choose("channel", channel, pixels.shape[-1])
     kept = slice(first, pixels.shape[-1] if has_channels else first + 1)
     pixels = own_array(pixels[..., kept])
-    if missing.any() and (missing := missing[..., kept]).any():
+    if np.ma.is_masked(image.pixels[..., kept]):
+        missing = np.ma.getmaskarray(image.pixels)[..., kept]
         if pixels.dtype.kind == "f":
             pixels[missing] = np.nan
         else:

@@ -8,7 +8,7 @@ import numpy as np
 
 from lcv.errors import SegmentationWarning
 from lcv.reader import formats
-from lcv.reader.files import FilePath, is_folder
+from lcv.reader.files import FilePath, is_folder, naming
 from lcv.reader.formats import folder as folders
 from lcv.reader.image import Header, ImageFile, for_segmenting
 from lcv.reader.request import MAX_PIXELS, Request
@@ -55,7 +55,8 @@ def load_image(
     ((20, 30), False, None)
     """
     image = formats.read(path, Request(page, channel, frame, stack, max_pixels))
-    image = for_segmenting(image, channel)
+    with naming("read", path):
+        image = for_segmenting(image, channel)
     return replace(image, sha256=folders.file_checksum(path))
 
 

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from numbers import Integral, Real
 
-from lcv.core.messages import Flag, Message, Option, increase
+from lcv.core.messages import Clause, Flag, Message, Option, increase
 from lcv.core.parameters import bad_value
 from lcv.errors import InputError
 
@@ -116,7 +116,8 @@ def choose(name: str, index: int | None, count: int) -> int:
     """The page, frame or channel wanted, of the ``count`` that a file has."""
     if index is None or index < count:
         return int(index or 0)
-    cure = "choose ", Option(name), f" from 0 to {count - 1}"
+    cause = f"it has no {name} {index}"
+    cure: Clause = "choose ", Option(name), f" from 0 to {count - 1}"
     if count == 1:
-        cure = f"it has only {name} 0, so leave out ", Option(name), ""
-    raise InputError(f"it has no {name} {index}", cure, code="no-such-part")
+        cause, cure = f"{cause}, only {name} 0", ("leave out ", Option(name))
+    raise InputError(cause, cure, code="no-such-part")

@@ -148,7 +148,7 @@ def test_arrays_that_are_not_images(tmp_path, array, cause):
         ({"page": -1}, "counted from 0"),
         ({"channel": 0.5}, "whole number"),
         ({"page": 1}, "leave out page"),
-        ({"channel": 1}, "leave out channel"),
+        ({"channel": 1}, "FILE': it has no channel 1, only channel 0"),
         ({"max_pixels": 0}, "at least 1"),
     ],
 )

@@ -127,7 +127,24 @@ def test_spacing_survives_mixed_units_and_no_depth(tmp_path, sizes, spacing):
     assert image.depth_is_guessed == ("Z" not in sizes)
 
 
-def test_one_file_of_an_ome_set_gets_a_notice(tmp_path):
+@pytest.mark.parametrize("own", ["", 'UUID="urn:uuid:0"'])
+def test_an_ome_file_that_names_only_itself_keeps_its_axes(tmp_path, own):
+    xml = (
+        '<OME xmlns="http://www.openmicroscopy.org/Schemas/OME/2016-06" '
+        f'{own}><Image><Pixels DimensionOrder="XYZCT" Type="uint8" SizeX="40" '
+        'SizeY="32" SizeZ="1" SizeC="2" SizeT="1"><TiffData PlaneCount="2">'
+        '<UUID FileName="b.tif">urn:uuid:0</UUID></TiffData></Pixels></Image>'
+        "</OME>"
+    )
+    path, pages = tmp_path / "a.tif", np.stack([GREY, GREY + 1])
+    tifffile.imwrite(path, pages, description=xml, metadata=None)
+    image = load_image(path)
+    assert_same(image.pixels, np.dstack(pages))
+    assert image.notes == ()
+
+
+def test_one_file_of_an_ome_set_gets_a_notice(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)  # Where tifffile would find the others.
     planes = "".join(
         f'<TiffData FirstZ="{z}" IFD="0" PlaneCount="1">'
         f'<UUID FileName="z{z}.ome.tif">urn:uuid:{z}</UUID></TiffData>'

@@ -43,7 +43,8 @@ def open_image(file: BinaryIO, request: Request) -> Opened:
     stream.seek(0)
     kind = nibabel.Nifti2Image if second else nibabel.Nifti1Image
     scan = kind.from_file_map(kind.make_file_map({"image": stream}), mmap=False)
-    width, height, depth, frames, *channels = (*scan.shape, 1, 1, 1)
+    shape: tuple[int, ...] = (*scan.shape, 1, 1, 1)
+    width, height, depth, frames, *channels = shape
     if 0 in scan.shape:
         request.check_size(scan.shape)
     part = request.choose_part(frames, depth)

@@ -142,11 +142,15 @@ def test_grey_stays_grey(path, name):
         assert_same(read_image(path), (pixels > 99) * np.uint8(255))
 
 
+@pytest.mark.parametrize("height", [3, -3])
+@pytest.mark.parametrize("offset", [62, 54, 0])
 @pytest.mark.parametrize("bits", [1, 4, 8])
-def test_black_and_white_bmp_at_any_depth(path, bits):
-    indices = noise((3, 32), bits=1)
-    data = b"BM" + struct.pack("<8xIIiiHH16xI4x", 62, 40, 32, 3, 1, bits, 2)
-    data += b"\0\0\0\0\xff\xff\xff\0" + pack_rows(indices[::-1], bits).tobytes()
+def test_black_and_white_bmp_at_any_depth(path, bits, offset, height):
+    indices = noise((3, 29), bits=1)
+    rows = np.pad(indices[::-1] if height > 0 else indices, [(0, 0), (0, 3)])
+    fields = offset, 40, 29, height, 1, bits, 2
+    data = b"BM" + struct.pack("<8xIIiiHH16xI4x", *fields)
+    data += b"\0\0\0\0\xff\xff\xff\0" + pack_rows(rows, bits).tobytes()
     assert_same(load(path, data).pixels, indices * np.uint8(255))
 
 
@@ -163,6 +167,26 @@ def test_orientation_is_applied(path, name, orientation):
         stored = Image.open(path)
     with stored:
         assert_same(read_image(path), ImageOps.exif_transpose(stored))
+
+
+@pytest.mark.parametrize("orientation", range(1, 9))
+@pytest.mark.parametrize("name", ["JPEG", "PNG", "TIFF"])
+def test_the_resolutions_turn_with_the_picture(path, name, orientation):
+    exif, dpi = Image.Exif(), (2540, 5080)  # Across, then down.
+    exif[274] = orientation
+    if name == "TIFF":
+        tags = [(274, "H", 1, orientation)]
+        tifffile.imwrite(path, noise((6, 10)), resolution=dpi, extratags=tags)
+    else:
+        save(path, noise((6, 10)), format=name, exif=exif, dpi=dpi)
+    image = load_image(path)
+    # Whichever way it lies, the side of 10 pixels has 2540 to the inch.
+    assert dict(zip(image.shape, image.dpi, strict=True)) == pytest.approx(
+        {10: 2540, 6: 5080}
+    )
+    if name == "TIFF":
+        steps = dict(zip(image.shape, image.spacing, strict=True))
+        assert steps == {10: 10, 6: 5}
 
 
 @pytest.mark.parametrize("progressive", [False, True])

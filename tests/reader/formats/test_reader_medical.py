@@ -18,7 +18,14 @@ from medical_makers import (
 
 import lcv
 from lcv.errors import InputError
-from lcv.reader import formats, list_pages, load_image, load_labels, load_stack
+from lcv.reader import (
+    formats,
+    list_pages,
+    load_image,
+    load_labels,
+    load_stack,
+    read_header,
+)
 
 VOLUME = noise((5, 6, 7), "u2", bits=12)
 SCAN = blocks((8, 20, 24), "u2")
@@ -85,6 +92,13 @@ def test_the_frames_of_one_dicom_file_are_a_volume(tmp_path):
     volume = sitk.ReadImage(str(write_nifti(tmp_path / "a.nii", VOLUME)))
     sitk.WriteImage(volume, str(path := tmp_path / "a.dcm"))
     assert_as_itk(load_image(path), path)
+
+
+def test_a_dicom_is_sized_and_refused_without_its_pixels(tmp_path):
+    path = write_dicom(tmp_path / "a.dcm", SCAN[3])
+    path.write_bytes(path.read_bytes()[: -SCAN[3].nbytes])
+    assert read_header(path).shape == (20, 24)
+    assert "exceed the limit" in refusal(path, max_pixels=9)
 
 
 def test_padding_is_left_out(tmp_path):

@@ -10,11 +10,9 @@ its own, and the bytes that come back are turned into samples here.
 
 import ctypes
 import io
-import lzma
 import math
 import struct
 import threading
-import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -149,14 +147,12 @@ def _decompress(data: bytes, key: Any, shape: tuple[int, ...]) -> np.ndarray:
     size = rows * row_bytes
     if key.fillorder == LOW_BIT_FIRST:
         data = data.translate(REVERSED_BITS)
-    if key.compression in DEFLATE:
-        data = zlib.decompressobj().decompress(data, size + 1)
-    elif key.compression == LZMA:
-        data = lzma.LZMADecompressor().decompress(data, size + 1)
-    elif key.compression in FAX:
+    if key.compression in FAX:
         data = _run_libtiff(data, key, columns, rows, bits=1)
-    elif key.compression != PLAIN:
+    elif key.compression in (LZW, PACKBITS):
         data = _run_libtiff(data, key, row_bytes, rows, bits=8)
+    else:
+        data = tifffile.TIFF.DECOMPRESSORS[key.compression](data, out=size)
     return np.frombuffer(data, np.uint8, size).reshape(rows, row_bytes)
 
 

@@ -4,7 +4,7 @@
 import math
 import re
 import unicodedata
-from typing import Any, NamedTuple
+from typing import Any
 from xml.etree import ElementTree
 
 from lcv.core.calibration import Calibration
@@ -17,24 +17,9 @@ _RESOLUTION_UNITS = {2: "inch", 3: "cm", 4: "mm", 5: "um"}
 _FINEST_DEFAULT_DPI = 1200
 _GEOTIFF_UNITS = {9001: "m", 9002: "ft"}  # By EPSG code.
 # What absent or garbled metadata raises; the pixels are good all the same.
-_UNUSABLE = (
-    LookupError,
-    TypeError,
-    ValueError,
-    ArithmeticError,
-    SyntaxError,
-    AttributeError,
-)
-
-
-class Step(NamedTuple):
-    """The distance between neighbours along one axis."""
-
-    length: float
-    unit: str
-
-
-Steps = dict[str, Step]  # By the letter of the axis.
+_UNUSABLE = (LookupError, TypeError, ValueError, ArithmeticError)
+#: The distance between neighbours and its unit, by the letter of the axis.
+Steps = dict[str, tuple[float, str]]
 
 
 def read_calibration(tiff: Any, page: Any, volume: bool) -> Calibration | None:
@@ -42,9 +27,9 @@ def read_calibration(tiff: Any, page: Any, volume: bool) -> Calibration | None:
     for source in (_ome_steps, _imagej_steps, _map_steps, _resolution_steps):
         try:
             steps = source(tiff, page)
-        except _UNUSABLE:
+        except (*_UNUSABLE, SyntaxError, AttributeError):
             continue
-        if "X" in steps and 0 < steps["X"].length < math.inf:
+        if "X" in steps and 0 < steps["X"][0] < math.inf:
             return _in_one_unit(steps, volume)
     return None
 
@@ -66,23 +51,23 @@ def read_dpi(page: Any) -> tuple[float, float] | None:
 
 def _in_one_unit(steps: Steps, volume: bool) -> Calibration:
     x, unit = steps["X"]
-    y = _converted(steps.get("Y"), unit) or x
+    y = _converted(*steps.get("Y", (0, "")), unit) or x
     plane = Calibration((y, x), _spelled(unit))
     if not volume:
         return plane
-    if z := _converted(steps.get("Z"), unit):
+    if z := _converted(*steps.get("Z", (0, "")), unit):
         return Calibration((z, y, x), plane.unit)
     return plane.with_depth()
 
 
-def _converted(step: Step | None, unit: str) -> float | None:
-    """The step in ``unit``, or None if it is absent or is no length."""
-    if step is None or not 0 < step.length < math.inf:
+def _converted(length: float, unit: str, wanted: str) -> float | None:
+    """A step in the unit wanted, or None if it is no length."""
+    if not 0 < length < math.inf:
         return None
-    if step.unit == unit:
-        return step.length
+    if unit == wanted:
+        return length
     try:
-        length = step.length * microns(step.unit) / microns(unit)
+        length = length * microns(unit) / microns(wanted)
     except KeyError:
         return None
     return float(f"{length:.15g}")  # 200 nm is 0.2 um to the last digit.
@@ -103,7 +88,7 @@ def _ome_steps(tiff: Any, page: Any) -> Steps:
     root = ElementTree.fromstring(tiff.pages.first.description)
     sizes = root.findall(".//{*}Pixels")[0].attrib
     return {
-        axis: Step(float(size), sizes.get(f"PhysicalSize{axis}Unit", "um"))
+        axis: (float(size), sizes.get(f"PhysicalSize{axis}Unit", "um"))
         for axis in "ZYX"
         if (size := sizes.get(f"PhysicalSize{axis}"))
     }
@@ -122,10 +107,10 @@ def _imagej_steps(tiff: Any, page: Any) -> Steps:
             r"\\u([0-9a-fA-F]{4})", lambda code: chr(int(code[1], 16)), text
         )
 
-    steps = {axis: Step(_tag_length(page, axis), unit(axis)) for axis in "YX"}
+    steps = {axis: (_tag_length(page, axis), unit(axis)) for axis in "YX"}
     # ImageJ leaves out a spacing of 1, and may write a negative one.
     if tiff.is_imagej or "spacing" in metadata:
-        steps["Z"] = Step(abs(float(metadata.get("spacing", 1))), unit("Z"))
+        steps["Z"] = (abs(float(metadata.get("spacing", 1))), unit("Z"))
     return steps
 
 
@@ -134,18 +119,15 @@ def _map_steps(tiff: Any, page: Any) -> Steps:
     metadata = tiff.geotiff_metadata
     unit = _GEOTIFF_UNITS[metadata["ProjLinearUnitsGeoKey"]]
     x, y = metadata["ModelPixelScale"][:2]
-    return {"X": Step(abs(x), unit), "Y": Step(abs(y), unit)}
+    return {"X": (abs(x), unit), "Y": (abs(y), unit)}
 
 
 def _resolution_steps(tiff: Any, page: Any) -> Steps:
     dpi = read_dpi(page)
     if dpi is None or round(min(dpi)) <= _FINEST_DEFAULT_DPI:
         return {}
-    lengths = (float(f"{MICRONS_PER_INCH / dots:.12g}") for dots in dpi)
-    return {
-        axis: Step(length, "um")
-        for axis, length in zip("YX", lengths, strict=True)
-    }
+    y, x = (float(f"{MICRONS_PER_INCH / dots:.12g}") for dots in dpi)
+    return {"X": (x, "um"), "Y": (y, "um")}
 
 
 def _tag_length(page: Any, axis: str) -> float:
