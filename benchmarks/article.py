@@ -13,9 +13,9 @@ from benchmarks.measure import geometric_mean, race, table
 from lcv.api import quietly
 from lcv.form.presets import ARTICLE
 from lcv.methods.paper.diffusion.periodic import MARGIN
-from lcv.reproduction.article_runs import FD_STEP, FD_SWEEPS, ArticleRuns
+from lcv.reproduction.article_runs import ArticleRuns
 from lcv.reproduction.checks.exactness import literal
-from lcv.reproduction.published import main_case
+from lcv.reproduction.published import FD_STEP, FD_SWEEPS, main_case
 
 _PEERS = ("literal", "FFT floor", "fd", "chan_vese", "morphological", "descent")
 _TURNS, _BUDGET = 2, 0.15  # for each release and image; seconds for a turn

@@ -8,9 +8,8 @@ from lcv.cli import progress
 from lcv.cli.reproduce import add_images_flag, study_of
 from lcv.cli.terminal import Parser
 from lcv.reproduction.article_runs import ArticleRuns
-from lcv.reproduction.checks import claims, exactness, maths, observations
-from lcv.reproduction.checks.findings import FAILED, Finding
-from lcv.reproduction.checks.verdicts import as_text
+from lcv.reproduction.checks import claims, exactness, maths
+from lcv.reproduction.checks.report import FAILED, Check, as_text
 from lcv.reproduction.published import IMAGES, RUNS
 
 #: In the order of the report's three groups.
@@ -22,10 +21,10 @@ CHECKS = (
     claims.fewer_iterations,
     exactness.engine,
     maths.all_maths,
-    observations.nearly_settled,
-    observations.final_excess,
-    observations.cycles,
-    observations.bias_field,
+    claims.nearly_at_rest,
+    claims.final_excess,
+    claims.cycles,
+    claims.bias_field,
 )
 
 
@@ -49,10 +48,10 @@ def main(argv: list[str]) -> int:
     return int(any(finding.verdict == FAILED for finding in findings))
 
 
-def _findings(study: ArticleRuns) -> list[Finding]:
+def _findings(study: ArticleRuns) -> list[Check]:
     """The runs come first, to count as steps: they are most of the wait."""
     cases = [case for case in RUNS if case.image in study.paths]
-    findings: list[Finding] = []
+    findings: list[Check] = []
     with progress.counting(len(cases) + len(CHECKS), "step") as done:
         for case in cases:
             study[case]  # the study keeps it

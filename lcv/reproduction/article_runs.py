@@ -10,7 +10,7 @@ import numpy as np
 from lcv.api import quietly
 from lcv.form.presets import ARTICLE, sample_path
 from lcv.reader import read_image
-from lcv.reproduction.published import NOISE, TABLE_1, Case
+from lcv.reproduction.published import FD_SWEEPS, NOISE, TABLE_1, Case
 from lcv.result import Segmentation
 
 # By SpaceX, in the public domain: see inputs/README.md.
@@ -29,17 +29,7 @@ STAND_INS = {
     "church": sample_path("coffee"),
     "butterfly": sample_path("cat"),
 }
-#: The images on which the article compares with finite differences.
-FD_IMAGES = ("vessel", "map")
-# The article gives no settings for finite differences. Of the steps 0.1, 0.5,
-# 2, 10, 50 and 500, this one lowers their energy in the fewest sweeps.
-FD_STEP, FD_SWEEPS = 10, 60
 _NOISE_SEED = 9999  # the authors'
-
-
-def finite_differences(case: Case) -> Case:
-    """The same model, solved by finite differences."""
-    return case.but(method="fd", dt=FD_STEP)
 
 
 class ArticleRuns:
@@ -69,9 +59,8 @@ class ArticleRuns:
 
     def options(self, case: Case) -> dict[str, Any]:
         """The keywords of ``segment`` for a run."""
-        options = {
-            k: v for k, v in vars(case).items() if k not in ("image", "noisy")
-        }
+        options = vars(case).copy()
+        del options["image"], options["noisy"]
         if case.image in ARTICLE and not case.noisy:
             options["rescale"] = ARTICLE[case.image]["rescale"]
         if case.method == "fd":

@@ -9,6 +9,7 @@ import urllib.request
 from collections.abc import Callable, Iterable
 from pathlib import Path
 
+from lcv.core.messages import Flag, Message
 from lcv.errors import InputError
 from lcv.reader import file_checksum
 from lcv.reproduction.published import IMAGES
@@ -22,75 +23,52 @@ _BLOCK = 1 << 16  # bytes read between two looks at the clock
 
 
 def find(
-    names: Iterable[str], folder: Path | None, tell: Callable[[str], None]
+    names: Iterable[str], folder: Path | None, tell: Callable[[Message], None]
 ) -> dict[str, Path]:
     """The file of each image that can be had. ``tell`` hears of the others.
 
     They come from ``folder`` or $LCV_IMAGES, else from the user's cache,
     which is filled from $LCV_IMAGES_URL or the authors' repository.
     """
-    wanted = set(names)
-    names = [name for name in IMAGES if name in wanted]
-    if folder is None and os.environ.get("LCV_IMAGES"):
-        folder = Path(os.environ["LCV_IMAGES"])
-    if folder is None:
-        return _from_cache(names, tell)
-    return _from_folder(names, folder, tell)
-
-
-def _from_folder(
-    names: list[str], folder: Path, tell: Callable[[str], None]
-) -> dict[str, Path]:
-    cure = (
-        "name one that holds the article's images, such as vessel2.png, or a "
-        "clone of the authors' repository"
-    )
-    if not folder.is_dir():
-        raise InputError(f"there is no folder {str(folder)!r}; {cure}")
-    held = {name: path for name in IMAGES if (path := _look(folder, name))}
-    if not held:
-        raise InputError(
-            f"the folder {str(folder)!r} has none of the article's images, "
-            f"by name and checksum; {cure}"
-        )
-    if missing := [name for name in names if name not in held]:
-        files = ", ".join(Path(IMAGES[name]["path"]).name for name in missing)
-        tell(f"missing from {folder}, or not the article's own file: {files}")
-    return {name: held[name] for name in names if name in held}
-
-
-def _from_cache(
-    names: list[str], tell: Callable[[str], None]
-) -> dict[str, Path]:
-    cache = _cache()
-    found = {name: path for name in names if (path := _look(cache, name))}
-    missing = [name for name in names if name not in found]
-    try:
-        for name in missing:
-            found[name] = _download(name, cache)
-    except (OSError, ValueError, http.client.HTTPException) as error:
-        tell(
-            f"could not download the article's images ({error}); if you have "
-            "them, pass --images DIR"
-        )
-    return found
-
-
-def _cache() -> Path:
     root = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
-    return Path(root, "lcv-mbo", COMMIT[:12])
+    named = folder or os.environ.get("LCV_IMAGES")
+    folder = Path(named) if named else Path(root, "lcv-mbo", COMMIT[:12])
+    held = {name: path for name in IMAGES if (path := _look(folder, name))}
+    if named and not held:
+        raise _no_images(folder)
+    wanted = set(names)
+    missing = [name for name in IMAGES if name in wanted - held.keys()]
+    if named and missing:
+        files = ", ".join(Path(IMAGES[name]["path"]).name for name in missing)
+        cause = f"missing from {folder}, or not the article's own file: {files}"
+        tell(Message("article-images-missing", cause))
+    try:
+        for name in () if named else missing:
+            held[name] = _download(name, folder)
+    except (OSError, ValueError, http.client.HTTPException) as error:
+        cause = f"could not download the article's images ({error})"
+        cure = "if you have them, pass ", Flag("images", ("DIR",))
+        tell(Message("download-failed", cause, cure))
+    return {name: path for name, path in held.items() if name in wanted}
+
+
+def _no_images(folder: Path) -> InputError:
+    lacks = "has none of the article's images, by name and checksum"
+    return InputError(
+        f"the folder {str(folder)!r} {lacks}"
+        if folder.is_dir()
+        else f"there is no folder {str(folder)!r}",
+        "name one that holds the article's images, such as vessel2.png",
+        "a clone of the authors' repository",
+        code="no-article-images",
+    )
 
 
 def _look(folder: Path, name: str) -> Path | None:
     """The image in a flat folder or in a clone, if its checksum is right."""
-    inner = Path(IMAGES[name]["path"])
-    for path in folder / inner.name, folder / inner:
-        if (
-            os.path.isfile(path)
-            and file_checksum(path) == IMAGES[name]["sha256"]
-        ):
-            return path
-    return None
+    inner, sha256 = Path(IMAGES[name]["path"]), IMAGES[name]["sha256"]
+    files = filter(os.path.isfile, (folder / inner.name, folder / inner))
+    return next((path for path in files if file_checksum(path) == sha256), None)
 
 
 def _download(name: str, cache: Path) -> Path:

@@ -21,6 +21,11 @@ IMAGES: dict[str, dict[str, str]] = _DATA["images"]
 NOISE = {"vessel": 0.01, "manuscript": 0.05, "map": 0.05}
 #: The cap of Section 6.
 MAX_PASSES = 200
+#: The images on which the article compares with finite differences.
+FD_IMAGES = ("vessel", "map")
+# The article gives no settings for finite differences. Of the steps 0.1, 0.5,
+# 2, 10, 50 and 500, this one lowers their energy in the fewest sweeps.
+FD_STEP, FD_SWEEPS = 10, 60
 
 
 @dataclass(frozen=True)
@@ -36,24 +41,21 @@ class Case:
     method: str = "paper"
     color_space: str = "lab"
 
-    def but(self, **changes: object) -> "Case":
-        """The same run with some values changed."""
-        return replace(self, **changes)  # type: ignore[arg-type]
+    def by_fd(self) -> "Case":
+        """The same model, solved by finite differences."""
+        return replace(self, method="fd", dt=FD_STEP)
 
 
 @dataclass(frozen=True)
 class AuthorsResult:
-    """``passes`` is the cap for a run that never converged."""
+    """Of their program. ``passes`` is the cap if it never converged."""
 
     passes: int
     partition: str
     table_1: int | None = None
 
 
-RUNS = {
-    Case(**run["case"]): AuthorsResult(**run["outcome"])
-    for run in _DATA["runs"]
-}
+RUNS = {Case(**r["case"]): AuthorsResult(**r["outcome"]) for r in _DATA["runs"]}
 #: The iteration counts that Table 1 prints, in its order.
 TABLE_1 = {
     case: RUNS[case].table_1

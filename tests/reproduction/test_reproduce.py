@@ -13,7 +13,6 @@ from PIL import Image
 from lcv.cli import main
 from lcv.reproduction import article_runs, images
 from lcv.reproduction.figures.catalog import FIGURES
-from lcv.reproduction.figures.layouts import Tile
 from lcv.reproduction.published import IMAGES, RUNS
 
 CONTENT = b"the bytes of an image"
@@ -26,7 +25,7 @@ def marked(path):
 
 def test_the_figures_show_the_fifty_runs_and_no_others():
     tiles = [t for f in FIGURES.values() for row in f.rows for t in row]
-    cases = {t.case for t in tiles if isinstance(t, Tile)}
+    cases = {t.case for t in tiles if t}
     assert list(FIGURES) == list(range(1, 23))
     assert {
         c for c in cases if c.method == "paper" and c.image != "turtle"

@@ -14,7 +14,7 @@ from lcv.methods.paper.literal import literal_mbo
 from lcv.reader import read_image
 from lcv.reproduction import phantoms
 from lcv.reproduction.article_runs import ArticleRuns
-from lcv.reproduction.checks.findings import Check, Finding
+from lcv.reproduction.checks.report import Check
 from lcv.reproduction.published import (
     MAX_PASSES,
     RUNS,
@@ -26,19 +26,18 @@ from lcv.result import Segmentation
 _TRIAL_PASSES = 25  # enough for an error to spread, and quick in literal code
 
 
-def table_1(runs: ArticleRuns) -> Iterator[Finding]:
+def table_1(runs: ArticleRuns) -> Iterator[Check]:
     """The nine iteration counts, which leave out the last, idle pass."""
     for case, published in TABLE_1.items():
         claim = f"Table 1: {case.image}, dt {case.dt}"
         check = Check("article", claim, "Table 1", str(published))
         if case.image in runs.paths:
             count = runs[case].iterations - 1
-            yield check.required(str(count), count == published)
-        else:
-            yield check.skipped()
+            check = check.required(str(count), count == published)
+        yield check
 
 
-def partitions(runs: ArticleRuns) -> Iterator[Finding]:
+def partitions(runs: ArticleRuns) -> Iterator[Check]:
     """The partitions and pass counts of the figures' runs."""
     cases = [case for case in RUNS if case.image in runs.paths]
     equal = {"Partitions": 0, "Pass counts": 0}
@@ -61,7 +60,7 @@ def partitions(runs: ArticleRuns) -> Iterator[Finding]:
             ours = f"{count} of {len(cases)}"
             yield check.required(ours, count == len(cases))
         if len(cases) < len(RUNS):
-            yield check.skipped()
+            yield check
 
 
 def literal(image: np.ndarray, like: Segmentation) -> tuple[np.ndarray, int]:
@@ -79,12 +78,12 @@ def literal(image: np.ndarray, like: Segmentation) -> tuple[np.ndarray, int]:
     )
 
 
-def engine(_: ArticleRuns) -> Iterator[Finding]:
+def engine(_: ArticleRuns) -> Iterator[Check]:
     """The fast engine against the literal one, on the bundled images."""
     color = read_image(sample_path("coffee"))[::5, ::5]
     trials = [
         (phantoms.terrain()[0][:90, :111], 2),
-        (phantoms.terrain()[0], 2),  # large enough for solvers/linear.py
+        (phantoms.terrain()[0], 2),  # large enough for the large-image path
         (phantoms.mri()[0][::3, ::3], 4),
         (color, 2),
         (color, 4),

@@ -9,7 +9,7 @@ from lcv.api import quietly
 from lcv.core.energy import total_variation
 from lcv.methods.paper.engine import force
 from lcv.reproduction import phantoms
-from lcv.reproduction.checks.findings import Check, Finding
+from lcv.reproduction.checks.report import Check
 from lcv.reproduction.published import partition_checksum
 
 _MARGIN = 3  # pixels by which the scheme extends each side (convention C4)
@@ -24,7 +24,7 @@ def _disc(radius: float, size: int) -> np.ndarray:
     return np.hypot(y, x) < radius
 
 
-def curvature_flow() -> Finding:
+def curvature_flow() -> Check:
     """With no data term, a disc loses area at a constant rate.
 
     Frequencies are in cycles, so a pass diffuses for t = dt / (4 pi^2), on a
@@ -57,7 +57,7 @@ def curvature_flow() -> Finding:
     return check.required(f"{rate:.0f}", abs(rate / expected - 1) < _RATE_ERROR)
 
 
-def chan_vese() -> Finding:
+def chan_vese() -> Check:
     """With beta = 0 and a faint perimeter, each pixel has the nearest mean."""
     check = Check(
         "theory",
@@ -76,7 +76,7 @@ def chan_vese() -> Finding:
     return check.required(str(wrong), wrong == 0)
 
 
-def remark_1() -> Finding:
+def remark_1() -> Check:
     """LCV is Chan-Vese on the channels f and sqrt(beta/lambda) (g*f - f)."""
     from scipy.ndimage import gaussian_filter  # slow to import
 
@@ -100,7 +100,7 @@ def remark_1() -> Finding:
     return check.required(ours, same and local.labels.any())
 
 
-def perimeter() -> Finding:
+def perimeter() -> Check:
     """Central differences on a 0/1 field overstate a curve by a few percent."""
     n, radius = 141, 60
     expected = 2 * np.pi * radius
@@ -117,7 +117,7 @@ def perimeter() -> Finding:
     return check.required(f"{length:.0f}", right)
 
 
-def derivative() -> Finding:
+def derivative() -> Check:
     """The force on a field is the slope of the data energy in that field."""
     check = Check(
         "theory",
@@ -145,7 +145,7 @@ def derivative() -> Finding:
     return check.required(f"{error:.0e}", error < _SLOPE_ERROR)
 
 
-def all_maths(_: object) -> Iterator[Finding]:
+def all_maths(_: object) -> Iterator[Check]:
     """Every check of this module."""
     for check in curvature_flow, chan_vese, remark_1, perimeter, derivative:
         yield check()

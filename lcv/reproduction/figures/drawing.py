@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 from PIL import Image, ImageDraw
 
-from lcv.core.diagnostics import stayed_on_start
+from lcv.core.diagnostics import STAYED_ON_START
 from lcv.core.features import intensities
 from lcv.core.input_image import channels_last, prepare
 from lcv.methods import resolve_parameters
@@ -15,15 +15,15 @@ from lcv.rendering.panels import Panels
 from lcv.rendering.plots import energy_plot
 from lcv.rendering.sheet import Cell, fitted_size, sheet
 from lcv.reproduction.article_runs import STAND_INS, ArticleRuns
-from lcv.reproduction.figures.catalog import FIGURES, Figure
-from lcv.reproduction.figures.layouts import Plot, Tile
+from lcv.reproduction.figures.catalog import FIGURES
+from lcv.reproduction.figures.layouts import Figure, Subfigure
 from lcv.reproduction.published import MAX_PASSES, NOISE, Case
 from lcv.result import Segmentation
 
 Box = tuple[slice, slice]  # rows and columns
 
 RED = (230, 0, 0)  # of a zoom box, as in the authors' notebooks
-_PAGE = 2160  # pixels across: five manuscripts side by side lose no detail
+_WIDTH = 2160  # pixels across: five manuscripts side by side lose no detail
 _TALLEST_ROW = 680
 _TEXT_SIZE = 28
 _BOX_LINE = 4
@@ -49,59 +49,53 @@ def stand_in_notice(number: int, runs: ArticleRuns) -> str:
 
 
 def draw(number: int, runs: ArticleRuns) -> np.ndarray:
-    """Figure ``number`` with its lettered sub-figures, as an RGB array."""
+    """Figure ``number`` with its lettered subfigures, as an RGB array."""
     rows = cells(FIGURES[number], runs)
     banner = stand_in_notice(number, runs)
     return sheet(rows, banner=banner, text_size=_TEXT_SIZE)
 
 
 def cells(figure: Figure, runs: ArticleRuns) -> list[list[Cell | None]]:
-    """The sub-figures, at the size at which they are printed."""
+    """The subfigures, at the size at which they are printed."""
     widths = _column_widths(figure, runs)
     rows: list[list[Cell | None]] = [[None] * len(widths) for _ in figure.rows]
     for (i, j), letter in figure.letters.items():
-        item = figure.rows[i][j]
-        if isinstance(item, Plot):
-            curves = {k: runs.energies(c) for k, c in item.curves.items()}
-            plot = energy_plot(curves, "Energy (LCV)", widths[j])
-            rows[i][j] = Cell(plot, f"({letter}) {item.label}", framed=False)
-        elif item:
-            label = f"({letter}) {item.label}{_doubts(item, runs[item.case])}"
-            rows[i][j] = Cell(_picture(item, runs, widths[j]), label)
+        if sub := figure.rows[i][j]:
+            label = f"({letter}) {sub.label}{_warning(sub, runs[sub.case])}"
+            picture = _picture(sub, runs, widths[j])
+            rows[i][j] = Cell(picture, label, framed=not sub.curves)
     return rows
 
 
 def _column_widths(figure: Figure, runs: ArticleRuns) -> list[int]:
     """Widths at which the pictures of a row are equally tall."""
-    fullest = max(figure.rows, key=lambda row: sum(map(bool, row)))
-    shapes = [
-        runs[item.case].labels.shape
-        for item in fullest
-        if isinstance(item, Tile)
-    ]
-    if not shapes:  # plots, three of which fill the page
-        return [_PAGE // 3] * len(fullest)
-    aspects = [W / H for H, W in shapes]
-    height = min(_PAGE / sum(aspects), _TALLEST_ROW)
+    fullest = max(([*filter(None, row)] for row in figure.rows), key=len)
+    if fullest[0].curves:  # plots, three of which fill the width
+        return [_WIDTH // 3] * len(fullest)
+    aspects = [W / H for H, W in (runs[s.case].labels.shape for s in fullest)]
+    height = min(_WIDTH / sum(aspects), _TALLEST_ROW)
     return [round(height * aspect) for aspect in aspects]
 
 
-def _doubts(tile: Tile, result: Segmentation) -> str:
-    """What a reader must know of a run, under its main picture."""
-    if tile.zoom or tile.view not in ("contours", "segmentation"):
+def _warning(sub: Subfigure, result: Segmentation) -> str:
+    """A line under a run's main picture, if the run did not converge."""
+    if sub.zoom or sub.view not in ("contours", "segmentation"):
         return ""
-    if stayed_on_start(result.warnings):
+    if any(warning.code == STAYED_ON_START for warning in result.warnings):
         return "\n(stayed on its checkerboard)"
     return f"\n(pass {MAX_PASSES}; it cycles)" * (result.status == "cycle")
 
 
-def _picture(tile: Tile, runs: ArticleRuns, width: int) -> np.ndarray:
-    panels, box = _panels(tile.case, runs), _zoom_box(tile.case, runs)
-    shown = box if tile.zoom else np.s_[:, :]
+def _picture(sub: Subfigure, runs: ArticleRuns, width: int) -> np.ndarray:
+    if sub.curves:
+        curves = {k: runs.energies(case) for k, case in sub.curves.items()}
+        return energy_plot(curves, "Energy (LCV)", width)
+    panels, box = _panels(sub.case, runs), _zoom_box(sub.case, runs)
+    shown = box if sub.zoom else np.s_[:, :]
     labels = panels.result.labels[shown]
     size = fitted_size(labels.shape, width)
     scale = size[0] / labels.shape[1]
-    if tile.view in ("contours", "phase"):
+    if sub.view in ("contours", "phase"):
         # Lines are drawn after enlarging, and cover under half of a pixel.
         labeled = replace(
             panels.labeled,
@@ -109,38 +103,36 @@ def _picture(tile: Tile, runs: ArticleRuns, width: int) -> np.ndarray:
             labels=labels,
             width=1 if scale < 2 else 2 if scale < 8 else 3,
         ).resized(size)
-    if tile.view == "contours":
+    if sub.view == "contours":
         # One colour for a whole figure: noise must not change it.
-        color = _panels(tile.case.but(noisy=False), runs).labeled.color
+        color = _panels(replace(sub.case, noisy=False), runs).labeled.color
         picture = replace(labeled, color=color).contours()
-    elif tile.view == "phase":
-        number = tile.number
-        if tile.case.image == "butterfly" and runs.has([tile.case]):
-            number = _BUTTERFLY_PHASES[int(tile.case.beta)][number]
+    elif sub.view == "phase":
+        number = sub.number
+        if sub.case.image == "butterfly" and runs.has([sub.case]):
+            number = _BUTTERFLY_PHASES[int(sub.case.beta)][number]
         picture = labeled.phase(number)
     else:
-        picture = resized(_plain_view(tile, panels)[shown], size)
-    return _boxed(picture, box, scale) if tile.boxed else picture
+        picture = resized(_plain_view(sub, panels)[shown], size)
+    return _boxed(picture, box, scale) if sub.boxed else picture
 
 
 def _panels(case: Case, runs: ArticleRuns) -> Panels:
-    """Clean images are stretched like their noisy twins, to be comparable."""
+    """A clean image is stretched like its noisy version, to compare them."""
     return Panels(runs[case], stretch=case.image in NOISE)
 
 
-def _plain_view(tile: Tile, panels: Panels) -> np.ndarray:
+def _plain_view(sub: Subfigure, panels: Panels) -> np.ndarray:
     """A view that has no contours."""
-    if tile.view == "original":
+    if sub.view == "original":
         return panels.original
-    if tile.view == "difference":
-        return panels.difference()
-    if tile.view == "segmentation":
-        return panels.segmentation()
+    if sub.view in ("difference", "segmentation"):
+        return getattr(panels, sub.view)()
     result = panels.result
     f = intensities(
         prepare(result.image, -1), resolve_parameters(**result.parameters)
     )
-    shown = channels_last(f) if tile.view == "space" else f[tile.number]
+    shown = channels_last(f) if sub.view == "space" else f[sub.number]
     return np.rint(255 * shown).astype(np.uint8, order="C")
 
 

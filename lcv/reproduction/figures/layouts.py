@@ -1,166 +1,168 @@
 # SPDX-License-Identifier: BSD-3-Clause
-"""The few arrangements that the article's figures share."""
+"""A figure as rows of subfigures, and the layouts that several share."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
-from typing import Literal
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from string import ascii_lowercase
+from typing import Any
 
-from lcv.reproduction.article_runs import finite_differences
-from lcv.reproduction.published import NOISE, Case, main_case
+from lcv.reproduction.published import FD_STEP, FD_SWEEPS, Case, main_case
 
-SYMBOLS = {"lam": "λ", "beta": "β", "dt": "dt"}
+ZOOM = "The red box is enlarged below it."
+FD_SETTINGS = (
+    f"Finite differences have the same weights, dt = {FD_STEP} and "
+    f"{FD_SWEEPS} sweeps, which is our choice."
+)
+_SYMBOLS = {"lam": "λ", "beta": "β", "dt": "dt"}
+_NAMES = {"lam": "fidelity weight", "beta": "local weight", "dt": "time step"}
 _CHANNELS = {
     "RGB": ("Red", "Green", "Blue"),
     "HSV": ("Hue", "Saturation", "Value"),
     "Lab": ("Lightness L", "Red-green a", "Blue-yellow b"),
 }
 
-#: "space" is the image in its colour space, and "channel" one channel of that.
-View = Literal[
-    "original", "difference", "segmentation", "contours", "phase",
-    "space", "channel",
-]  # fmt: skip
-
 
 @dataclass(frozen=True)
-class Tile:
-    """One ``view`` of a run; ``number`` picks a phase or a channel.
-
-    A ``zoom`` shows the image's close-up, and ``boxed`` marks where that is.
-    """
+class Subfigure:
+    """One picture of a run."""
 
     case: Case
-    view: View
+    #: "original", "difference", "segmentation", "contours" or "phase"; "space"
+    #: for the image in its colour space, or a "channel" of that; or "energy".
+    view: str
     label: str
-    number: int = 0
-    zoom: bool = False
-    boxed: bool = False
+    number: int = 0  # of the phase or the channel
+    zoom: bool = False  # whether it is the close-up
+    boxed: bool = False  # whether it shows where the close-up is
+    #: The runs whose energy is plotted, by their names in the legend.
+    curves: dict[str, Case] = field(default_factory=dict)
+
+
+Rows = Sequence[Sequence[Subfigure | None]]
 
 
 @dataclass(frozen=True)
-class Plot:
-    """The energies of some runs, by their names in the legend."""
+class Figure:
+    """A ``remark`` is true of the article's image only, not of a stand-in."""
 
-    curves: dict[str, Case]
-    label: str
+    caption: str
+    rows: Rows
+    remark: str = ""
+    lettered_down: bool = False
 
+    @property
+    def images(self) -> set[str]:
+        """The names of the images that it needs."""
+        return {sub.case.image for row in self.rows for sub in row if sub}
 
-Rows = Sequence[Sequence[Tile | Plot | None]]
-
-
-def _with_zoom(row: list[Tile]) -> list[list[Tile]]:
-    return [
-        [replace(tile, boxed=True) for tile in row],
-        [replace(t, zoom=True, label=f"{t.label}, zoom") for t in row],
-    ]
-
-
-def _original(case: Case) -> Tile:
-    return Tile(case, "original", "Noisy" if case.noisy else "Original")
-
-
-def _difference(case: Case) -> Tile:
-    return Tile(case, "difference", "Difference")
+    @property
+    def letters(self) -> dict[tuple[int, int], str]:
+        """The article's letter for the subfigure at each (row, column)."""
+        rows = enumerate(self.rows)
+        places = [(i, j) for i, row in rows for j, x in enumerate(row) if x]
+        if self.lettered_down:
+            places.sort(key=lambda place: place[::-1])
+        return dict(zip(places, ascii_lowercase, strict=False))
 
 
-def clean_and_noisy(*images: str) -> Rows:
-    """The inputs above their noisy versions."""
-    clean, noisy = [], []
-    for image in images:
-        case, name = main_case(image), image.capitalize()
-        clean.append(Tile(case, "original", name))
-        label = f"Noisy {image}, s = {NOISE[image]}"
-        noisy.append(Tile(case.but(noisy=True), "original", label))
-    return [clean, noisy]
+def sweep(image: str, name: str, *values: Any) -> Figure:
+    """Values of a parameter. A weight is also tried on the noisy image."""
+    rows, is_weight = [], name != "dt"
+    for noisy in (False, True) if is_weight else (False,):
+        case = replace(main_case(image), noisy=noisy)
+        row = _inputs(case)
+        for value in values:
+            run = replace(case, **{name: value})
+            row += [Subfigure(run, "contours", f"{_SYMBOLS[name]} = {value}")]
+        rows += _with_zoom(row)
+    subject = f"the {image}, clean and noisy" if is_weight else f"the {image}"
+    return Figure(
+        f"Contours for three values of the {_NAMES[name]} {_SYMBOLS[name]} on "
+        f"{subject}, with {_settings(image, name)}. {ZOOM}",
+        rows,
+    )
 
 
-def sweep(image: str, name: str, values: Sequence[float], noisy: bool) -> Rows:
-    """Some values of a parameter; if ``noisy``, again on the noisy image."""
-    clean, rows = main_case(image), []
-    for case in (clean, clean.but(noisy=True)) if noisy else (clean,):
-        results = [
-            Tile(case.but(**{name: v}), "contours", f"{SYMBOLS[name]} = {v}")
-            for v in values
-        ]
-        rows += _with_zoom([_original(case), _difference(case), *results])
-    return rows
-
-
-def step_energies(steps: Mapping[str, Sequence[float]]) -> Rows:
-    """A plot for each image, with a curve for each time step."""
-    plots = []
-    for image, values in steps.items():
-        curves = {f"dt = {dt}": main_case(image).but(dt=dt) for dt in values}
-        plots.append(Plot(curves, image.capitalize()))
-    return [plots]
-
-
-def _schemes(image: str) -> dict[str, Case]:
+def schemes(image: str) -> dict[str, Case]:
+    """The runs of MBO and of finite differences."""
     case = main_case(image)
-    return {"MBO": case, "Finite differences": finite_differences(case)}
+    return {"MBO": case, "Finite differences": case.by_fd()}
 
 
-def schemes(image: str) -> Rows:
+def compare_schemes(image: str) -> Figure:
     """MBO beside finite differences."""
-    results = [Tile(c, "contours", name) for name, c in _schemes(image).items()]
-    return _with_zoom([_original(main_case(image)), *results])
+    results = [Subfigure(c, "contours", k) for k, c in schemes(image).items()]
+    return Figure(
+        f"MBO ({_settings(image)}) and finite differences on the {image}. "
+        f"{FD_SETTINGS} {ZOOM}",
+        _with_zoom([_inputs(main_case(image))[0], *results]),
+    )
 
 
-def scheme_energies(*images: str) -> Rows:
-    """The energies of the two schemes, for each image."""
-    return [[Plot(_schemes(image), image.capitalize()) for image in images]]
+def energy(image: str, curves: dict[str, Case]) -> Subfigure:
+    """A plot of some runs on one image."""
+    case, label = main_case(image), image.capitalize()
+    return Subfigure(case, "energy", label, curves=curves)
 
 
-def _models(image: str) -> dict[str, Case]:
-    return {"CV": main_case(image).but(beta=0), "LCV": main_case(image)}
-
-
-def _segmentation(model: str, case: Case) -> Tile:
-    return Tile(case, "segmentation", f"{model}, β = {case.beta}")
-
-
-def pair(image: str, difference: bool = False, zoom: bool = False) -> Rows:
-    """The input, then Chan-Vese and local Chan-Vese."""
+def compare_models(
+    image: str, subject: str, layout: str, more: str = ""
+) -> Figure:
+    """Chan-Vese beside local Chan-Vese. ``more`` ends the caption."""
     case = main_case(image)
-    inputs = [_original(case)]
-    if difference:
-        inputs.append(_difference(case))
-    results = [_segmentation(*model) for model in _models(image).items()]
-    if not zoom:
-        return [inputs + results]
-    boxed, zooms = _with_zoom(results)
-    return [inputs + boxed, [*(None for _ in inputs), *zooms]]
-
-
-def _phases(model: str, case: Case) -> list[Tile]:
-    phases = [
-        Tile(case, "phase", f"{model}, phase {i + 1}", i)
-        for i in range(case.phases)
-    ]
-    return [_segmentation(model, case), *phases]
-
-
-def phase_rows(image: str) -> Rows:
-    """A row for each model, with its phases."""
-    case = main_case(image)
-    plain, local = (_phases(*model) for model in _models(image).items())
-    return [[_original(case), *plain], [_difference(case), *local]]
-
-
-def phase_columns(image: str) -> Rows:
-    """A column for each model, with its phases; the input is halfway down."""
-    plain, local = (_phases(*model) for model in _models(image).items())
-    inputs: list[Tile | None] = [None] * len(plain)
-    inputs[len(plain) // 2] = _original(main_case(image))
-    return list(zip(inputs, plain, local, strict=True))
+    original, difference = _inputs(case)
+    cv, lcv = _phases("CV", replace(case, beta=0)), _phases("LCV", case)
+    boxed, zooms = _with_zoom([cv[0], lcv[0]])
+    halfway = [original if i == len(cv) // 2 else None for i in range(len(cv))]
+    layouts: dict[str, Rows] = {
+        "pair": [[original, cv[0], lcv[0]]],
+        "pair and difference": [[original, difference, cv[0], lcv[0]]],
+        "pair and zoom": [[original, *boxed], [None, *zooms]],
+        "phase rows": [[original, *cv], [difference, *lcv]],
+        "phase columns": list(zip(halfway, cv, lcv, strict=True)),
+    }
+    return Figure(
+        f"Chan-Vese (CV) and local Chan-Vese (LCV) on {subject}, with "
+        f"{_settings(image, 'beta')}. {more}".strip(),
+        layouts[layout],
+        lettered_down=layout == "phase columns",
+    )
 
 
 def color_spaces(case: Case) -> Rows:
     """A row for each colour space: the image, its channels and the result."""
     rows = []
     for space, names in _CHANNELS.items():
-        run = case.but(color_space=space.lower())
-        channels = [Tile(run, "channel", k, i) for i, k in enumerate(names)]
-        result = Tile(run, "segmentation", f"CV in {space}")
-        rows.append([Tile(run, "space", f"{space} image"), *channels, result])
+        run = replace(case, color_space=space.lower())
+        row = [Subfigure(run, "space", f"{space} image")]
+        row += [Subfigure(run, "channel", k, i) for i, k in enumerate(names)]
+        rows.append([*row, Subfigure(run, "segmentation", f"CV in {space}")])
     return rows
+
+
+def _inputs(case: Case) -> list[Subfigure]:
+    return [
+        Subfigure(case, "original", "Noisy" if case.noisy else "Original"),
+        Subfigure(case, "difference", "Difference"),
+    ]
+
+
+def _phases(model: str, case: Case) -> list[Subfigure]:
+    """The segmentation, and then each of its phases."""
+    row = [Subfigure(case, "segmentation", f"{model}, β = {case.beta}")]
+    for i in range(case.phases):
+        row.append(Subfigure(case, "phase", f"{model}, phase {i + 1}", i))
+    return row
+
+
+def _with_zoom(row: list[Subfigure]) -> list[list[Subfigure]]:
+    return [
+        [replace(sub, boxed=True) for sub in row],
+        [replace(sub, zoom=True, label=f"{sub.label}, zoom") for sub in row],
+    ]
+
+
+def _settings(image: str, varied: str = "") -> str:
+    case = main_case(image)
+    fixed = (name for name in _SYMBOLS if name != varied)
+    return ", ".join(f"{_SYMBOLS[k]} = {getattr(case, k)}" for k in fixed)

@@ -16,8 +16,8 @@ Table = list[Sequence[object]]
 _HEADER = ("example", "lambda", "beta", "dt", "iterations", "published")
 _HEADER_SHOWN = ("Example", "λ", "β", "dt", "Iterations", "Published")
 _TABLE_FOLLOWS = 10  # the figure before it in the article
-_DENSITY = 2  # pixels of a figure for one of the page
-_PAGE = f"""<!doctype html>
+_DENSITY = 2  # pixels of a figure to a CSS pixel
+_HEAD_HTML = f"""<!doctype html>
 <html lang="en">
 <meta charset="utf-8">
 <meta name="generator" content="{MARK}">
@@ -75,7 +75,7 @@ def index(
     widths: Mapping[int, int], table: Table | None, runs: ArticleRuns
 ) -> bytes:
     """The bytes of ``index.html``, from each figure's number and width."""
-    parts = [_PAGE]
+    parts = [_HEAD_HTML]
     for number, width in widths.items():
         parts.append(_figure_html(number, width, runs))
         if table and number == _TABLE_FOLLOWS:
