@@ -16,7 +16,7 @@ from benchmarks.measure import race, table
 from lcv.form import ddl
 from lcv.form.presets import SAMPLES
 from lcv.reproduction.published import main_case
-from lcv.web.question import Question
+from lcv.web.run_request import RunRequest
 from lcv.web.session import Session
 
 # Each method with its most phases, on the input that keeps it going longest.
@@ -55,11 +55,9 @@ def _previews(bench: Bench) -> Iterator[list[object]]:
     session = Session(bench.folder / "session")
     for name in "terrain", "cat":
         path = bench.saved(sample(name, _LIVE_SIDE, _LIVE_SIDE), "live.png")
-        with path.open("rb") as file:
-            key = session.images.add([(path.name, file)], "")["id"]
-        values = {**SAMPLES[name], "preset": "custom"}
-        question = Question.from_json({"image": key, "values": values})
-        preview = partial(session.preview, question, colors=False)
+        body = {"values": {**SAMPLES[name], "preset": "custom"}, "image": name}
+        asked = RunRequest.from_json(body, {name: path}.__getitem__)
+        preview = partial(session.preview, asked, colors=False)
         yield [name, 1000 * race({name: preview}, bench.clock)[name]]
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from lcv.cli import progress
-from lcv.cli.terminal import Parser, printable, tell, whole
+from lcv.cli.terminal import Parser, Terminal, printable, tell, whole
 from lcv.rendering import encode
 from lcv.reproduction import images
 from lcv.reproduction.article_runs import ArticleRuns
@@ -37,7 +37,7 @@ def study_of(names: Iterable[str], folder: Path | None) -> ArticleRuns:
             watch("fetching")
         paths = images.find(names, folder, notices.append)
     for notice in notices:
-        tell(notice)
+        tell(Terminal().word(notice))
     return ArticleRuns(paths)
 
 

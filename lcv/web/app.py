@@ -2,38 +2,69 @@
 """The routes of the local demo."""
 
 import io
+import os
+import re
 import zipfile
 from functools import partial
+from mimetypes import MimeTypes
 from pathlib import Path
 from typing import Any, BinaryIO, cast
 
+import numpy as np
 from flask import Flask, Response, abort, request, send_file
-from werkzeug.exceptions import HTTPException, RequestEntityTooLarge
+from werkzeug.exceptions import HTTPException
 
 from lcv.errors import InputError
 from lcv.form import ddl
-from lcv.form.presets import PRESETS, SAMPLES, sample_path
+from lcv.form.presets import PRESETS, SAMPLES, SEARCHED, sample_path
 from lcv.methods import METHODS
-from lcv.web import guard, media
-from lcv.web.images import MAX_UPLOAD
-from lcv.web.question import Question
+from lcv.rendering import encode
+from lcv.runs.job import explain
+from lcv.runs.run import load
+from lcv.web import guard
+from lcv.web.images import MAX_UPLOAD, describe, save_upload
+from lcv.web.run_request import LocalForm, RunRequest
 from lcv.web.session import Session
-from lcv.web.turns import Superseded
+from lcv.web.solver_queue import SUPERSEDED
+from lcv.web.views import displayed
 
 _STATIC = {p.name: p for p in Path(__file__).with_name("static").iterdir()}
+# Python's own table. Flask would ask the system's, where Windows may call a
+# script text/plain, and would have the browser unpack a .gz.
+_TYPES = MimeTypes().types_map[True]
+_TYPES |= {".js": "text/javascript", ".gz": "application/gzip"}
 
 
 def create_app(root: Path) -> Flask:
-    """The demo, which stores its uploads and runs under ``root``."""
+    """The local page and its routes, as a WSGI application.
+
+    Parameters
+    ----------
+    root : Path
+        The folder for uploads and runs. It is made when first needed.
+
+    Returns
+    -------
+    flask.Flask
+        It answers only to localhost. A request that fails gets JSON with the
+        ``error`` in words and its ``code``, and status 400 for bad input.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     client = create_app(pathlib.Path(folder)).test_client()
+    ...     client.get("/api/images/nothing").json["code"]
+    'image-gone'
+    """
     app, session = Flask(__name__, static_folder=None), Session(root.resolve())
     app.config["MAX_CONTENT_LENGTH"] = MAX_UPLOAD
     app.json.sort_keys = False  # type: ignore[attr-defined]
-    app.before_request(guard.refuse_strangers)
+    app.before_request(guard.refuse_other_sites)
     app.after_request(guard.add_headers)
     app.register_error_handler(Exception, partial(_failure, session))
     _add_inputs(app, session)
-    _add_questions(app, session)
-    _add_results(app, session)
+    _add_runs(app, session)
     return app
 
 
@@ -42,98 +73,115 @@ def _add_inputs(app: Flask, session: Session) -> None:
 
     @app.get("/")
     @app.get("/static/<name>")
-    def page(name: str = "index.html") -> Response:
-        return media.send(_STATIC.get(name))
+    def static_file(name: str = "index.html") -> Response:
+        return _send(_STATIC.get(name) or abort(404))
 
     @app.get("/api/demo")
     def demo() -> dict[str, Any]:
+        controls = ddl.controls().values()
         return {
             "ddl": ddl.load(),
             "samples": list(SAMPLES),
             "presets": PRESETS,
+            "searched": SEARCHED,
+            "parameters": {c.id: c.name for c in controls},
+            "unset": {c.id: c.default for c in controls if c.estimates},
             "volume_methods": [k for k, m in METHODS.items() if m.general],
             "kept": session.kept(),
         }
 
     @app.get("/samples/<name>.png")
     def sample(name: str) -> Response:
-        return media.send(sample_path(name) if name in SAMPLES else None)
+        return _send(sample_path(name) if name in SAMPLES else abort(404))
 
     @app.post("/api/images")
-    def upload() -> dict[str, Any]:
+    def upload() -> Any:
         sent = request.files.getlist("image")
         files = [(f.filename or "", cast(BinaryIO, f.stream)) for f in sent]
-        return session.images.add(files, request.form.get("folder", ""))
+        folder_name = request.form.get("folder", "")
+        return image(save_upload(session.uploads, files, folder_name))
 
     @app.get("/api/images/<key>")
     def image(key: str) -> dict[str, Any]:
-        return session.images.describe(key)
+        known = session.uploads.get(key)
+        return {"id": key} | (known or describe(session.image_path(key)))
 
 
-def _add_questions(app: Flask, session: Session) -> None:
-    """The routes that answer a :class:`Question`."""
+def _add_runs(app: Flask, session: Session) -> None:
+    """Making a run, and the files, pictures and pixels of one that is kept."""
 
-    def question() -> Question:
-        return Question.from_json(request.get_json())
+    def asked() -> RunRequest:
+        return RunRequest.from_json(request.get_json(), session.image_path)
+
+    def download_name(key: str, name: str) -> str:
+        return f"{(session.runs.get(key) or abort(404)).stem()}_{name}"
 
     @app.post("/api/original")
     def original() -> Response:
-        return media.picture(session.original(question()))
+        run = asked()
+        return _png(displayed(load(run.path, run.settings())))
 
     @app.post("/api/suggest")
     def suggest() -> dict[str, float]:
-        return session.suggest(question())
+        return session.suggest(asked())
 
     @app.post("/api/preview")
     def preview() -> Response:
-        colors = "colours" in request.args
-        return media.picture(session.preview(question(), colors))
+        return _png(session.preview(asked(), "colours" in request.args))
 
     @app.post("/api/runs")
     def run() -> dict[str, Any]:
-        return session.run(question())
+        return session.run(asked())
 
-    @app.get("/api/progress/<visitor>")
-    def progress(visitor: str) -> dict[str, str]:
-        return {"stage": session.turns.stage(visitor)}
-
-
-def _add_results(app: Flask, session: Session) -> None:
-    """The files of a kept run, and what is drawn or read from them."""
+    @app.get("/api/progress/<tab>")
+    def progress(tab: str) -> dict[str, str]:
+        return {"stage": session.solver.stage(tab)}
 
     @app.get("/runs/<key>/<name>")
     def result(key: str, name: str) -> Response:
-        path = session.runs.files(key).get(name)
-        return media.send(path, session.download_name(key, name))
+        path = session.files(key).get(name) or abort(404)
+        return _send(path, download_name(key, name))
 
     @app.get("/runs/<key>.zip")
     def archive(key: str) -> Response:
-        content = io.BytesIO()
+        content, name = io.BytesIO(), download_name(key, "lcv.zip")
         with zipfile.ZipFile(content, "w") as bundle:
-            for name, path in (session.runs.files(key) or abort(404)).items():
-                bundle.write(path, name)
+            for path in session.files(key).values():
+                bundle.write(path, path.name)
         content.seek(0)
-        name = session.download_name(key, "lcv.zip")
-        return send_file(content, media.TYPES[".zip"], True, name)
+        return send_file(content, _TYPES[".zip"], True, name)
 
-    @app.get("/api/runs/<key>/<name>.png")
+    @app.get("/api/runs/<key>/<any(colours, original, contours):name>.png")
     def drawn(key: str, name: str) -> Response:
         z = request.args.get("z", type=int)
-        picture = session.inspect(key).picture(name, z)
-        return abort(404) if picture is None else media.picture(picture)
+        return _png(session.view(key).picture(name, z))
 
     @app.get("/api/runs/<key>/pixel/<int:x>/<int:y>")
     def pixel(key: str, x: int, y: int) -> dict[str, Any]:
-        return session.inspect(key).pixel(x, y, request.args.get("z", type=int))
+        return session.view(key).pixel(x, y, request.args.get("z", type=int))
+
+
+def _send(path: Path, name: str | None = None) -> Response:
+    kind = _TYPES.get(path.suffix, "application/octet-stream")
+    return send_file(path, kind, download_name=name)
+
+
+def _png(pixels: np.ndarray) -> Response:
+    """Not compressed: on loopback that would only cost time."""
+    return Response(encode.png(pixels, 0), mimetype=_TYPES[".png"])
 
 
 def _failure(session: Session, error: Exception) -> tuple[dict[str, str], int]:
-    if isinstance(error, RequestEntityTooLarge):
-        cause = f"over {MAX_UPLOAD >> 20} MB, or too many files"
-        return {"error": f"that is {cause}; use the command line"}, 413
     if isinstance(error, HTTPException):
-        return {"error": str(error.description)}, error.code or 500
-    if isinstance(error, Superseded):
-        return {"error": "a newer request replaced this one"}, 409
-    code = 400 if isinstance(error, InputError) else 500
-    return {"error": session.explain(error)}, code
+        status, text = error.code or 500, str(error.description)
+        if status == 413:
+            cause = f"over {MAX_UPLOAD >> 20} MB, or too many files"
+            text = f"that is {cause}; use the command line"
+        return {"error": text, "code": f"http-{status}"}, status
+    message = explain(error)
+    # Users know a file by its own name. Messages quote paths as repr does.
+    uploads = re.escape(repr(f"{session.uploads.root}{os.sep}")[1:-1])
+    text = re.sub(uploads + r"\w+[/\\]+", "", LocalForm().word(message))
+    status = 400 if isinstance(error, InputError) else 500
+    status = 409 if message.code == SUPERSEDED else status
+    return {"error": text, "code": message.code}, status

@@ -16,8 +16,8 @@ _HEADERS = {
 }
 
 
-def refuse_strangers() -> None:
-    """A foreign Host betrays DNS rebinding; a foreign Origin, another site."""
+def refuse_other_sites() -> None:
+    """Another Host means DNS rebinding; another Origin, a foreign page."""
     host = request.headers.get("Host", "")
     if not _LOOPBACK.fullmatch(host):
         abort(403, "this server answers only to localhost")

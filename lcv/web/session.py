@@ -1,10 +1,7 @@
 # SPDX-License-Identifier: BSD-3-Clause
 """What the page can ask for, through the same code as the command line."""
 
-import os
-import re
 import threading
-from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
@@ -12,142 +9,100 @@ from typing import Any
 import numpy as np
 
 from lcv.errors import InputError
-from lcv.reader import load_image
+from lcv.form.ddl import name_of
+from lcv.form.presets import SAMPLES, SEARCHED, sample_path
 from lcv.rendering.panels import Panels
-from lcv.runs.job import explain, process
-from lcv.runs.memory import estimate as memory
-from lcv.runs.record.write import Record
-from lcv.runs.run import Watcher, compute, load
+from lcv.runs.job import process
+from lcv.runs.memory import estimate
+from lcv.runs.run import compute, load
 from lcv.suggestion import suggest
-from lcv.web.images import Images
-from lcv.web.inspection import Inspection, color_layer, displayed
-from lcv.web.question import Question
+from lcv.web.images import MAX_UPLOAD
+from lcv.web.run_request import RunRequest
+from lcv.web.solver_queue import SolverQueue
 from lcv.web.store import Store
-from lcv.web.turns import Turns
-from lcv.web.wording import Page
-
-_SEARCHED = {"lam": "lambda", "beta": "beta", "dt": "dt"}  # and their sliders
-
-
-@dataclass(frozen=True)
-class _Made:
-    """How a kept run came about, and how its downloads' names begin."""
-
-    question: Question
-    record: Record
-    stem: str
+from lcv.web.views import RunView, color_layer
 
 
 class Session:
     """The uploads and the runs of one server, kept under ``root``."""
 
     def __init__(self, root: Path) -> None:
-        self.images = Images(root / "images")
-        self.runs = Store(root / "runs", 50, 512 << 20)
-        self.turns = Turns()
-        self._made: dict[str, _Made] = {}
-        self._inspecting = threading.Lock()
-        self._last_inspected = lru_cache(maxsize=1)(self._read_back)
-        # A message quotes a path as Python writes it.
-        uploads = re.escape(repr(f"{root / 'images'}{os.sep}")[1:-1])
-        self._upload_folder = re.compile(uploads + r"\w+[/\\]+")
+        self.uploads = Store[dict](root / "images", 20, 2 * MAX_UPLOAD)
+        self.runs = Store[RunRequest](root / "runs", 50, 512 << 20)
+        self.solver = SolverQueue()
+        self._viewing = threading.Lock()
+        self._last_view = lru_cache(maxsize=1)(self._read_view)
 
-    def original(self, question: Question) -> np.ndarray:
-        """The image or slice as it is displayed."""
-        path = self.images.path(question.image)
-        image = load(path, question.settings(path))
-        if len(image.shape) == 3:
-            raise InputError("a volume is no picture; name a page in part")
-        return displayed(image)
+    def image_path(self, key: str) -> Path:
+        """The file or folder of a sample or an upload."""
+        if key in SAMPLES:
+            return sample_path(key)
+        if upload := self.uploads.get(key):
+            return self.uploads.root / key / upload["name"]
+        cause = "that image is no longer kept"
+        raise InputError(cause, "choose it again", code="image-gone")
 
-    def suggest(self, question: Question) -> dict[str, float]:
+    def suggest(self, asked: RunRequest) -> dict[str, float]:
         """The values that ``--preset suggest`` finds, by their sliders."""
-        path = self.images.path(question.image)
-        settings = question.settings(path, labels_only=True)
-        options = {
-            k: v for k, v in settings.options.items() if k not in _SEARCHED
+        settings = asked.settings(labels_only=True)
+        given = settings.options.items()
+        options = {k: v for k, v in given if name_of(k) not in SEARCHED}
+        with self.solver.acquire(asked.tab) as watch:
+            estimate.check(asked.path, settings)
+            pixels = load(asked.path, settings).array
+            found = suggest(pixels, callback=lambda *_: watch(), **options)
+        return {
+            name_of(k): v for k, v in found.items() if name_of(k) in SEARCHED
         }
-        with self.turns.take(question.visitor) as checkpoint:
-            memory.check(path, settings)
-            pixels = load(path, settings).array
-            found = suggest(pixels, callback=lambda *_: checkpoint(), **options)
-        return {_SEARCHED[k]: found[k] for k in _SEARCHED if k in found}
 
-    def preview(self, question: Question, colors: bool) -> np.ndarray:
+    def preview(self, asked: RunRequest, colors: bool) -> np.ndarray:
         """Just the contours of an image, or just its overlay's colours."""
-        path = self.images.path(question.image)
-        settings = question.settings(path, labels_only=True)
-        with self.turns.take(question.visitor) as checkpoint:
-            run = compute(path, settings, checkpoint)
-        marks = Panels(run.result, run.image.pixels).labeled
+        with self.solver.acquire(asked.tab) as watch:
+            run = compute(asked.path, asked.settings(labels_only=True), watch)
+        labeled = Panels(run.result, run.image.pixels).labeled
         if colors:
-            return color_layer(marks.labels, marks.phases)
-        return marks.contours()
+            return color_layer(labeled.labels, labeled.phases)
+        return labeled.contours()
 
-    def run(self, question: Question) -> dict[str, Any]:
+    def run(self, asked: RunRequest) -> dict[str, Any]:
         """A whole run, as IPOL's server would make it. None is made twice."""
-        path = self.images.path(question.image)
-        with self.turns.take(question.visitor) as checkpoint:
-            key = self._find(question) or self._make(question, checkpoint)
-            files, inspection = self.runs.files(key), self.inspect(key)
+
+        def make(folder: Path) -> RunRequest:
+            process(asked.path, folder, asked.settings(), asked.form, (), watch)
+            return asked
+
+        identity = asked.image, asked.part, sorted(asked.form.values.items())
+        with self.solver.acquire(asked.tab) as watch:
+            key = self.runs.add(identity, make)
+            files, view = self.files(key), self.view(key)
             lines = files["algo_info.txt"].read_text().splitlines()
         return {
             "id": key,
             "info": dict(line.split("=", 1) for line in lines),
             "files": list(files),
-            "command": question.command(path),
-            "phases": inspection.phases(),
-            "unit": inspection.unit,
+            "command": asked.command(),
             "kept": self.kept(),
-        }
+        } | view.areas()
 
     def kept(self) -> list[str]:
         """The runs that still have their files and their image."""
-        runs, images = self.runs.kept(), self.images.kept()
-        return [
-            key
-            for key, made in self._made.copy().items()
-            if key in runs and made.question.image in images
-        ]
+        runs = self.runs.kept().items()
+        return [key for key, asked in runs if asked.path.exists()]
 
-    def download_name(self, key: str, name: str) -> str:
-        """The name under which a file of a run is saved."""
-        made = self._made.get(key)
-        return f"{made.stem}_{name}" if made else name
+    def files(self, key: str) -> dict[str, Path]:
+        """The files of a run, by name; none if it is no longer kept."""
+        kept = self.runs.get(key) is not None
+        paths = sorted((self.runs.root / key).iterdir()) if kept else []
+        return {path.name: path for path in paths}
 
-    def inspect(self, key: str) -> Inspection:
-        """A kept run, to look into."""
+    def view(self, key: str) -> RunView:
+        """A kept run, to draw from. The last one stays in memory."""
         if key not in self.kept():
-            raise InputError("that run is no longer kept; make it again")
-        with self._inspecting:  # so that a burst of requests reads it once
-            return self._last_inspected(key)
+            cause = "that run is no longer kept"
+            raise InputError(cause, "make it again", code="run-gone")
+        with self._viewing:  # so that a burst of requests reads it once
+            return self._last_view(key)
 
-    def explain(self, error: Exception) -> str:
-        """A failure in the page's words, with the user's own file names."""
-        return self._upload_folder.sub("", Page().word(explain(error)))
-
-    def _find(self, question: Question) -> str | None:
-        for key in self.kept():
-            if self._made[key].question.same_run(question):
-                return key
-        return None
-
-    def _make(self, question: Question, checkpoint: Watcher) -> str:
-        path = self.images.path(question.image)
-        settings = question.settings(path)
-        place = Page(question.values, suggested=question.suggested)
-        with self.runs.adding() as folder:
-            record = process(path, folder, settings, place, watch=checkpoint)
-        kept = self.runs.kept()
-        earlier = {k: made for k, made in self._made.items() if k in kept}
-        made = _Made(question, record, question.stem(path))
-        self._made = earlier | {folder.name: made}
-        return folder.name
-
-    def _read_back(self, key: str) -> Inspection:
-        made, files = self._made[key], self.runs.files(key)
-        path = self.images.path(made.question.image)
-        image = load(path, made.question.settings(path))
-        labels = load_image(files.get("labels.tif") or files["labels.png"])
-        codes = np.asarray(labels.pixels).view(np.int8)  # 255 becomes -1
-        return Inspection(image, codes.reshape(image.shape), made.record)
+    def _read_view(self, key: str) -> RunView:
+        asked = self.runs.kept()[key]
+        return RunView(load(asked.path, asked.settings()), self.files(key))

@@ -11,6 +11,7 @@ import pytest
 from PIL import Image
 
 from lcv.cli import main
+from lcv.cli.terminal import Terminal
 from lcv.reproduction import article_runs, images
 from lcv.reproduction.figures.catalog import FIGURES
 from lcv.reproduction.published import IMAGES, RUNS
@@ -118,7 +119,8 @@ def test_a_failed_download_leaves_no_file(mirror, mode, tmp_path, monkeypatch):
     monkeypatch.setattr(images, "TIMEOUT", 0.5)
     mirror["mode"], told = mode, []
     assert images.find(["map"], None, told.append) == {}
-    assert "--images" in told[0]
+    assert told[0].code == "download-failed"
+    assert "pass --images DIR" in Terminal().word(told[0])
     assert not [path for path in tmp_path.rglob("*") if path.is_file()]
 
 

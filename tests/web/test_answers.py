@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: BSD-3-Clause
-"""What the server makes of stacks, scans and questions about a run."""
+"""What the server makes of stacks, scans and requests about a run."""
 
 import gzip
 import io
@@ -23,8 +23,8 @@ def upload(client, *paths):
 
 
 def run(client, image, values=DESCENT, **others):
-    question = {"image": image["id"], "values": values, **others}
-    reply = client.post("/api/runs", json=question)
+    body = {"image": image["id"], "values": values, **others}
+    reply = client.post("/api/runs", json=body)
     assert reply.status_code == 200, reply.json
     return reply.json
 
@@ -163,8 +163,8 @@ def test_the_same_file_and_values_make_one_run(client, picture_file):
 
 def test_the_sliders_get_the_values_of_preset_suggest(client, picture_file):
     image, values = upload(client, picture_file), {"phases": "4"}
-    question = {"image": image["id"], "values": values | {"beta": "1"}}
-    found = client.post("/api/suggest", json=question).json
+    body = {"image": image["id"], "values": values | {"beta": "1"}}
+    found = client.post("/api/suggest", json=body).json
     info = run(client, image, values | {"preset": "suggest"})["info"]
     assert found == {k: float(info[k]) for k in ("lambda", "beta", "dt")}
 

@@ -157,7 +157,7 @@ def test_a_bad_file_or_value_is_explained(page):
     page.wait_for_selector("#error:has-text('must be a number from')")
 
 
-def test_a_doubt_is_shown_and_an_earlier_run_comes_back(page):
+def test_a_warning_is_shown_and_an_earlier_run_comes_back(page):
     first = page.inner_text("#command")
     page.fill("#param-max_iter", "2")
     finished(page, 2)

@@ -4,15 +4,20 @@
 import io
 import mimetypes
 import socket
+from concurrent.futures import ThreadPoolExecutor
+from time import sleep
 
 import numpy as np
 import pytest
 from PIL import Image
 
 from lcv.cli import main
+from lcv.core.messages import Flag, Message, option
+from lcv.errors import InputError
 from lcv.form.presets import sample_path
+from lcv.web.run_request import LocalForm
+from lcv.web.solver_queue import SolverQueue
 from lcv.web.store import Store
-from lcv.web.turns import Superseded, Turns
 
 
 def upload(client, name, content):
@@ -22,9 +27,9 @@ def upload(client, name, content):
 
 
 def test_the_preview_is_the_contours_of_the_full_run(client):
-    question = {"image": "cells", "values": {"beta": "900"}}
-    live = client.post("/api/preview", json=question).data
-    run = client.post("/api/runs", json=question).json
+    body = {"image": "cells", "values": {"beta": "900"}}
+    live = client.post("/api/preview", json=body).data
+    run = client.post("/api/runs", json=body).json
     full = client.get(f"/runs/{run['id']}/contours.png").data
     assert np.array_equal(*(Image.open(io.BytesIO(x)) for x in (live, full)))
 
@@ -88,59 +93,72 @@ def test_bad_uploads_are_refused_and_not_kept(client, tmp_path):
 
 
 @pytest.mark.parametrize(
-    "body",
+    ("changes", "code"),
     [
-        [],
-        {"values": {}},
-        {"image": "text", "values": {"dt": ""}},
-        {"image": "text", "values": {}, "part": {"mask": 1}},
-        {"image": "text", "values": {}, "part": {"page": "1"}},
-        {"image": "text", "values": {}, "part": {"page": 1}},
+        ({"values": []}, "bad-request"),
+        ({"image": None}, "image-gone"),
+        ({"values": {"dt": ""}}, "bad-value"),
+        ({"part": {"mask": 1}}, "bad-request"),
+        ({"part": {"page": "1"}}, "bad-request"),
+        ({"part": {"page": 1}}, None),  # the reader's own code
     ],
 )
-def test_a_bad_question_gets_a_reason(client, body):
+def test_a_bad_request_gets_a_reason_and_a_code(client, changes, code):
+    body = {"image": "text", "values": {}} | changes
     reply = client.post("/api/runs", json=body)
     assert reply.status_code == 400
     assert reply.json["error"]
+    assert reply.json["code"] == (code or reply.json["code"])
+
+
+def test_every_kind_of_failure_has_a_code(client):
+    assert client.post("/api/runs", json=[]).json["code"] == "bad-request"
+    assert client.get("/api/runs/x/pixel/0/0").json["code"] == "run-gone"
+    assert client.get("/api/runs/x/other.png").json["code"] == "http-404"
+
+
+def test_a_cure_names_a_control_of_the_page(client):
+    body = {"image": "coffee", "values": {"lambda": "0", "beta": "0"}}
+    assert client.post("/api/preview", json=body).json["code"] == "no-data-term"
+    cures = ("pick it with ", option("frame")), ("use ", Flag("each_page"))
+    message = Message("x", "it has many", *cures)
+    expected = "it has many; pick it with the time picker"
+    assert LocalForm().word(message) == expected
 
 
 @pytest.mark.parametrize(("count", "size"), [(2, 1000), (9, 25)])
 def test_the_store_forgets_the_least_recently_used(tmp_path, count, size):
     store, keys = Store(tmp_path, count, size), []
-    for _ in range(3):
-        with store.adding() as folder:
-            (folder / "file").write_bytes(bytes(10))
-        keys.append(folder.name)
-        store.files(keys[0])
+    for n in range(3):
+        keys.append(store.add(n, lambda at: (at / "f").write_bytes(bytes(10))))
+        assert store.add(0, pytest.fail) == keys[0]
     assert {p.name for p in tmp_path.iterdir()} == {keys[0], keys[2]}
 
 
 def test_a_newer_request_interrupts_the_older_one():
-    from concurrent.futures import ThreadPoolExecutor
-    from time import sleep
-
-    turns = Turns()
+    queue = SolverQueue()
 
     def newer():
-        with turns.take("page") as checkpoint:
-            checkpoint()
+        with queue.acquire("page") as watch:
+            watch()
         return "done"
 
     with ThreadPoolExecutor() as pool:
-        with pytest.raises(Superseded), turns.take("page") as checkpoint:
+        with pytest.raises(InputError) as error, queue.acquire("page") as watch:
             answer = pool.submit(newer)
             for _ in range(1000):
                 sleep(0.01)
-                checkpoint()
+                watch()
         assert answer.result() == "done"
+    assert error.value.code == "superseded"
 
 
 def test_a_page_is_told_the_stage_of_its_own_request():
-    turns = Turns()
-    with turns.take("page") as checkpoint:
-        checkpoint("pass 3")
-        assert (turns.stage("page"), turns.stage("other")) == ("pass 3", "")
-    assert turns.stage("page") == ""
+    queue = SolverQueue()
+    with queue.acquire("page") as watch:
+        watch("pass 3")
+        assert (queue.stage("page"), queue.stage("other")) == ("pass 3", "")
+    assert queue.stage("page") == ""
 
 
 def test_it_cleans_up_when_terminated(own_server, tmp_path):

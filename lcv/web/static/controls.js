@@ -4,7 +4,7 @@
 import { $, element, shown, words } from "./dom.js";
 
 const POSITIONS = 200;
-const SEARCHED = ["lambda", "beta", "dt"]; // what the preset "suggest" finds
+const GREEK = /[\u0370-\u03ff]/;
 
 /** A slider that spans three decades or more is logarithmic. */
 function scale({ min, max, step = min }) {
@@ -58,9 +58,14 @@ function build(entry) {
 }
 
 export class Controls {
-  constructor(form, params, presets) {
-    this.presets = presets;
-    this.items = params.map((entry) => {
+  /**
+   * `searched` names what the preset "suggest" finds. By a control's id,
+   * `parameters` gives what it sets, and `unset` the value at which it leaves
+   * that to be estimated.
+   */
+  constructor(form, { ddl, presets, searched, parameters, unset }) {
+    Object.assign(this, { presets, searched, parameters, unset });
+    this.items = ddl.params.map((entry) => {
       const label = words(entry.label ?? entry.id);
       if (entry.type === "label") {
         return { entry, row: element("p", {}, label) };
@@ -88,8 +93,8 @@ export class Controls {
 
   /** The values that a search starts from. */
   get unsearched() {
-    return Object.fromEntries(
-      Object.entries(this.values).filter(([id]) => !SEARCHED.includes(id)));
+    return Object.fromEntries(Object.entries(this.values)
+      .filter(([id]) => !this.searched.includes(id)));
   }
 
   /** Whether the weights are to be searched for. */
@@ -117,36 +122,66 @@ export class Controls {
     this.usePreset(preset);
   }
 
+  /** Give a value to each control of a parameter that can hold it. */
+  share(name, value, from) {
+    for (const { entry: { id }, field } of this.fields) {
+      if (this.parameters[id] !== name || id === from || id in this.unset) {
+        continue;
+      }
+      const offered = [...field.options ?? [{ value }]];
+      if (offered.some((option) => String(option.value) === String(value))) {
+        this.set({ [id]: value });
+      }
+    }
+  }
+
   usePreset(preset) {
-    const values = this.presets[preset];
-    this.set({ preset, ...values && { ...values, any_phases: values.phases } });
+    for (const pair of Object.entries(this.presets[preset] ?? {})) {
+      this.share(...pair);
+    }
+    this.set({ preset });
   }
 
   /** Bring the other controls in line with the one that the user changed. */
   edited(target) {
-    const { entry, field } = this.fields.find((x) => x.row.contains(target));
-    const { preset } = this.values;
-    if (entry.id === "preset") return this.usePreset(preset);
-    const name = entry.id === "any_phases" ? "phases" : entry.id;
-    if (name === "phases") {
-      const listed = [...this.item("phases").field.options]
-        .some((option) => option.value === field.value);
-      if (entry.id === "phases") this.set({ any_phases: field.value });
-      else if (listed) this.set({ phases: field.value });
-    }
-    const given = preset === "suggest" ? SEARCHED
+    const { id } = this.fields.find((x) => x.row.contains(target)).entry;
+    const { preset, [id]: value } = this.values, name = this.parameters[id];
+    if (id === "preset") return this.usePreset(preset);
+    if (!(id in this.unset)) this.share(name, value, id);
+    const given = preset === "suggest" ? this.searched
       : Object.keys(this.presets[preset] ?? {});
     this.set(given.includes(name) ? { preset: "custom" } : {});
   }
 
+  /** What a run estimated for a control that was left to it, if anything. */
+  estimate(run, id) {
+    const left = id in this.unset && run?.values[id] === String(this.unset[id]);
+    return left ? run.info[this.parameters[id]] : undefined;
+  }
+
   /** Name a run's estimates in the lists that left them to it. */
   showEstimates(run) {
-    for (const { entry, field } of this.fields) {
-      const option = field.querySelector("option[value=estimate]");
+    for (const { entry: { id }, field } of this.fields) {
+      const option = field.querySelector(`option[value="${this.unset[id]}"]`);
       if (!option) continue;
-      const found = run?.values[entry.id] === "estimate" && run.info[entry.id];
-      option.textContent = found ? `estimate: ${found}` : "estimate";
+      const found = this.estimate(run, id);
+      option.textContent = found ? `${option.value}: ${found}` : option.value;
     }
+  }
+
+  /** A run's method, its estimates, and the values that are not defaults. */
+  describe(run) {
+    const params = { ...run.values, preset: "custom" };
+    return this.fields.flatMap(({ entry }) => {
+      const { id } = entry, value = this.estimate(run, id) ?? params[id];
+      const usual = id !== "method" && `${value}` === `${this.defaults[id]}`;
+      if (usual || id === "preset" || !shown(entry, { params })) return [];
+      if (Number.isNaN(Number(value))) return value; // a word needs no name
+      const name = words(entry.label).match(GREEK)?.[0] ?? this.parameters[id];
+      const round = typeof value === "boolean" ? value
+        : Number(Number(value).toPrecision(5));
+      return `${name}\u00a0${round}`;
+    });
   }
 
   /** Show the controls whose "visible" holds. A preset hides none. */

@@ -2,7 +2,6 @@
 // The runs made in this tab, each once. A reload keeps them.
 
 import { $, element } from "./dom.js";
-import { describe } from "./pickers.js";
 import { fileUrl } from "./server.js";
 
 const KEY = "lcv-history";
@@ -15,28 +14,13 @@ function stored() {
   }
 }
 
-/** The values that tell one run from another; the rarer ones if changed. */
-function summary(run, defaults) {
-  const { phases, lambda, beta, dt, sigma, objects, kind } = run.info;
-  const { method, sensitivity } = run.values;
-  const round = (x) => Number(Number(x).toPrecision(5));
-  const own = method === "auto"
-    ? [objects, kind, `sensitivity\u00a0${sensitivity}`]
-    : [`\u03bb\u00a0${round(lambda)}`, `\u03b2\u00a0${round(beta)}`,
-      `dt\u00a0${round(dt)}`];
-  const rare = ["color_space", "rescale", "max_iter", "compare"]
-    .filter((id) => String(run.values[id]) !== String(defaults[id]))
-    .map((id) => `${id}\u00a0${run.values[id]}`);
-  return [
-    ...describe(run), method, `${phases}\u00a0phases`, ...own,
-    `\u03c3\u00a0${round(sigma)}`, ...rare,
-  ].filter(Boolean).join(", ");
-}
-
 export class History {
-  /** `kept` names the runs that the server still has; `choose` shows one. */
-  constructor(kept, defaults, choose) {
-    Object.assign(this, { defaults, choose, runs: new Map() });
+  /**
+   * `kept` names the runs that the server still has. `describe` gives the
+   * words for a run, and `choose` shows one.
+   */
+  constructor(kept, describe, choose) {
+    Object.assign(this, { describe, choose, runs: new Map() });
     const { runs = [], shown } = stored();
     for (const run of runs) if (kept.includes(run.id)) this.insert(run);
     this.last = this.runs.get(shown);
@@ -59,7 +43,7 @@ export class History {
     const button = element("button", { "data-run": run.id },
       element("img", { src, alt: "", loading: "lazy" }),
       element("span", {}, element("b", {}, run.image.name),
-        summary(run, this.defaults)));
+        this.describe(run).join(", ")));
     button.onclick = () => this.choose(this.runs.get(run.id));
     $("history").prepend(element("li", {}, button));
   }

@@ -13,29 +13,30 @@ import { refuse, report } from "./status.js";
 import { clearTabs, showSlice, showTabs, underOverlay } from "./tabs.js";
 import * as viewer from "./viewer.js";
 
-const REST = 350; // ms without a change before the full run
-const PATIENCE = 500; // ms after which a newer preview interrupts a slow one
+const FULL_RUN_DELAY = 350; // ms without a change before the full run
+const CANCEL_AFTER = 500; // ms after which a newer preview cancels a slow one
 
 const demo = await server.demo();
-const { ddl, samples, presets } = demo;
-const controls = new Controls($("controls"), ddl.params, presets);
-const history = new History(demo.kept, controls.defaults, recall);
+const { ddl, samples } = demo;
+const controls = new Controls($("controls"), demo);
+const history = new History(demo.kept,
+  (run) => [...pickers.describe(run), ...controls.describe(run)], recall);
 let image;
 let shown = null; // the run whose tabs and results are on the page
 let subject = ""; // the image and part that the picture is of
-let wanted = 0; // counts changes; an answer to an older one is late
+let wanted = 0; // counts changes, so that an answer to an older one is dropped
 let drawn = 0; // the change whose answer is on the screen
 let pending = null; // the preview on its way
 let timer;
 let choice = 0; // counts choices of an image
 
-const question = () => ({
+const runRequest = () => ({
   image, values: controls.values, part: pickers.part(),
   suggested: controls.suggesting,
 });
 
-/** Fit the pickers to the method. Whether the picture is of something else. */
-function settleSubject() {
+/** Fit the pickers to the method. Returns whether the subject changed. */
+function updateSubject() {
   pickers.allowVolume(demo.volume_methods.includes(controls.values.method));
   const before = subject, part = pickers.part();
   subject = JSON.stringify([image.id, part]);
@@ -47,8 +48,8 @@ function settleSubject() {
 function changed() {
   wanted++;
   refuse();
-  if (settleSubject()) {
-    // Nothing of the last image or slice may stand under the new name.
+  if (updateSubject()) {
+    // Clear the last subject's results, or they would pass for this one's.
     shown = null;
     drawn = wanted - 1;
     clearTabs();
@@ -60,7 +61,8 @@ function changed() {
   clearTimeout(timer);
   report("Updating the contours\u2026");
   if (pending) {
-    timer = setTimeout(preview, pending.since + PATIENCE - performance.now());
+    const wait = pending.since + CANCEL_AFTER - performance.now();
+    timer = setTimeout(preview, wait);
   } else {
     preview();
   }
@@ -77,8 +79,8 @@ const showInput = server.oneAtATime(async () => {
 });
 
 function fail(error) {
-  // Two requests can overtake each other, and the newer one then loses.
-  if (error.superseded) return changed();
+  // If two requests arrive out of order, the server cancels the newer one.
+  if (error.code === "superseded") return changed();
   report(shown ? "The picture is from an earlier run." : "No result.", error);
 }
 
@@ -97,13 +99,13 @@ async function preview() {
   pending = null;
   if (mine !== wanted) preview();
   else if (failure) fail(failure);
-  else timer = setTimeout(fullRun, REST);
+  else timer = setTimeout(fullRun, FULL_RUN_DELAY);
 }
 
 async function search(mine) {
-  report("Searching for \u03bb, \u03b2 and dt\u2026");
+  report("Searching for values\u2026");
   const values = controls.unsearched;
-  const found = await server.suggest({ ...question(), values });
+  const found = await server.suggest({ ...runRequest(), values });
   if (mine !== wanted) return;
   controls.set(found);
   report("Updating the contours\u2026");
@@ -111,7 +113,7 @@ async function search(mine) {
 
 async function drawLive(mine) {
   const under = underOverlay();
-  const picture = await server.preview(question(), Boolean(under));
+  const picture = await server.preview(runRequest(), Boolean(under));
   if (mine <= drawn) return;
   drawn = mine;
   const pane = under ? { source: under, layer: picture } : { source: picture };
@@ -119,7 +121,7 @@ async function drawLive(mine) {
 }
 
 async function fullRun() {
-  const mine = wanted, asked = question();
+  const mine = wanted, asked = runRequest();
   report(pickers.isVolume()
     ? "Segmenting the volume\u2026" : "Drawing the other panels\u2026");
   try {
@@ -149,7 +151,7 @@ function recall(run) {
   clearTimeout(timer);
   setImage(run.image, run.part);
   controls.set(run.values);
-  settleSubject();
+  updateSubject();
   report("Loading\u2026");
   present(run);
 }
@@ -163,7 +165,7 @@ function setImage(next, part) {
   markSample(image.id);
 }
 
-/** Turn to an image once the server describes it, and `prepare` the form. */
+/** Open an image once the server describes it, and `prepare` the form. */
 async function open(described, prepare) {
   const mine = ++choice;
   $("origin").textContent = "Reading\u2026";
@@ -181,7 +183,7 @@ async function open(described, prepare) {
   }
 }
 
-/** A sample's values suit no other image, but the user's own may. */
+/** Reset a sample's values, which suit it alone; keep the user's own. */
 function valuesForUpload(last) {
   if (!last || samples.includes(last.id)) {
     controls.reset();
@@ -217,6 +219,7 @@ $("pickers").oninput = ({ target }) => {
   changed();
 };
 
+$("volume-methods").textContent = demo.volume_methods.join(" or ");
 document.title = $("title").textContent = words(ddl.general.demo_title);
 $("description").textContent = words(ddl.general.description);
 if (history.last) recall(history.last);

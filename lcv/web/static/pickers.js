@@ -3,7 +3,7 @@
 
 import { $, element } from "./dom.js";
 
-const COLOURS = ["red", "green", "blue"];
+const COLORS = ["red", "green", "blue"];
 
 let image;
 let whole = true; // as on the command line, wherever the method can
@@ -45,7 +45,7 @@ export function offer(next, chosen) {
   setNumber("frame", chosen?.frame ?? 0);
   whole = chosen?.page === undefined;
   const channels = Array.from({ length: image.channels }, (_, i) =>
-    element("option", { value: i }, image.rgb ? `${i}: ${COLOURS[i]}` : i));
+    element("option", { value: i }, image.rgb ? `${i}: ${COLORS[i]}` : i));
   $("pick-channel").replaceChildren(
     element("option", { value: "" }, "all"), ...channels);
   $("pick-channel").value = chosen?.channel ?? "";
@@ -64,7 +64,7 @@ export function allowVolume(allowed) {
   $("pick-volume").checked = isVolume();
 }
 
-/** Take in what the user changed, and give the name of that picker. */
+/** Record the user's change, and return the name of that picker. */
 export function edited(target) {
   const name = target.id.split("-")[1];
   if (name === "volume") whole = target.checked;

@@ -32,9 +32,9 @@ function areas({ phases, unit, files }) {
   const total = phases.reduce((sum, { pixels }) => sum + pixels, 0);
   const row = (tag, first, ...others) => element("tr", {},
     element("th", {}, ...first), ...others.map((x) => element(tag, {}, x)));
-  const rows = phases.map(({ colour, pixels, size }, i) => {
+  const rows = phases.map(({ colour: color, pixels, size }, i) => {
     const swatch = element("i");
-    swatch.style.background = colour;
+    swatch.style.background = color;
     return row("td", [swatch, i + 1], `${(100 * pixels / total).toFixed(1)}%`,
       count.format(pixels), ...unit ? [measure.format(size)] : []);
   });
@@ -66,14 +66,14 @@ export function showResults(run, results) {
   $("command").replaceChildren(...run.command.split(/(--\S+)/).map(
     (piece) => (piece.startsWith("--") ? element("span", {}, piece) : piece)));
   $("take").hidden = false;
-  $("doubt").hidden = !run.info.warning;
+  $("warning").hidden = !run.info.warning;
 }
 
 export function clearResults() {
-  $("take").hidden = $("doubt").hidden = true;
+  $("take").hidden = $("warning").hidden = true;
 }
 
-$("doubt").onclick = () => $("report").scrollIntoView();
+$("warning").onclick = () => $("report").scrollIntoView();
 $("copy").onclick = () => {
   getSelection().selectAllChildren($("command"));
   navigator.clipboard?.writeText($("command").textContent).catch(() => {});

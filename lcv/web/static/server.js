@@ -1,18 +1,18 @@
 // SPDX-License-Identifier: BSD-3-Clause
 // Requests. A refusal becomes an Error with the server's own words.
 
-const page = crypto.randomUUID();
+const page = crypto.randomUUID(); // tells this tab from others
 
 async function request(path, options) {
   const reply = await fetch(path, options).catch(() => {
     throw new Error("the server does not answer; start it again");
   });
   if (reply.ok) return reply;
-  const error = new Error((await reply.json()).error);
-  throw Object.assign(error, { superseded: reply.status === 409 });
+  const { error, code } = await reply.json();
+  throw Object.assign(new Error(error), { code });
 }
 
-function ask(path, { image, values, part, suggested }) {
+function post(path, { image, values, part, suggested }) {
   // The sliders hold a preset's values, so the preset itself is not sent.
   const texts = Object.entries({ ...values, preset: "custom" })
     .map(([id, value]) => [id, String(value)]);
@@ -32,11 +32,11 @@ const slice = (z) => (z === undefined ? "" : `?z=${z}`);
 export const demo = () => json(request("/api/demo"));
 export const progress = () => json(request(`/api/progress/${page}`));
 export const describe = (id) => json(request(`/api/images/${id}`));
-export const original = (question) => blob(ask("/api/original", question));
-export const suggest = (question) => json(ask("/api/suggest", question));
-export const run = (question) => json(ask("/api/runs", question));
-export const preview = (question, colours) =>
-  blob(ask(colours ? "/api/preview?colours" : "/api/preview", question));
+export const original = (run) => blob(post("/api/original", run));
+export const suggest = (run) => json(post("/api/suggest", run));
+export const run = (run) => json(post("/api/runs", run));
+export const preview = (run, colors) =>
+  blob(post(colors ? "/api/preview?colours" : "/api/preview", run));
 export const pixel = (run, x, y, z) =>
   json(request(`/api/runs/${run.id}/pixel/${x}/${y}${slice(z)}`));
 

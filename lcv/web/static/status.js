@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: BSD-3-Clause
-// Whether the picture answers the controls, and if not, why.
+// The status line: whether the picture is up to date, and any error.
 
 import { $ } from "./dom.js";
 import { progress } from "./server.js";
@@ -7,7 +7,7 @@ import { progress } from "./server.js";
 const POLL = 1500; // ms between two looks at the progress of a slow run
 
 let failure; // of the run
-let refusal; // of an upload, which a run that ends must not wipe out
+let refusal; // of an upload; kept apart, so that a finished run leaves it
 let timer;
 
 const capital = (text) => text.replace(/^./, (c) => c.toUpperCase());

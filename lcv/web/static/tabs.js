@@ -18,7 +18,7 @@ const current = () => $("tabs").querySelector("[aria-selected=true]");
 const text = (source, scope) =>
   source.includes("'") ? evaluate(source, scope) : source;
 
-function* pages(gallery, scope) {
+function* galleryTabs(gallery, scope) {
   for (const [title, entry] of Object.entries(gallery.contents)) {
     if (!shown(entry, scope)) continue;
     const count = entry.repeat ? Number(evaluate(entry.repeat, scope)) : 1;
@@ -80,7 +80,7 @@ export function showTabs(run, results) {
   const volume = run.files.includes("labels.tif");
   const groups = [];
   for (const gallery of galleries) {
-    const buttons = [...pages(gallery, scope)]
+    const buttons = [...galleryTabs(gallery, scope)]
       .filter(([, files]) => files.every((name) => run.files.includes(name)))
       .map(([title, files]) =>
         tab(title, () => files.map((name) => filePane(run, name))));
@@ -112,7 +112,7 @@ export function underOverlay() {
   return pane?.layer && pane.source;
 }
 
-/** Turn to the picked slice of the volume that shows. */
+/** Show the picked slice of the current volume. */
 export const showSlice = oneAtATime(async () => {
   const tabs = allTabs(), followsPicker = (t) => t?.panes()[0].probe?.z >= 0;
   if (followsPicker(current())) await select(current());

@@ -9,10 +9,10 @@ const WHEEL_LINE = 33; // pixels, for a wheel that counts in lines
 const KEY_STEP = 60; // pixels that an arrow key moves the picture
 
 const viewer = $("viewer");
-// By the size of the pictures, so that a plot does not take a photograph's.
+// One view for each picture size, so that zooming an image leaves plots alone.
 const views = new Map();
 let view; // zoom, as a multiple of the size that fits, and the centre's pixel
-let turn = 0;
+let latest = 0; // counts calls of show, so that a slow load is dropped
 
 const clamp = (x, low, high) => Math.min(Math.max(x, low), high);
 
@@ -27,12 +27,12 @@ function layout() {
   const { clientWidth, clientHeight } = viewer.firstChild;
   const scale = fit() * view.zoom;
   // The picture covers its pane as far as it can, and is otherwise centred.
-  const centre = (at, size, room) => {
+  const center = (at, size, room) => {
     const margin = Math.min(room / scale, size) / 2;
     return clamp(at, margin, size - margin);
   };
-  view.x = centre(view.x, view.width, clientWidth);
-  view.y = centre(view.y, view.height, clientHeight);
+  view.x = center(view.x, view.width, clientWidth);
+  view.y = center(view.y, view.height, clientHeight);
   for (const image of viewer.querySelectorAll("img")) {
     Object.assign(image.style, {
       width: `${view.width * scale}px`,
@@ -69,7 +69,7 @@ function moveBy(right, down) {
 const paneAt = (x) => [...viewer.children].find(
   (pane) => x <= pane.getBoundingClientRect().right) ?? viewer.lastChild;
 
-function fromCentre({ x, y }) {
+function fromCenter({ x, y }) {
   const box = (paneAt(x) ?? viewer).getBoundingClientRect();
   return [x - box.x - box.width / 2, y - box.y - box.height / 2];
 }
@@ -91,9 +91,9 @@ export function pixelAt(point) {
  * `probe` names the run to read pixels from, and `smooth` marks a plot.
  */
 export async function show(panes, caption) {
-  const mine = ++turn;
+  const mine = ++latest;
   const nodes = await Promise.all(panes.map((pane) => build(pane, caption)));
-  if (mine !== turn) return;
+  if (mine !== latest) return;
   const { naturalWidth: width, naturalHeight: height } = nodes[0].firstChild;
   const size = `${width} ${height}`;
   if (!views.has(size)) views.set(size, { width, height, zoom: 1, x: 0, y: 0 });
@@ -124,7 +124,7 @@ async function load(source, alt) {
 
 /** Show nothing, and forget every zoom. */
 export function clear() {
-  turn++;
+  latest++;
   views.clear();
   viewer.replaceChildren();
   viewer.dispatchEvent(new Event("shown"));
@@ -150,7 +150,7 @@ viewer.addEventListener("pointermove", ({ pointerId, x, y }) => {
   pointers.set(pointerId, { x, y });
   const now = grip();
   moveBy(now.x - before.x, now.y - before.y);
-  if (before.spread) zoomBy(now.spread / before.spread, fromCentre(now));
+  if (before.spread) zoomBy(now.spread / before.spread, fromCenter(now));
 });
 for (const type of ["pointerup", "pointercancel"]) {
   viewer.addEventListener(type, ({ pointerId }) => pointers.delete(pointerId));
@@ -158,7 +158,7 @@ for (const type of ["pointerup", "pointercancel"]) {
 viewer.addEventListener("wheel", (event) => {
   event.preventDefault();
   const pixels = event.deltaY * (event.deltaMode ? WHEEL_LINE : 1);
-  zoomBy(2 ** (-pixels / WHEEL_PER_DOUBLING), fromCentre(event));
+  zoomBy(2 ** (-pixels / WHEEL_PER_DOUBLING), fromCenter(event));
 }, { passive: false });
 
 const zoomIn = $("zoom-in").onclick = () => zoomBy(2);
