@@ -52,7 +52,7 @@ class RunView:
         self._slices = MiddleSlices(
             image.shape, record["parameters"]["spacing"]
         )
-        self._areas, self._scale = record["areas"], image.axes.calibration
+        self._areas, self._scale = record["areas"], image.calibration
 
     def areas(self) -> dict[str, Any]:
         """Each phase's colour and area, with a size if the file has a unit."""

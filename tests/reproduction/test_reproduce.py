@@ -3,6 +3,7 @@
 
 import csv
 import hashlib
+import re
 import threading
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
@@ -33,9 +34,8 @@ def test_the_figures_show_the_fifty_runs_and_no_others():
     } == set(RUNS)
 
 
-def test_all_of_it_from_the_articles_images(reference, tmp_path):
-    source = reference / "paper/images"
-    assert main(["reproduce", f"--images={source}", f"--out={tmp_path}"]) == 0
+def test_all_of_it_from_the_articles_images(images_flag, tmp_path):
+    assert main(["reproduce", images_flag, f"--out={tmp_path}"]) == 0
     figures = sorted(tmp_path.glob("figure_*.png"))
     assert [marked(path) for path in figures] == [n == 18 for n in range(1, 23)]
     with (tmp_path / "table_1.csv").open() as file:
@@ -50,7 +50,7 @@ def test_all_of_it_from_the_articles_images(reference, tmp_path):
 
 
 def test_without_images_it_says_so_and_marks_stand_ins(
-    tmp_path, capsys, monkeypatch
+    tmp_path, terminal, monkeypatch
 ):
     runs, segment = [], article_runs.quietly
     monkeypatch.setattr(
@@ -62,7 +62,10 @@ def test_without_images_it_says_so_and_marks_stand_ins(
         main(["reproduce", "--figure", "8", "12", "16", f"--out={tmp_path}"])
         == 0
     )
-    assert "stand-ins" in capsys.readouterr().err
+    told = terminal.readouterr().err
+    assert "stand-ins" in told
+    assert "pass --images DIR" in told
+    assert re.search(r"\d+/\d+ \[.*figure", told)
     assert [marked(path) for path in tmp_path.glob("*.png")] == [True] * 3
     assert (tmp_path / "index.html").read_text("utf-8").count("STAND-IN") == 3
     assert len(runs) == 3 + 1 + 2  # Figures 8 and 12 share one run

@@ -3,11 +3,10 @@
 
 import json
 import re
-import sys
 
 import pytest
 
-from lcv.cli import main, progress
+from lcv.cli import main
 from lcv.methods.paper import engine as mbo
 from lcv.methods.paper.diffusion import periodic
 
@@ -22,8 +21,11 @@ def verdicts(rows, group):
     return [row["verdict"] for row in rows.values() if row["group"] == group]
 
 
-def test_without_images_the_maths_passes_and_the_rest_is_not_checked(tmp_path):
+def test_without_images_the_maths_passes_and_the_rest_is_not_checked(
+    tmp_path, terminal
+):
     code, rows = verify(tmp_path)
+    assert re.search(r"\d+/\d+ \[.*step", terminal.readouterr().err)
     assert code == 0
     assert verdicts(rows, "theory") == ["passed"] * 6
     assert set(verdicts(rows, "article")) == {"not checked"}
@@ -31,11 +33,13 @@ def test_without_images_the_maths_passes_and_the_rest_is_not_checked(tmp_path):
         assert {"claim", "published", "ours", "verdict"} <= set(row)
 
 
-def test_the_article_answers_only_for_what_it_says(reference, tmp_path, capsys):
-    code, rows = verify(tmp_path, f"--images={reference / 'paper/images'}")
+def test_the_article_answers_only_for_what_it_says(
+    images_flag, tmp_path, capsys
+):
+    code, rows = verify(tmp_path, images_flag)
     assert code == 0
-    doubted = [k for k, row in rows.items() if "not" in row["verdict"]]
-    assert doubted == ["The energy never rises"]
+    untrue = [k for k, row in rows.items() if "not" in row["verdict"]]
+    assert untrue == ["The energy never rises"]
     assert "Energy (LCV)" in rows["The energy never rises"]["basis"]
     assert rows["The runs of Table 1 converge"]["ours"] == "9 of 9"
     assert rows["Runs of the figures that enter a cycle"]["ours"] == "5 of 50"
@@ -58,15 +62,6 @@ def test_a_folder_with_none_of_the_images_is_an_error(
     (tmp_path / "vessel2.png").write_bytes(b"another file of that name")
     assert main([*command, f"--images={tmp_path}"]) == 2
     assert "none of the article's images" in capsys.readouterr().err
-
-
-@pytest.mark.parametrize("command", [["verify"], ["reproduce", "--figure=8"]])
-def test_a_terminal_sees_progress(command, tmp_path, capsys, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(progress, "_DELAY", 0)
-    monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
-    assert main(command) == 0
-    assert re.search(r"\d+/\d+ \[.*(step|figure)", capsys.readouterr().err)
 
 
 @pytest.mark.parametrize("fault", ["force", "radians"])
