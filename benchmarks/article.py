@@ -28,10 +28,10 @@ def _floor(shape: tuple[int, ...], pairs: int) -> None:
         fft.irfft2(fft.rfft2(w), w.shape)
 
 
-def _runners(study: ArticleRuns, name: str) -> dict[str, Callable[[], object]]:
+def _runners(runs: ArticleRuns, name: str) -> dict[str, Callable[[], object]]:
     case = main_case(name)
-    image, options = study.image(case), study.options(case)
-    result, run = study[case], partial(quietly, image, **options)
+    image, options = runs.image(case), runs.options(case)
+    result, run = runs[case], partial(quietly, image, **options)
     pairs = result.iterations * (case.phases.bit_length() - 1)
     runners: dict[str, Callable[[], object]] = {
         "engine": run,
@@ -53,7 +53,7 @@ def _runners(study: ArticleRuns, name: str) -> dict[str, Callable[[], object]]:
 def _first_release(bench: Bench, name: str) -> float:
     """The engine's time in release 1.0 over its time here."""
     case = main_case(name)
-    image, options = bench.study.image(case), bench.study.options(case)
+    image, options = bench.runs.image(case), bench.runs.options(case)
     turns = [
         [
             bench.library(tree, image, _BUDGET, **options).seconds
@@ -72,7 +72,7 @@ def report(bench: Bench) -> None:
     def rows() -> Iterator[list[object]]:
         columns: dict[str, list[float]] = {peer: [] for peer in peers}
         for name in ARTICLE:
-            times = race(_runners(bench.study, name), bench.clock)
+            times = race(_runners(bench.runs, name), bench.clock)
             engine = times.pop("engine")
             ratios = {peer: seconds / engine for peer, seconds in times.items()}
             if "1.0" in peers:

@@ -41,7 +41,7 @@ class Measured(NamedTuple):
 class Bench:
     """``trees`` names the source folders to compare, with this one first."""
 
-    study: ArticleRuns
+    runs: ArticleRuns
     folder: Path
     trees: dict[str, Path]
     clock: Callable[[], float]

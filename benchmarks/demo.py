@@ -64,7 +64,7 @@ def _previews(bench: Bench) -> Iterator[list[object]]:
 def report_busy(bench: Bench) -> None:
     """Several commands at once. Only the wall clock can tell."""
     bench = replace(bench, clock=time.perf_counter)
-    image = bench.saved(bench.study.image(main_case("butterfly")), "busy.png")
+    image = bench.saved(bench.runs.image(main_case("butterfly")), "busy.png")
 
     def at_once(tree: Path, count: int, one_thread: bool) -> None:
         flags = "--preset=butterfly", "--labels-only"

@@ -60,7 +60,7 @@ def _run(bench: Bench, name: str) -> Run:
     if name == "8-phase cat":
         return sample("cat", 300, 450), {"method": "descent", "phases": 8}
     case = main_case(name)
-    return bench.study.image(case), bench.study.options(case)
+    return bench.runs.image(case), bench.runs.options(case)
 
 
 def _gain(bench: Bench, name: str, target: str, value: object) -> float:

@@ -52,8 +52,8 @@ def main() -> None:
         if not (args.release_1 / "lcv" / "api.py").is_file():
             raise InputError(f"{args.release_1} holds no source of lcv")
         trees["1.0"] = args.release_1.resolve()
-    study = ArticleRuns(images.find(IMAGES, args.images, tell))
-    if missing := [name for name in IMAGES if name not in study.paths]:
+    runs = ArticleRuns(images.find(IMAGES, args.images, tell))
+    if missing := [name for name in IMAGES if name not in runs.paths]:
         print("Bundled samples stand in for:", ", ".join(missing))
     libraries = [
         f"{k} {version(k)}" for k in ("numpy", "scipy", "scikit-image")
@@ -65,7 +65,7 @@ def main() -> None:
     clock = time.process_time if args.cpu_time else time.perf_counter
     with tempfile.TemporaryDirectory() as folder:
         for name in args.only:
-            _PARTS[name](Bench(study, Path(folder), trees, clock))
+            _PARTS[name](Bench(runs, Path(folder), trees, clock))
 
 
 if __name__ == "__main__":

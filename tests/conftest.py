@@ -39,7 +39,7 @@ def offline(monkeypatch, tmp_path_factory):
 
 
 @pytest.fixture(scope="session")
-def study(reference):
+def runs(reference):
     """The article's runs on its own images, shared between tests."""
     return ArticleRuns(
         images.find(IMAGES, reference / "paper/images", pytest.fail)

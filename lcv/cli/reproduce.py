@@ -29,7 +29,7 @@ def add_images_flag(parser: Parser) -> None:
     )
 
 
-def study_of(names: Iterable[str], folder: Path | None) -> ArticleRuns:
+def find_runs(names: Iterable[str], folder: Path | None) -> ArticleRuns:
     """The runs on those of the article's images that can be had."""
     notices: list[str] = []
     with progress.stages("the article's images") as watch:
@@ -63,20 +63,20 @@ def main(argv: list[str]) -> int:
     args = parser.parse_args(argv)
     numbers = sorted(set(args.figure or FIGURES))
     needed = set(IMAGES) & set().union(*(FIGURES[n].images for n in numbers))
-    study = study_of(needed, args.images)
-    if needed - set(study.paths):
+    runs = find_runs(needed, args.images)
+    if needed - set(runs.paths):
         tell("drawing marked stand-ins from the bundled samples instead")
     table, widths = None, {}
     with writing(args.out), progress.counting(len(numbers), "figure") as done:
         for n in numbers:
-            picture = draw(n, study)
+            picture = draw(n, runs)
             widths[n] = picture.shape[1]
             content = encode.png(picture, _EFFORT)
             write_own(args.out / report.file_name(n), content)
             done()
         if not args.figure:
-            table = report.table_1(study)
+            table = report.table_1(runs)
             write_own(args.out / "table_1.csv", report.as_csv(table))
-        write_own(args.out / "index.html", report.index(widths, table, study))
+        write_own(args.out / "index.html", report.index(widths, table, runs))
     print(printable(f"Open {args.out / 'index.html'}"))
     return 0

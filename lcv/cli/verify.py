@@ -5,7 +5,7 @@ import json
 from pathlib import Path
 
 from lcv.cli import progress
-from lcv.cli.reproduce import add_images_flag, study_of
+from lcv.cli.reproduce import add_images_flag, find_runs
 from lcv.cli.terminal import Parser
 from lcv.reproduction.article_runs import ArticleRuns
 from lcv.reproduction.checks import claims, exactness, maths
@@ -40,23 +40,23 @@ def main(argv: list[str]) -> int:
         "--json", type=Path, metavar="FILE", help="also write the rows here"
     )
     args = parser.parse_args(argv)
-    findings = _findings(study_of(IMAGES, args.images))
-    print(as_text(findings))
+    checks = _run_checks(find_runs(IMAGES, args.images))
+    print(as_text(checks))
     if args.json:
-        rows = [finding.as_json() for finding in findings]
+        rows = [row.as_json() for row in checks]
         args.json.write_text(json.dumps(rows, indent=2) + "\n")
-    return int(any(finding.verdict == FAILED for finding in findings))
+    return int(any(row.verdict == FAILED for row in checks))
 
 
-def _findings(study: ArticleRuns) -> list[Check]:
+def _run_checks(runs: ArticleRuns) -> list[Check]:
     """The runs come first, to count as steps: they are most of the wait."""
-    cases = [case for case in RUNS if case.image in study.paths]
-    findings: list[Check] = []
+    cases = [case for case in RUNS if case.image in runs.paths]
+    checks: list[Check] = []
     with progress.counting(len(cases) + len(CHECKS), "step") as done:
         for case in cases:
-            study[case]  # the study keeps it
+            runs[case]  # it is cached
             done()
         for check in CHECKS:
-            findings += check(study)
+            checks += check(runs)
             done()
-    return findings
+    return checks

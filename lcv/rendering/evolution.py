@@ -1,22 +1,29 @@
 # SPDX-License-Identifier: BSD-3-Clause
-"""The contour pass by pass, as an animation."""
+"""The contour pass by pass, as an animated GIF.
 
+Unchanged pixels are made transparent here. Pillow's ``optimize`` can do that
+too, but it drops the frame of a pass that changed nothing.
+"""
+
+import io
 from collections.abc import Sequence
 
 import numpy as np
 from PIL import Image
 
-from lcv.rendering import encode
 from lcv.rendering.display import sample
+from lcv.rendering.encode import MARK
 from lcv.rendering.labeled import boundaries
 from lcv.rendering.palette import Color
 from lcv.rendering.slices import MiddleSlices
 
 _FEWEST_FRAMES, _MOST_FRAMES = 3, 32
 _PIXELS = 16_000_000  # in all frames together, unless they are the fewest
-# Of the 256 colours of a GIF, the input gets those below the two reserved.
-_SHADES = encode.UNCHANGED
-_CONTOUR = 255
+_FRAME_MS, _LAST_FRAME_MS = 250, 2000
+_GIF_SIDE = 1 << 16  # the format holds only shorter sides
+# Of the 256 colours of a GIF, the input gets all but the last two.
+_SHADES = 254
+_UNCHANGED, _CONTOUR = np.uint8(254), np.uint8(255)
 
 
 class Evolution:
@@ -44,12 +51,28 @@ class Evolution:
     def gif(self, original: np.ndarray, color: Color) -> bytes:
         """The kept passes over ``original``, with contours in ``color``."""
         ground, shades = _indexed(original)
-        frames = (
-            np.maximum(ground, boundaries(labels) * np.uint8(_CONTOUR))
-            for labels in self._frames.values()
+        step = 1 + max(ground.shape) // _GIF_SIDE
+        images, before = [], np.full_like(ground, _UNCHANGED)
+        for labels in self._frames.values():
+            frame = np.maximum(ground, boundaries(labels) * _CONTOUR)
+            change, before = np.where(frame == before, _UNCHANGED, frame), frame
+            images.append(Image.fromarray(change[::step, ::step]))
+            images[-1].putpalette(shades.ljust(3 * 255, b"\0") + bytes(color))
+        file = io.BytesIO()
+        durations = [_FRAME_MS] * (len(images) - 1) + [_LAST_FRAME_MS]
+        images[0].save(
+            file,
+            "GIF",
+            save_all=True,
+            append_images=images[1:],
+            duration=durations if len(images) > 1 else durations[0],
+            loop=0,
+            optimize=False,
+            transparency=int(_UNCHANGED),
+            disposal=1,  # each frame is drawn over the one before
+            comment=MARK,
         )
-        palette = shades.ljust(3 * _CONTOUR, b"\0") + bytes(color)
-        return encode.gif(frames, palette)
+        return file.getvalue()
 
 
 def _indexed(picture: np.ndarray) -> tuple[np.ndarray, bytes]:

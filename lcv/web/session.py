@@ -51,9 +51,8 @@ class Session:
             estimate.check(asked.path, settings)
             pixels = load(asked.path, settings).array
             found = suggest(pixels, callback=lambda *_: watch(), **options)
-        return {
-            name_of(k): v for k, v in found.items() if name_of(k) in SEARCHED
-        }
+        by_slider = {name_of(k): value for k, value in found.items()}
+        return {name: by_slider[name] for name in SEARCHED if name in by_slider}
 
     def preview(self, asked: RunRequest, colors: bool) -> np.ndarray:
         """Just the contours of an image, or just its overlay's colours."""

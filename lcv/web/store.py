@@ -35,8 +35,12 @@ class Store(Generic[T]):
             except BaseException:
                 shutil.rmtree(folder, ignore_errors=True)
                 raise
-            files = filter(Path.is_file, folder.rglob("*"))
-            self._keep(key, value, sum(file.stat().st_size for file in files))
+            size = sum(file.stat().st_size for file in folder.rglob("*"))
+            with self._lock:
+                self._entries[key] = value, size
+                while len(self._entries) > 1 and self._too_full():
+                    oldest, _ = self._entries.popitem(last=False)
+                    shutil.rmtree(self.root / oldest, ignore_errors=True)
             return key
 
     def get(self, key: str) -> T | None:
@@ -52,13 +56,6 @@ class Store(Generic[T]):
         with self._lock:
             return {key: value for key, (value, _) in self._entries.items()}
 
-    def _keep(self, key: str, value: T, size: int) -> None:
-        with self._lock:
-            entries = self._entries
-            entries[key] = value, size
-            while len(entries) > self._count or (
-                len(entries) > 1
-                and sum(size for _, size in entries.values()) > self._size
-            ):
-                oldest, _ = entries.popitem(last=False)
-                shutil.rmtree(self.root / oldest, ignore_errors=True)
+    def _too_full(self) -> bool:
+        sizes = [size for _, size in self._entries.values()]
+        return len(sizes) > self._count or sum(sizes) > self._size

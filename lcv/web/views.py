@@ -49,9 +49,8 @@ class RunView:
         # 255, for an excluded pixel, becomes -1.
         self._labels = np.asarray(codes).view(np.int8).reshape(image.shape)
         self._values = np.ma.getdata(image.pixels).reshape(*image.shape, -1)
-        self._slices = MiddleSlices(
-            image.shape, record["parameters"]["spacing"]
-        )
+        spacing = record["parameters"]["spacing"]
+        self._slices = MiddleSlices(image.shape, spacing)
         self._areas, self._scale = record["areas"], image.calibration
 
     def areas(self) -> dict[str, Any]:
@@ -59,9 +58,7 @@ class RunView:
         unit = pixel = None
         if (scale := self._scale) and scale.unit and not scale.guessed:
             unit, pixel = scale.unit, math.prod(scale.spacing)
-        colors = (
-            f"#{c.tobytes().hex()}" for c in phase_colors(len(self._areas))
-        )
+        colors = [f"#{bytes(c).hex()}" for c in phase_colors(len(self._areas))]
         phases = [
             {"colour": color, "pixels": area, "size": pixel and area * pixel}
             for color, area in zip(colors, self._areas, strict=True)

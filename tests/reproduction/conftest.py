@@ -9,12 +9,12 @@ from lcv.cli import progress, reproduce
 
 
 @pytest.fixture
-def images_flag(reference, study, monkeypatch):
+def images_flag(reference, runs, monkeypatch):
     """Names the article's images. Runs that other tests made are reused."""
 
     def shared(paths):
-        assert paths == study.paths
-        return study
+        assert paths == runs.paths
+        return runs
 
     monkeypatch.setattr(reproduce, "ArticleRuns", shared)
     return f"--images={reference / 'paper/images'}"

@@ -16,13 +16,13 @@ from lcv.reproduction.figures.drawing import RED, cells
 from lcv.reproduction.published import main_case
 
 
-def lettered(number, study):
-    rows = cells(FIGURES[number], study)
+def lettered(number, runs):
+    rows = cells(FIGURES[number], runs)
     return {cell.caption[1]: cell for row in rows for cell in row if cell}
 
 
-def test_figure_1_is_a_full_grid_in_the_articles_order(study):
-    rows = cells(FIGURES[1], study)
+def test_figure_1_is_a_full_grid_in_the_articles_order(runs):
+    rows = cells(FIGURES[1], runs)
     captions = [cell.caption for cell in rows[0]]
     assert captions == ["(a) Vessel", "(b) Map", "(c) Manuscript"]
     heights = [len(cell.picture) for row in rows for cell in row]
@@ -30,10 +30,10 @@ def test_figure_1_is_a_full_grid_in_the_articles_order(study):
     assert np.ptp(heights) <= 1
 
 
-def test_the_zoom_shows_what_the_red_box_holds(study):
-    panels = lettered(12, study)
+def test_the_zoom_shows_what_the_red_box_holds(runs):
+    panels = lettered(12, runs)
     whole, zoom = panels["a"].picture, panels["d"].picture
-    image = study.image(main_case("vessel"))
+    image = runs.image(main_case("vessel"))
     rows, columns = np.nonzero((whole == RED).all(axis=2))
     box = columns.min(), columns.max() + 1, rows.min(), rows.max() + 1
     scale = len(whole) / len(image)
@@ -42,8 +42,8 @@ def test_the_zoom_shows_what_the_red_box_holds(study):
     assert np.corrcoef(zoom.ravel(), expected.ravel())[0, 1] > 0.999
 
 
-def test_contours_show_on_the_white_manuscript(study):
-    zoom = lettered(9, study)["i"].picture
+def test_contours_show_on_the_white_manuscript(runs):
+    zoom = lettered(9, runs)["i"].picture
     assert (zoom == BLUE).all(axis=2).mean() > 0.02
 
 
@@ -53,8 +53,8 @@ def test_noise_does_not_change_the_color_of_a_figures_contours():
         assert (panels[letter].picture == BLUE).all(axis=2).any()
 
 
-def test_figure_22_bears_out_the_sentence_on_wings_and_flowers(study):
-    panels = lettered(22, study)
+def test_figure_22_bears_out_the_sentence_on_wings_and_flowers(runs):
+    panels = lettered(22, runs)
     original = panels["a"].picture
     red, _, blue = np.moveaxis(original.astype(int), 2, 0)
     wings = (red > 180) & (red - blue > 110)
@@ -74,17 +74,17 @@ def test_figure_22_bears_out_the_sentence_on_wings_and_flowers(study):
 
 
 def test_the_color_spaces_of_figure_18_disagree():
-    study = ArticleRuns({})
-    results = [study[row[-1].case].labels for row in FIGURES[18].rows]
+    runs = ArticleRuns({})
+    results = [runs[row[-1].case].labels for row in FIGURES[18].rows]
     for one, other in combinations(results, 2):
         assert 0.1 < np.mean(one != other) < 0.9
 
 
 @pytest.mark.parametrize("real", [True, False])
-def test_the_page_gives_each_caption_once(study, real):
+def test_the_page_gives_each_caption_once(runs, real):
     widths = dict.fromkeys(FIGURES, 100)
     page = report.index(
-        widths, None, study if real else ArticleRuns({})
+        widths, None, runs if real else ArticleRuns({})
     ).decode()
     for figure in FIGURES.values():
         assert page.count(html.escape(figure.caption)) == 1

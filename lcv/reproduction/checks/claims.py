@@ -34,9 +34,8 @@ def convergence(runs: ArticleRuns) -> Iterator[Check]:
     )
     if runs.has(TABLE_1):
         count = sum(runs[case].status == "converged" for case in TABLE_1)
-        check = check.stated(
-            f"{count} of {len(TABLE_1)}", count == len(TABLE_1)
-        )
+        ours = f"{count} of {len(TABLE_1)}"
+        check = check.stated(ours, count == len(TABLE_1))
     yield check
 
 
@@ -53,9 +52,7 @@ def monotone(runs: ArticleRuns) -> Iterator[Check]:
     if runs.has(TABLE_1):
         energies = [runs.energies(case) for case in TABLE_1]
         rising = sum((np.diff(E) > _ROUNDING * E[1:]).any() for E in energies)
-        check = check.stated(
-            f"rises in {rising} of {len(energies)}", not rising
-        )
+        check = check.stated(f"rises in {rising} of {len(TABLE_1)}", not rising)
     yield check
 
 
@@ -85,9 +82,8 @@ def nearly_at_rest(runs: ArticleRuns) -> Iterator[Check]:
             + _FD_SETTINGS,
         )
         if image in runs.paths:
-            check = check.observed(
-                _against(*_passes_to_rest(runs, image, _NEAR))
-            )
+            mbo, fd = _passes_to_rest(runs, image, _NEAR)
+            check = check.observed(_against(mbo, fd))
         yield check
 
 

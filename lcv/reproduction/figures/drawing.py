@@ -42,9 +42,7 @@ _BUTTERFLY_PHASES = {0: (0, 3, 1, 2), 60: (0, 2, 3, 1)}
 def stand_in_notice(number: int, runs: ArticleRuns) -> str:
     """Words that mark a figure whose images are not the article's."""
     missing = sorted(FIGURES[number].images - set(runs.paths))
-    swaps = ", ".join(
-        f"{STAND_INS[name].name} for '{name}'" for name in missing
-    )
+    swaps = ", ".join(f"{STAND_INS[k].name} for '{k}'" for k in missing)
     return swaps and f"STAND-IN, not the article's image: {swaps}."
 
 

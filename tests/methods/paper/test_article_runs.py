@@ -18,8 +18,8 @@ def name(case):
 
 
 @pytest.mark.parametrize("case", RUNS, ids=name)
-def test_the_engine_gives_the_partition_and_the_count(study, case):
-    result, published = study[case], RUNS[case]
+def test_the_engine_gives_the_partition_and_the_count(runs, case):
+    result, published = runs[case], RUNS[case]
     assert partition_checksum(result.labels) == published.partition
     if published.passes == 200:
         assert result.status == "cycle"
@@ -31,8 +31,8 @@ def test_the_engine_gives_the_partition_and_the_count(study, case):
 
 
 @pytest.mark.parametrize("case", RUNS, ids=name)
-def test_the_literal_code_does_too(study, case):
-    codes, passes = literal(study.image(case), study[case])
+def test_the_literal_code_does_too(runs, case):
+    codes, passes = literal(runs.image(case), runs[case])
     assert partition_checksum(codes) == RUNS[case].partition
     assert passes == RUNS[case].passes
 
@@ -57,26 +57,26 @@ def test_finite_differences_agree_with_getreuers_program(reference, image):
 
 @pytest.mark.parametrize("image", ["brain", "bird", "chopper"])
 def test_the_segmentation_panel_is_the_published_picture(
-    reference, study, image
+    reference, runs, image
 ):
     published = lcv.read_image(
         reference / f"paper/published/{image}_approx.png"
     )
     assert np.array_equal(
-        Panels(study[main_case(image)]).segmentation(), published
+        Panels(runs[main_case(image)]).segmentation(), published
     )
 
 
-def test_descent_is_stable_and_no_worse_on_the_ten_images(study):
+def test_descent_is_stable_and_no_worse_on_the_ten_images(runs):
     ratios = []
     for image in ARTICLE:
         case = main_case(image)
         f, options = (
-            study.image(case),
-            study.options(case) | {"method": "descent"},
+            runs.image(case),
+            runs.options(case) | {"method": "descent"},
         )
         result = lcv.segment(f, **options)
-        ratios.append(result.energy / study[case].energy)
+        ratios.append(result.energy / runs[case].energy)
         for move in np.flipud, lambda x: x.swapaxes(0, 1), lambda x: x[2:, 1:]:
             moved = lcv.segment(move(f), **options).labels
             assert np.mean(moved != move(result.labels)) <= 0.02, image
