@@ -5,6 +5,7 @@ python -m benchmarks.memory [METHOD ...]
 """
 
 import itertools
+import math
 import subprocess
 import sys
 import tempfile
@@ -18,8 +19,8 @@ from scipy import ndimage
 from benchmarks.measure import table
 from lcv.form.presets import sample_path
 from lcv.methods import METHODS
-from lcv.runs.memory import estimate as memory
-from lcv.runs.memory.image_size import image_size
+from lcv.reader import read_header
+from lcv.runs.memory import estimate
 from lcv.runs.settings import choose, from_values
 
 _PASSES = "4"  # the peak comes in the first passes
@@ -62,10 +63,10 @@ def _rows(folder: Path, methods: list[str]) -> Iterator[list[object]]:
         command = [sys.executable, "-c", _MEASURED_RUN, str(image), *flags]
         command += [f"--max-iter={_PASSES}", f"--out={folder / 'out'}"]
         output = subprocess.check_output(command, stderr=subprocess.DEVNULL)
-        peak, size = int(output.split()[-1]), image_size(image, settings)
-        assert size is not None
-        ratio = memory.needed(size, settings) / peak
-        yield [image.stem, " ".join(flags), peak / size.pixels, ratio]
+        peak = int(output.split()[-1])
+        size = read_header(image, **settings.reading)
+        ratio = estimate.needed(size, settings) / peak
+        yield [image.stem, " ".join(flags), peak / math.prod(size.shape), ratio]
 
 
 def main() -> None:

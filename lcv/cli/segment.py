@@ -3,6 +3,7 @@
 
 import os
 from argparse import Namespace
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -116,7 +117,7 @@ def _batch(args: Namespace, paths: list[Path], settings: Settings) -> int:
 
     if args.ipol:
         raise _mistake("--ipol takes one image file, not several")
-    passed: dict[Path, str] = {}
+    passed: Mapping[Path, str] = {}
     with progress.stages("the batch"):
         if settings.stack:
             images = list(dict.fromkeys(map(Path.absolute, paths)))

@@ -50,7 +50,7 @@ def compute(
         if file is not None:
             read = load_labels(file, like=image, max_pixels=settings.max_pixels)
             options[name] = read.values
-            notes += [Message("other", note).about(name) for note in read.notes]
+            notes += [note.about(name) for note in read.notes]
     if settings.suggest:
         callback = _callback("searching for values", watch)
         options |= lcv.suggest(image.array, callback=callback, **options)
@@ -76,15 +76,11 @@ def compute(
 
 def load(path: Path, settings: Settings) -> ImageFile:
     """The image, or the part of it that ``settings`` ask for."""
-    part: dict[str, Any] = {
-        "page": settings.page,
-        "channel": settings.channel,
-        "max_pixels": settings.max_pixels,
-    }
-    if settings.stack:
-        return load_stack(path, **part)
-    stack = settings.pages_are_slices
-    return load_image(path, frame=settings.frame, stack=stack, **part)
+    part = settings.reading
+    if not settings.stack:
+        return load_image(path, **part)
+    del part["frame"], part["stack"]
+    return load_stack(path, **part)
 
 
 def _callback(

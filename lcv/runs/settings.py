@@ -70,10 +70,13 @@ class Settings:
         return {name: getattr(self, name) for name in names}
 
     @property
-    def pages_are_slices(self) -> bool:
-        """Whether pages that a file does not explain are read as a volume."""
-        takes_volumes = METHODS[self.options["method"]].general
-        return takes_volumes or self.frame is not None
+    def reading(self) -> dict[str, Any]:
+        """The reader's keywords for the part of the file that is asked for."""
+        names = "page", "channel", "frame", "max_pixels"
+        general = METHODS[self.options["method"]].general
+        # Whether pages that a file does not explain are read as a volume.
+        stack = self.stack or general or self.frame is not None
+        return {name: getattr(self, name) for name in names} | {"stack": stack}
 
 
 RUN_OPTIONS = {

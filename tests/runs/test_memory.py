@@ -11,11 +11,10 @@ import tifffile
 from PIL import Image
 
 from lcv.cli import main
-from lcv.reader import load_image, load_stack
+from lcv.reader import Header, load_image, load_stack, read_header
 from lcv.runs import run
 from lcv.runs.batch import runner
 from lcv.runs.memory import estimate, free
-from lcv.runs.memory.image_size import Size, image_size
 from lcv.runs.settings import choose, from_values
 
 pytestmark = pytest.mark.usefixtures("in_an_empty_folder")
@@ -27,8 +26,10 @@ sys.exit(lcv.cli.main(sys.argv[1:]))
 """
 
 
-def settings(**others):
-    return from_values(choose({"method": "descent"}), **others)
+def size_of(path, **others):
+    settings = from_values(choose({"method": "descent"}), **others)
+    header = read_header(path, **settings.reading)
+    return header.shape, header.channels
 
 
 @pytest.mark.parametrize("suffix", ["png", "jpg", "tif", "ppm", "bmp", "npy"])
@@ -40,19 +41,19 @@ def test_the_header_gives_the_size_that_is_read(suffix, pixels):
     else:
         Image.fromarray(pixels).save(path)
     channels = load_image(path).pixels.size // (20 * 30)
-    assert image_size(path, settings()) == ((20, 30), channels)
+    assert size_of(path) == ((20, 30), channels)
 
 
 def test_the_size_is_that_of_the_part_asked_for():
     path, folder = Path("volume.tif"), Path("slices")
     tifffile.imwrite(path, PIXELS, imagej=True, metadata={"axes": "ZYXS"})
-    assert image_size(path, settings()) == ((5, 20, 30), 3)
-    assert image_size(path, settings(page=1, channel=2)) == ((20, 30), 1)
+    assert size_of(path) == ((5, 20, 30), 3)
+    assert size_of(path, page=1, channel=2) == ((20, 30), 1)
     folder.mkdir()
     for i, plane in enumerate(PIXELS):
         Image.fromarray(plane).save(folder / f"{i}.png")
-    size = image_size(folder, settings(stack=True))
-    assert (*size.shape, size.channels) == load_stack(folder).pixels.shape
+    shape, channels = size_of(folder, stack=True)
+    assert (*shape, channels) == load_stack(folder).pixels.shape
 
 
 def test_a_run_that_cannot_fit_is_refused_with_cures_that_work(
@@ -76,7 +77,7 @@ def test_a_limit_on_the_process_counts(start):
     Image.new("1", (9000, 9000)).save("huge.png")
     told = start("-c", LIMITED_RUN, "huge.png").communicate()[1]
     percent = int(re.search(r"shrink it to (\d+)% of its pixels", told)[1])
-    shrunk = Size((9000, 90 * percent), 1)
+    shrunk = Header((9000, 90 * percent), 1)
     assert 1e9 < estimate.needed(shrunk, from_values(choose({}))) < 2e9
 
 

@@ -24,6 +24,7 @@ from lcv.runs.record.write import Record
 from lcv.runs.settings import Settings
 
 SUMMARY = "summary.csv"
+_NO_IMAGE = Message("not-an-image", "it is no image")
 _SUBFOLDER = Message(
     "subfolder",
     "it is a subfolder",
@@ -54,12 +55,12 @@ class Member:
 
 def gather(
     paths: Sequence[Path], out: Path
-) -> tuple[list[Path], dict[Path, str]]:
+) -> tuple[list[Path], dict[Path, Message]]:
     """The files named and the images directly inside the folders named, in
     natural order; and why each other entry of those folders is passed over."""
     known = {os.path.abspath(path) for path in (*paths, out)}
     images = [path for path in paths if not path.is_dir()]
-    passed: dict[Path, str] = {}
+    passed: dict[Path, Message] = {}
     for folder in filter(Path.is_dir, paths):
         for child in sorted(folder.iterdir(), key=natural_key):
             if child.name.startswith(".") or os.path.abspath(child) in known:
@@ -69,7 +70,7 @@ def gather(
             elif looks_like_image(child):
                 images.append(child)
             else:
-                passed[child] = why_unreadable(child) or "it is no image"
+                passed[child] = why_unreadable(child) or _NO_IMAGE
     distinct = {os.path.abspath(image): image for image in reversed(images)}
     return sorted(distinct.values(), key=natural_key), passed
 

@@ -15,8 +15,8 @@ from lcv.core.messages import Clause, Flag, option, use
 from lcv.core.method import Memory
 from lcv.errors import InputError
 from lcv.methods import METHODS
+from lcv.reader import Header, read_header
 from lcv.runs.memory.free import for_process
-from lcv.runs.memory.image_size import Size, image_size
 from lcv.runs.settings import Settings
 
 _DRAWING = Memory(30, per_channel=10)
@@ -26,28 +26,34 @@ _PROCESS = 80 * _MEGABYTE  # Python with NumPy and SciPy
 _PLOTTING = 30 * _MEGABYTE  # matplotlib, and the overview's sheet
 
 
-def needed(size: Size, settings: Settings) -> float:
+def needed(size: Header, settings: Settings) -> float:
     """The bytes that a run adds to a process, at its peak."""
     method, phases = settings.options["method"], settings.options["phases"]
-    stages = [METHODS[method].memory.per_pixel(size.channels, phases)]
+    pixels, channels = math.prod(size.shape), size.channels
+    stages = [METHODS[method].memory.per_pixel(channels, phases)]
     if settings.labels_only:
-        return size.pixels * max(stages)
-    stages.append(_DRAWING.per_pixel(size.channels, phases))
+        return pixels * max(stages)
+    stages.append(_DRAWING.per_pixel(channels, phases))
     if settings.compare:
         plain = METHODS[METHODS[method].chan_vese or method].memory
-        stages.append(_KEPT + plain.per_pixel(size.channels, phases))
-    return _PLOTTING + size.pixels * max(stages)
+        stages.append(_KEPT + plain.per_pixel(channels, phases))
+    return _PLOTTING + pixels * max(stages)
 
 
 def for_worker(image: Path, settings: Settings) -> float:
     """The bytes of a new process that runs ``image``."""
-    size = image_size(image, settings)
-    return _PROCESS + (needed(size, settings) if size else 0)
+    try:
+        size = read_header(image, **settings.reading)
+    except InputError:  # its run will fail, and give the reason
+        return _PROCESS
+    return _PROCESS + needed(size, settings)
 
 
 def check(image: Path, settings: Settings) -> None:
     """Refuse a run that cannot fit, before its image is decoded."""
-    if (size := image_size(image, settings)) is None:
+    try:
+        size = read_header(image, **settings.reading)
+    except InputError:  # reading it will give the reason
         return
     need, free = needed(size, settings), for_process()
     if need <= free:
@@ -61,23 +67,23 @@ def check(image: Path, settings: Settings) -> None:
     )
 
 
-def _cures(size: Size, settings: Settings, free: float) -> Iterator[Clause]:
+def _cures(size: Header, settings: Settings, free: float) -> Iterator[Clause]:
     """Those that would be enough, and the two that always are."""
 
-    def fits(size: Size = size, **changes: Any) -> bool:
+    def fits(size: Header = size, **changes: Any) -> bool:
         return needed(size, replace(settings, **changes)) <= free
 
     if fits(compare=False):
         yield use("compare", False)
     if fits(labels_only=True):
         yield use("labels_only")
-    if fits(Size(size.shape, 1)):
+    if fits(replace(size, channels=1)):
         yield "take one channel with ", option("channel")
     if fits(options=settings.options | {"phases": 2}):
         yield "ask for fewer phases"
-    if fits(Size(size.shape[-2:], size.channels)) and not settings.stack:
+    if fits(replace(size, shape=size.shape[-2:])) and not settings.stack:
         yield "run the slices one by one with ", Flag("each_page")
-    fixed = needed(Size((0,), size.channels), settings)
+    fixed = needed(replace(size, shape=(0,)), settings)
     share = (free - fixed) / (needed(size, settings) - fixed)
     percent = math.floor(100 * share)
     yield "crop or shrink it" + f" to {percent}% of its pixels" * (percent > 0)
