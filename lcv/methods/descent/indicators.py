@@ -35,7 +35,8 @@ class DiffusedIndicators:
         units = np.rint(weights / _UNIT)
         for phase, change in (old, -units), (new, units):
             rows = phase[phase > 0, None].astype(np.intp) - 1
-            places = neighbours[phase > 0] + rows * self._stored.shape[1]
+            places = neighbours[phase > 0]
+            places += rows * self._stored.shape[1]
             scatter_add(self._stored.ravel(), places, change)
 
     def at(self, pixels: np.ndarray, K1: np.ndarray | float) -> np.ndarray:

@@ -76,4 +76,5 @@ class Stencil:
 def scatter_add(x: np.ndarray, at: np.ndarray, weights: np.ndarray) -> None:
     """Add the row ``weights`` to the flat ``x`` at each row of indices."""
     # NumPy has a fast loop only for flat arguments of one dtype.
-    np.add.at(x, at.ravel(), np.tile(weights.astype(x.dtype), len(at)))
+    values = np.full(at.shape, weights.astype(x.dtype))
+    np.add.at(x, at.ravel(), values.ravel())
