@@ -12,13 +12,12 @@ from benchmarks.bench import Bench
 from benchmarks.measure import geometric_mean, race, table
 from lcv.api import quietly
 from lcv.form.presets import ARTICLE
-from lcv.methods.paper.diffusion.periodic import MARGIN
+from lcv.methods.paper.diffusion import MARGIN
 from lcv.reproduction.article_runs import ArticleRuns
 from lcv.reproduction.checks.exactness import literal
 from lcv.reproduction.published import FD_STEP, FD_SWEEPS, main_case
 
 _PEERS = ("literal", "FFT floor", "fd", "chan_vese", "morphological", "descent")
-_TURNS, _BUDGET = 2, 0.15  # for each release and image; seconds for a turn
 
 
 def _floor(shape: tuple[int, ...], pairs: int) -> None:
@@ -50,40 +49,22 @@ def _runners(runs: ArticleRuns, name: str) -> dict[str, Callable[[], object]]:
     return runners
 
 
-def _first_release(bench: Bench, name: str) -> float:
-    """The engine's time in release 1.0 over its time here."""
-    case = main_case(name)
-    image, options = bench.runs.image(case), bench.runs.options(case)
-    turns = [
-        [
-            bench.library(tree, image, _BUDGET, **options).seconds
-            for tree in bench.trees.values()
-        ]
-        for _ in range(_TURNS)
-    ]
-    now, then = np.min(turns, axis=0)
-    return float(then / now)
-
-
 def report(bench: Bench) -> None:
     """Times as multiples of the engine's."""
-    peers = [*list(bench.trees)[1:], *_PEERS]
 
     def rows() -> Iterator[list[object]]:
-        columns: dict[str, list[float]] = {peer: [] for peer in peers}
+        columns: dict[str, list[float]] = {peer: [] for peer in _PEERS}
         for name in ARTICLE:
             times = race(_runners(bench.runs, name), bench.clock)
             engine = times.pop("engine")
             ratios = {peer: seconds / engine for peer, seconds in times.items()}
-            if "1.0" in peers:
-                ratios["1.0"] = _first_release(bench, name)
             for peer, ratio in ratios.items():
                 columns[peer].append(ratio)
-            yield [name, 1000 * engine, *(ratios.get(p, "") for p in peers)]
+            yield [name, 1000 * engine, *(ratios.get(p, "") for p in _PEERS)]
         yield ["geometric mean", "", *map(geometric_mean, columns.values())]
 
     table(
         "The article's images: time over the engine's",
-        ["Image", "Engine, ms", *peers],
+        ["Image", "Engine, ms", *_PEERS],
         rows(),
     )

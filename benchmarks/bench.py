@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: BSD-3-Clause
-"""What the speed benchmarks share: the inputs, the clock and the releases."""
+"""What the speed benchmarks share: the inputs and the clock."""
 
 import json
 import os
@@ -19,8 +19,8 @@ from lcv.reader import read_image
 from lcv.reproduction import phantoms
 from lcv.reproduction.article_runs import ArticleRuns
 
-HERE = Path(__file__).resolve().parents[1]
-_CHILD = HERE / "benchmarks" / "child.py"
+_ROOT = Path(__file__).resolve().parents[1]
+_CHILD = _ROOT / "benchmarks" / "child.py"
 _THREAD_VARIABLES = (
     "OMP_NUM_THREADS",
     "OPENBLAS_NUM_THREADS",
@@ -39,37 +39,33 @@ class Measured(NamedTuple):
 
 @dataclass(frozen=True)
 class Bench:
-    """``trees`` names the source folders to compare, with this one first."""
+    """The article's runs, a scratch folder and the clock."""
 
     runs: ArticleRuns
     folder: Path
-    trees: dict[str, Path]
     clock: Callable[[], float]
 
-    def library(
-        self, tree: Path, image: np.ndarray, budget: float = 0, **options: Any
-    ) -> Measured:
-        """The best ``segment`` within ``budget`` seconds, or a single one."""
+    def library(self, image: np.ndarray, **options: Any) -> Measured:
+        """One call of ``segment``."""
         path = self.folder / "image.npy"
         np.save(path, image)
-        arguments = str(path), json.dumps(options), str(budget)
-        return self._child(tree, False, "library", *arguments)
+        return self._child(False, "library", str(path), json.dumps(options))
 
     def command(
-        self, tree: Path, image: Path, *flags: str, one_thread: bool = False
+        self, image: Path, *flags: str, one_thread: bool = False
     ) -> Measured:
         """The whole command, with the comparison and every picture."""
         with tempfile.TemporaryDirectory(dir=self.folder) as out:
             arguments = str(image), f"--out={out}", *flags
-            return self._child(tree, one_thread, "command", *arguments)
+            return self._child(one_thread, "command", *arguments)
 
-    def _child(self, tree: Path, one_thread: bool, *arguments: str) -> Measured:
+    def _child(self, one_thread: bool, *arguments: str) -> Measured:
         environment = {
             name: value
             for name, value in os.environ.items()
             if name not in _THREAD_VARIABLES
         }
-        environment["PYTHONPATH"] = str(tree)
+        environment["PYTHONPATH"] = str(_ROOT)
         if one_thread or self.clock.__name__ == "process_time":
             environment["OMP_NUM_THREADS"] = "1"
         command = [sys.executable, _CHILD, self.clock.__name__, *arguments]
@@ -80,7 +76,7 @@ class Bench:
             text=True,
         )
         if done.returncode:
-            raise RuntimeError(f"{arguments} failed in {tree}:\n{done.stderr}")
+            raise RuntimeError(f"{arguments} failed:\n{done.stderr}")
         return Measured(*json.loads(done.stdout.splitlines()[-1]))
 
     def saved(self, image: np.ndarray, name: str) -> Path:

@@ -1,8 +1,8 @@
 # SPDX-License-Identifier: BSD-3-Clause
-"""One measured process (Linux). It uses only what every release offers.
+"""One measured process (Linux).
 
     python benchmarks/child.py CLOCK command ARGUMENT ...
-    python benchmarks/child.py CLOCK library FILE.npy OPTIONS BUDGET
+    python benchmarks/child.py CLOCK library FILE.npy OPTIONS
 
 ``lcv`` is the one on PYTHONPATH. The last line printed is the result, as JSON.
 """
@@ -42,14 +42,14 @@ def _main(clock_name: str, mode: str, *arguments: str) -> None:
             raise SystemExit("the command failed")
         seconds, solving = clock() - start, sum(solves)
     else:
-        import scipy.fft  # noqa: F401  (so that loading it is not timed)
+        import scipy.fft  # so that loading these two is not timed
+        import scipy.ndimage  # noqa: F401
 
-        path, options, budget = arguments
+        path, options = arguments
         image = np.load(path)
         warnings.simplefilter("ignore", lcv.SegmentationWarning)
-        while not solves or sum(solves) < float(budget):
-            timed(image, **json.loads(options))
-        seconds = solving = min(solves)
+        timed(image, **json.loads(options))
+        seconds = solving = solves[0]
 
     # Unlike getrusage, this peak is not inherited from the parent process.
     status = Path("/proc/self/status").read_text()

@@ -7,11 +7,10 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from functools import partial
-from pathlib import Path
 
 import numpy as np
 
-from benchmarks.bench import HERE, Bench, sample
+from benchmarks.bench import Bench, sample
 from benchmarks.measure import race, table
 from lcv.form import ddl
 from lcv.form.presets import SAMPLES
@@ -43,7 +42,7 @@ def report_form(bench: Bench) -> None:
 
     def rows() -> Iterator[list[object]]:
         for name, *flags in _SLOWEST:
-            run = bench.command(HERE, paths[name], *flags, one_thread=True)
+            run = bench.command(paths[name], *flags, one_thread=True)
             yield [name, f"`{' '.join(flags)}`", run.seconds, run.passes]
 
     header = ["Image", "Flags", "Seconds", "Passes"]
@@ -66,23 +65,21 @@ def report_busy(bench: Bench) -> None:
     bench = replace(bench, clock=time.perf_counter)
     image = bench.saved(bench.runs.image(main_case("butterfly")), "busy.png")
 
-    def at_once(tree: Path, count: int, one_thread: bool) -> None:
+    def at_once(count: int, one_thread: bool) -> None:
         flags = "--preset=butterfly", "--labels-only"
-        run = partial(bench.command, tree, image, *flags, one_thread=one_thread)
+        run = partial(bench.command, image, *flags, one_thread=one_thread)
         with ThreadPoolExecutor(count) as pool:
             for future in [pool.submit(run) for _ in range(count)]:
                 future.result()
 
-    def rows() -> Iterator[list[object]]:
-        for release, tree in bench.trees.items():
-            ways: dict[str, Callable[[], object]] = {
-                "alone": partial(at_once, tree, 1, one_thread=False),
-                "free": partial(at_once, tree, _AT_ONCE, one_thread=False),
-                "limited": partial(at_once, tree, _AT_ONCE, one_thread=True),
-            }
-            times = race(ways, bench.clock, _BUSY_BUDGET)
-            yield [release, *times.values(), times["free"] / times["limited"]]
-
-    header = ["Release", "Alone", f"{_AT_ONCE} at once"]
-    header += ["The same, one thread each", "Ratio"]
-    table("A busy machine: seconds for the butterfly's labels", header, rows())
+    ways: dict[str, Callable[[], object]] = {
+        "Alone": partial(at_once, 1, one_thread=False),
+        f"{_AT_ONCE} at once": partial(at_once, _AT_ONCE, one_thread=False),
+        "One thread each": partial(at_once, _AT_ONCE, one_thread=True),
+    }
+    alone, free, limited = race(ways, bench.clock, _BUSY_BUDGET).values()
+    table(
+        "A busy machine: seconds for the butterfly's labels",
+        [*ways, "Ratio"],
+        [[alone, free, limited, free / limited]],
+    )

@@ -3,7 +3,7 @@
 
 from collections.abc import Iterator
 
-from benchmarks.bench import HERE, Bench, photograph, sample, volume
+from benchmarks.bench import Bench, photograph, sample, volume
 from benchmarks.measure import table
 
 _SHAPES = ((866, 1155), (2739, 3652), (3000, 4000))  # 1, 10 and 12 megapixels
@@ -17,23 +17,22 @@ def report_command(bench: Bench) -> None:
         for height, width in _SHAPES:
             path = bench.saved(photograph(height, width), "photograph.jpg")
             pixels = height * width
-            runs = [("paper", *release) for release in bench.trees.items()]
+            methods = ["paper"]
             if (height, width) in (_SHAPES[0], _SHAPES[-1]):
-                runs.append(("auto", "this", HERE))
-            for method, release, tree in runs:
+                methods.append("auto")
+            for method in methods:
                 flags = f"--method={method}", f"--max-iter={_PASSES}"
-                run = bench.command(tree, path, *flags)
+                run = bench.command(path, *flags)
                 yield [
                     round(pixels / 1e6),
                     f"`{method}`",
-                    release,
                     run.seconds,
                     run.seconds - run.solving,
                     1e6 * run.seconds / pixels,
                     run.peak_bytes / pixels,
                 ]
 
-    header = ["Megapixels", "Method", "Release", "Seconds", "Outside solvers"]
+    header = ["Megapixels", "Method", "Seconds", "Outside solvers"]
     header += ["Seconds a megapixel", "Peak, bytes a pixel"]
     table("The command on a large photograph", header, rows())
 
@@ -44,14 +43,12 @@ def report_descent(bench: Bench) -> None:
     def rows() -> Iterator[list[object]]:
         path = bench.saved(sample("coffee", 457, 685), "coffee.png")
         flags = "--method=descent", "--phases=16"
-        for release, tree in bench.trees.items():
-            run = bench.command(tree, path, *flags)
-            name = "685 x 457 in colour, 16 phases, the command"
-            yield [name, release, run.seconds, run.passes, run.peak_bytes / 1e6]
-        for release, tree in bench.trees.items():
-            run = bench.library(tree, volume(256), method="descent", phases=3)
-            name = "256 x 256 x 256, 3 phases, `segment`"
-            yield [name, release, run.seconds, run.passes, run.peak_bytes / 1e6]
+        run = bench.command(path, *flags)
+        name = "685 x 457 in colour, 16 phases, the command"
+        yield [name, run.seconds, run.passes, run.peak_bytes / 1e6]
+        run = bench.library(volume(256), method="descent", phases=3)
+        name = "256 x 256 x 256, 3 phases, `segment`"
+        yield [name, run.seconds, run.passes, run.peak_bytes / 1e6]
 
-    header = ["Run", "Release", "Seconds", "Passes", "Peak, MB"]
+    header = ["Run", "Seconds", "Passes", "Peak, MB"]
     table("Many phases, and a volume", header, rows())

@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: BSD-3-Clause
 """What each special path earns, on inputs that it was made for.
 
-A path that gains less than a fifth should be deleted.
+A path that is not 1.25 times as fast should be deleted.
 """
 
 import math
@@ -10,6 +10,7 @@ from typing import Any
 from unittest.mock import patch
 
 import numpy as np
+from scipy.ndimage import gaussian_filter
 
 from benchmarks.bench import Bench, photograph, sample
 from benchmarks.measure import geometric_mean, race, table
@@ -18,37 +19,60 @@ from lcv.reproduction.published import main_case
 
 Run = tuple[np.ndarray, dict[str, Any]]
 
+
+def _scipy_gaussian(
+    x: np.ndarray, sigmas: list[float], truncate: float
+) -> np.ndarray:
+    widths = [0.0] * (x.ndim - len(sigmas)) + sigmas
+    return gaussian_filter(x, widths, mode="nearest", truncate=truncate)
+
+
 # A path, the setting that turns it off, and its inputs.
 _PATHS = (
     (
         "Matrix products for the FFT",
-        ("diffusion.periodic.products_pay", lambda _: False),
-        ("vessel", "map", "microscopy1"),
+        ("methods.paper.diffusion.products_pay", lambda _: False),
+        ("vessel", "map", "microscopy1", "church"),
     ),
     (
         "Two phases without transforms",
-        ("solvers.linear.SMALLEST", math.inf),
+        ("methods.paper.linear.SMALLEST", math.inf),
         ("map", "manuscript", "bird"),
     ),
     (
         "Its kernel by stages",
-        ("solvers.linear._MOST_OPEN", -1),
+        ("methods.paper.linear._MOST_OPEN", -1),
         ("map", "manuscript", "bird"),
     ),
     (
         "Its channels in float64",
-        ("solvers.linear._PRECISE", math.inf),
+        ("methods.paper.linear._PRECISE", math.inf),
         ("manuscript", "2-megapixel photograph"),
     ),
     (
-        "Doubts by the kernel's factors",
-        ("diffusion.exact._FEW", 0),
+        "Near ties by the kernel's factors",
+        ("methods.paper.diffusion._FEW", 0),
         ("map", "microscopy1"),
     ),
     (
+        "A second thread",
+        ("core.threads.fft_threads", lambda _: 1),  # the FFT keeps its own
+        ("church", "butterfly"),
+    ),
+    (
         "The stencil of `descent`",
-        ("solvers.descent._STENCIL_COST", math.inf),
+        ("methods.descent.solver._STENCIL_COST", math.inf),
         ("8-phase cat",),
+    ),
+    (
+        "The active set of `descent`",
+        ("methods.descent.active_set.ActiveSet.record", lambda *_: None),
+        ("8-phase cat",),
+    ),
+    (
+        "The Gaussian of `auto`",
+        ("methods.auto.domain.gaussian", _scipy_gaussian),
+        ("sample page", "sample retina"),
     ),
 )
 _BUDGET = 0.4  # seconds for each input, with the path and without
@@ -59,6 +83,8 @@ def _run(bench: Bench, name: str) -> Run:
         return photograph(1200, 1600), {}
     if name == "8-phase cat":
         return sample("cat", 300, 450), {"method": "descent", "phases": 8}
+    if name.startswith("sample "):
+        return sample(name.split()[1], 300, 450), {"method": "auto"}
     case = main_case(name)
     return bench.runs.image(case), bench.runs.options(case)
 

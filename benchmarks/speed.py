@@ -8,7 +8,7 @@ from importlib.metadata import version
 from pathlib import Path
 
 from benchmarks import article, demo, large, shortcuts
-from benchmarks.bench import HERE, Bench
+from benchmarks.bench import Bench
 from lcv.cli.reproduce import add_images_flag
 from lcv.cli.terminal import Parser, tell
 from lcv.core.threads import cores, one_blas_thread
@@ -34,12 +34,6 @@ def main() -> None:
     parser.prog = "python -m benchmarks.speed"
     parser.add_argument("--only", nargs="+", choices=_PARTS, default=_PARTS)
     parser.add_argument(
-        "--release-1",
-        type=Path,
-        metavar="DIR",
-        help="the source folder of release 1.0, to measure beside this one",
-    )
-    parser.add_argument(
         "--cpu-time",
         action="store_true",
         help="count processor time, on a machine that has other work",
@@ -47,11 +41,6 @@ def main() -> None:
     add_images_flag(parser)
     args = parser.parse_args()
 
-    trees = {"this": HERE}
-    if args.release_1:
-        if not (args.release_1 / "lcv" / "api.py").is_file():
-            raise InputError(f"{args.release_1} holds no source of lcv")
-        trees["1.0"] = args.release_1.resolve()
     runs = ArticleRuns(images.find(IMAGES, args.images, tell))
     if missing := [name for name in IMAGES if name not in runs.paths]:
         print("Bundled samples stand in for:", ", ".join(missing))
@@ -65,7 +54,7 @@ def main() -> None:
     clock = time.process_time if args.cpu_time else time.perf_counter
     with tempfile.TemporaryDirectory() as folder:
         for name in args.only:
-            _PARTS[name](Bench(runs, Path(folder), trees, clock))
+            _PARTS[name](Bench(runs, Path(folder), clock))
 
 
 if __name__ == "__main__":

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from lcv.core.chunks import chunks
+from lcv.core.threads import Workers
 
 Mapping = Callable[[np.ndarray], np.ndarray]
 
@@ -47,15 +48,18 @@ def to_hsv(rgb: np.ndarray, dtype: DTypeLike = float) -> np.ndarray:
 def _convert(rgb: np.ndarray, mapping: Mapping, dtype: DTypeLike) -> np.ndarray:
     pixels = rgb.reshape(3, -1)
     converted = np.empty(pixels.shape, dtype)
-    for part in chunks(pixels.shape[1]):
+
+    def fill(part: slice) -> None:
         converted[:, part] = mapping(pixels[:, part])
+
+    Workers(pixels.shape[1]).map(fill, chunks(pixels.shape[1]))
     return converted.reshape(rgb.shape)
 
 
 def _unit_scale(rgb: np.ndarray) -> Mapping:
     """The map to [0, 1] by the smallest usual white that holds the values.
 
-    The values decide, not the dtype, so that 8-bit data is the same colour
+    The values decide, not the dtype, so that 8-bit data is the same color
     in a float or int64 array.
     """
     # Everything is halved, so that no difference can overflow.

@@ -12,7 +12,7 @@ from lcv.core.messages import Clause, Message, increase, option, use
 
 STAYED_ON_START = "stayed-on-start"
 _GENERAL_CURES = ("try ", option("lcv.suggest")), use("method", "auto")
-# A run that found the image keeps about half of its checkerboard, by chance.
+# By chance, half of a good result's pixels agree with the checkerboard.
 _KEPT_START = 0.9
 _ONE_PERIOD = 10  # pixels; on a smaller image the start is no checkerboard
 # The article's runs end within a tenth of their lowest energy.

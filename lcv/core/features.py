@@ -14,6 +14,7 @@ from numpy.typing import DTypeLike
 from lcv.core.color import to_hsv, to_lab
 from lcv.core.input_image import InputImage
 from lcv.core.parameters import Parameters
+from lcv.core.threads import Workers
 from lcv.errors import InputError
 
 _ROUNDING = 1e-9  # a converted channel that varies less is constant
@@ -101,25 +102,14 @@ def features(picture: InputImage, p: Parameters, margin: int = 0) -> Features:
     plain = len(f)
     weights = np.repeat([p.lam, p.beta] if p.beta else [p.lam], plain)
     X = np.empty((len(weights), *(n + 2 * margin for n in picture.shape)))
-    extend(f, margin, X[:plain])
-    del f
-    for k in range(plain, len(X)):
-        X[k] = difference(X[k - plain], p, picture.mask)
+
+    def fill(k: int) -> None:
+        X[k] = np.pad(f[k], margin, mode="edge")
+        if p.beta:
+            X[plain + k] = difference(X[k], p, picture.mask)
+
+    Workers(X[0].size).map(fill, range(plain))
     return Features(X, weights, plain)
-
-
-def extend(x: np.ndarray, margin: int, out: np.ndarray) -> np.ndarray:
-    """Copy ``x`` into ``out``, repeating the edges of its last two axes."""
-    if not margin:
-        out[...] = x
-        return out
-    inside = slice(margin, -margin)
-    out[..., inside, inside] = x
-    out[..., inside, :margin] = x[..., :1]
-    out[..., inside, -margin:] = x[..., -1:]
-    out[..., :margin, :] = out[..., [margin], :]
-    out[..., -margin:, :] = out[..., [-margin - 1], :]
-    return out
 
 
 def magnitudes(X: np.ndarray) -> np.ndarray:

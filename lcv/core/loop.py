@@ -21,12 +21,11 @@ class Solver(ABC):
     binary: ClassVar[bool] = False
     #: The values in use, estimates included.
     parameters: Parameters
-    #: The level of each phase, from a method that knows it better than the
-    #: phase's mean does. Under uneven light, dark objects may lie where all
-    #: is bright.
+    #: Numbers to sort the phases by, in place of their means. Under uneven
+    #: light, dark objects in a bright area can have the higher mean.
     ranks: np.ndarray | None = None
-    #: Warnings from a method that judges its own reading of the image. None
-    #: from the others, whose warnings point to such a method.
+    #: Warnings from a method that estimates its own parameters. None from the
+    #: others, whose warnings then advise such a method as a cure.
     warnings: tuple[Message, ...] | None = None
 
     @abstractmethod
@@ -57,7 +56,7 @@ class Solver(ABC):
         return ()
 
     def fingerprint(self) -> bytes | None:
-        """A digest of the whole state, at least once in every cycle."""
+        """A digest of the state, given at least once in every cycle."""
         return None
 
     def illumination(self) -> np.ndarray | None:

@@ -25,7 +25,7 @@ class Phases:
 
 
 class Ordering:
-    """Call it for the solver's current phases. It follows only the changes."""
+    """Call it for the solver's phases. Later calls sum only changed pixels."""
 
     def __init__(self, picture: InputImage, solver: Solver) -> None:
         self._solver, self._scale = solver, 1.0
@@ -48,7 +48,7 @@ class Ordering:
         light = brightness(means.T)
         if solver.ranks is not None:
             light[: len(solver.ranks)] = solver.ranks
-        # The last key counts most. Equal light is settled channel by channel.
+        # The last key counts most. Ties are broken channel by channel.
         codes = np.lexsort((*means.T[::-1], light, empty))
         labels = _renumbered(raw, codes)
         means = means[codes]

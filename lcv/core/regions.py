@@ -30,7 +30,7 @@ class RegionSums:
 
         That is because sum (x - c)^2 = sum x^2 - (sum x)^2 / n, for a mean c.
         """
-        return np.dot(1 / np.maximum(self.areas, 1), self.sums * self.sums)
+        return (1 / np.maximum(self.areas, 1.0)).dot(self.sums * self.sums)
 
     def update(self, old: np.ndarray, new: np.ndarray) -> int:
         """Follow a change of labels. Return how many pixels moved."""
@@ -39,7 +39,7 @@ class RegionSums:
         if count > _MOST_MOVED * len(new):
             self._recount(new)
         else:
-            at = np.flatnonzero(differs)
+            at = differs.nonzero()[0]
             self.move(at, old[at], new[at])
         return count
 
@@ -61,7 +61,7 @@ class RegionSums:
 
     def _add(self, indicators: np.ndarray, X: np.ndarray) -> None:
         chi = indicators.astype(float)
-        self.areas += chi @ _ONES[: chi.shape[1]]  # faster than a sum
+        self.areas += chi.dot(_ONES[: chi.shape[1]])  # faster than a sum
         # A product for each channel is faster than one so thin for them all.
         columns = X.astype(float, copy=False)[:, :, None]
         self.sums += (chi @ columns)[:, :, 0].T

@@ -1,25 +1,29 @@
 # SPDX-License-Identifier: BSD-3-Clause
 """How many threads the work may use.
 
-Our matrix products are small and many. BLAS's threads gain little on them,
-and they spin while they wait, so that three runs on two cores take ten times
-as long. BLAS therefore gets one thread while lcv works. The FFT's threads
-sleep while they wait, so large transforms keep them.
+BLAS's threads spin while they wait, so that runs which share a machine slow
+each other several times over. BLAS therefore gets one thread while lcv works.
+The FFT's threads and Python's sleep while they wait, so large images use those.
+
+The limit is kept here for a right answer. With threadpoolctl's own ``limit``,
+the later of two overlapping runs would find one thread, and restore that for
+good. :class:`Workers` is here for speed: docs/performance.md has its gain.
 """
 
 import os
 import sys
 import threading
 from collections import Counter
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager, suppress
 from functools import cache
 from typing import Any
 
 from threadpoolctl import ThreadpoolController
 
-# With fewer pixels than this to a thread, threads slow a transform down.
-_PIXELS_PER_FFT_THREAD = 65_536
+# With fewer pixels than this to a thread, waking it costs what it gains.
+_PIXELS_PER_THREAD = 65_536
 
 
 def cores() -> int:
@@ -31,11 +35,45 @@ def cores() -> int:
 
 def fft_threads(pixels: int) -> int:
     """Threads for one transform: at most the cores, or OMP_NUM_THREADS."""
-    allowed = cores()
+    threads = pixels // _PIXELS_PER_THREAD
     limit = os.environ.get("OMP_NUM_THREADS", "")
     if limit.isdecimal() and int(limit) > 0:
-        allowed = min(allowed, int(limit))
-    return max(1, min(allowed, pixels // _PIXELS_PER_FFT_THREAD))
+        threads = min(threads, int(limit))
+    return min(threads, cores()) if threads else 1
+
+
+class Workers:
+    """The calling thread, and a second one if the image is large enough.
+
+    NumPy and SciPy release the interpreter's lock while they compute. The
+    second thread ends when this object is dropped.
+    """
+
+    def __init__(self, pixels: int) -> None:
+        self._second = None
+        if fft_threads(pixels) > 1:
+            pool = ThreadPoolExecutor(1)
+            with suppress(RuntimeError):  # the system may refuse a thread
+                pool.submit(int)  # starts it
+                self._second = pool
+
+    def map(
+        self, work: Callable[[Any], Any], items: Iterable[Any]
+    ) -> list[Any]:
+        """``work(item)`` for each item, in order. Each thread does half."""
+        items = list(items)
+        if self._second is None or len(items) < 2:
+            return [work(item) for item in items]
+        half = (len(items) + 1) // 2
+
+        @one_blas_thread()  # some BLAS libraries have a setting for each thread
+        def rest() -> list[Any]:
+            return [work(item) for item in items[half:]]
+
+        future = self._second.submit(rest)
+        done = [work(item) for item in items[:half]]
+        # On a busy machine the second thread may not have begun yet.
+        return done + (rest() if future.cancel() else future.result())
 
 
 @contextmanager

@@ -15,7 +15,7 @@ import numpy as np
 from numpy.lib.stride_tricks import as_strided
 
 from lcv.core.energy import EnergyTracker, Terms
-from lcv.core.features import extend, features
+from lcv.core.features import features
 from lcv.core.input_image import InputImage
 from lcv.core.loop import Solver
 from lcv.core.method import ARTICLE_DEFAULTS, Memory, Method
@@ -101,7 +101,7 @@ class _Sweep:
         self, phi: np.ndarray, top: np.ndarray, bottom: np.ndarray
     ) -> np.ndarray:
         """Return phi after one sweep."""
-        extend(phi, 1, self._images[0])
+        self._images[0] = np.pad(phi, 1, mode="edge")
         inside = self._images[:, 1:-1, 1:-1]
         inside[1], inside[2] = top, bottom
         for diagonal in self._diagonals:

@@ -16,7 +16,7 @@ from lcv.core.features import difference, intensities
 from lcv.core.input_image import InputImage
 from lcv.core.parameters import Parameters
 from lcv.methods import METHODS
-from lcv.methods.paper.diffusion.periodic import MARGIN
+from lcv.methods.paper.diffusion import MARGIN
 from lcv.methods.paper.engine import checkerboard
 from lcv.suggestion.reference import PASSES, agreement
 

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: BSD-3-Clause
-"""The doubts about a result: raised when due, and only then."""
+"""The warnings about a result: raised when due, and only then."""
 
 import numpy as np
 import pytest
@@ -8,6 +8,8 @@ from hypothesis import strategies as st
 
 import lcv
 from lcv.api import quietly
+from lcv.core.diagnostics import STAYED_ON_START, stayed_on_start
+from lcv.core.messages import Message
 from lcv.methods.paper.engine import MBO
 
 Y, X = np.mgrid[:120, :120]
@@ -19,6 +21,13 @@ def test_a_run_that_ends_far_above_its_lowest_energy_says_so():
     words = f"ended {history[-1] / history.min() - 1:.0%} above.*suggest.*auto"
     with pytest.warns(lcv.SegmentationWarning, match=words):
         lcv.segment(page)
+
+
+def test_a_run_on_its_start_is_told_by_the_code_and_not_the_words():
+    stuck = quietly(np.random.default_rng(0).random((40, 40)), lam=1, beta=0)
+    assert stayed_on_start(stuck.warnings)
+    assert stayed_on_start([Message(STAYED_ON_START, "other words")])
+    assert not stayed_on_start([Message("cycle", str(stuck.warnings[0]))])
 
 
 def test_a_sound_run_never_evaluates_its_energy(picture_file, monkeypatch):
@@ -35,7 +44,7 @@ def test_a_sound_run_never_evaluates_its_energy(picture_file, monkeypatch):
 def test_descent_warns_of_noise_alone(shape, law, phases, seed):
     noise = getattr(np.random.default_rng(seed), law)(size=shape)
     result = quietly(noise, phases=phases, method="descent", max_iter=30)
-    assert any("only noise" in doubt for doubt in result.warnings)
+    assert any("only noise" in text for text in result.warnings)
 
 
 @pytest.mark.parametrize(

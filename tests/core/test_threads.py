@@ -10,6 +10,7 @@ from scipy import ndimage
 from threadpoolctl import ThreadpoolController
 
 import lcv
+from lcv.api import quietly
 from lcv.cli import main
 from lcv.core import threads
 
@@ -113,3 +114,46 @@ def test_transforms_take_threads_by_size_and_obey_the_variable(monkeypatch):
     assert [threads.fft_threads(n * n) for n in (99, 560, 4000)] == [1, 4, 64]
     monkeypatch.setenv("OMP_NUM_THREADS", "2")
     assert threads.fft_threads(4000 * 4000) == 2
+
+
+@pytest.fixture
+def two_threads(monkeypatch):
+    """Even a small image gets a second thread."""
+    monkeypatch.setattr(threads, "fft_threads", lambda _: 2)
+
+
+@pytest.mark.usefixtures("two_threads")
+def test_two_workers_run_at_once_and_keep_the_order():
+    both = threading.Barrier(2, timeout=10)
+
+    def work(n):
+        both.wait()
+        return n * n
+
+    assert threads.Workers(1).map(work, range(4)) == [0, 1, 4, 9]
+
+
+@pytest.mark.usefixtures("two_threads")
+def test_an_error_in_the_second_half_reaches_the_caller():
+    with pytest.raises(ZeroDivisionError):
+        threads.Workers(1).map(lambda n: 1 / n, [1, 0])
+
+
+@pytest.mark.usefixtures("two_threads")
+def test_work_goes_on_if_the_system_refuses_a_thread(monkeypatch):
+    def refuse(_):
+        raise RuntimeError("can't start new thread")
+
+    monkeypatch.setattr(threading.Thread, "start", refuse)
+    assert threads.Workers(1).map(abs, [-1, -2, -3]) == [1, 2, 3]
+
+
+def test_a_second_thread_changes_no_label_and_ends(request):
+    image = np.random.RandomState(0).rand(196, 200, 3)  # a size for products
+    alone, before = quietly(image, phases=4, max_iter=5), threading.enumerate()
+    request.getfixturevalue("two_threads")
+    shared = quietly(image, phases=4, max_iter=5)
+    assert np.array_equal(alone.labels, shared.labels)
+    for thread in set(threading.enumerate()) - set(before):
+        thread.join(10)
+        assert not thread.is_alive()

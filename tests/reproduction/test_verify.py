@@ -7,8 +7,8 @@ import re
 import pytest
 
 from lcv.cli import main
+from lcv.methods.paper import diffusion
 from lcv.methods.paper import engine as mbo
-from lcv.methods.paper.diffusion import periodic
 
 
 def verify(tmp_path, *flags):
@@ -66,14 +66,14 @@ def test_a_folder_with_none_of_the_images_is_an_error(
 
 @pytest.mark.parametrize("fault", ["force", "radians"])
 def test_a_broken_solver_fails(tmp_path, monkeypatch, fault):
-    force, symbol = mbo.force, periodic._half_symbol
+    force, symbol = mbo.force, diffusion._half_symbol
     if fault == "force":
         monkeypatch.setattr(
             mbo, "force", lambda *a: (force(*a)[0], 0.9 * force(*a)[1])
         )
     else:
         monkeypatch.setattr(
-            periodic, "_half_symbol", lambda n, dt: symbol(n, 39 * dt)
+            diffusion, "_half_symbol", lambda n, dt: symbol(n, 39 * dt)
         )
     code, rows = verify(tmp_path)
     assert code == 1

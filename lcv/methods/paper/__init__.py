@@ -1,8 +1,10 @@
 # SPDX-License-Identifier: BSD-3-Clause
 """method="paper": the article's MBO scheme.
 
-``literal`` is Algorithms 1 and 2, line by line. ``engine`` gives the same
-labels faster, and is what ``segment`` runs.
+Read ``literal`` first: it is Algorithms 1 and 2, line by line, and imports
+nothing of ours. ``engine`` gives the same labels faster, and is what
+``segment`` runs. Its step 2 is in ``diffusion``. The two other files only
+save time, and docs/performance.md has what each gains.
 """
 
 from lcv.core.method import ARTICLE_DEFAULTS, Memory, Method

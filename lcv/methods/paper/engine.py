@@ -5,7 +5,7 @@
       + beta sum_i <chi_i, |g*f - f - d_i|^2> + sum_j TV(u_j)
 
 The result is that of ``literal.py``. The bulk of each pass runs in float32,
-and the few pixels that its rounding leaves in doubt are redone in float64.
+and the near ties, whose v is within rounding of 1/2, are redone in float64.
 """
 
 import hashlib
@@ -16,25 +16,20 @@ import numpy as np
 
 from lcv.core.chunks import CHUNK, chunks
 from lcv.core.energy import EnergyTracker, Terms, fields
-from lcv.core.features import extend, features, magnitudes
+from lcv.core.features import features, magnitudes
 from lcv.core.input_image import InputImage
 from lcv.core.loop import Solver
 from lcv.core.parameters import Parameters
 from lcv.core.regions import RegionSums
 from lcv.methods.paper import linear
-from lcv.methods.paper.diffusion.exact import ExactDiffusion
-from lcv.methods.paper.diffusion.periodic import (
-    MARGIN,
-    PeriodicDiffusion,
-    rounding_error,
-)
+from lcv.methods.paper.diffusion import MARGIN, Diffusion, rounding_error
 
 # The article gives no start for eight phases; the period 30 is our choice.
 PERIODS = {2: (5,), 4: (3, 10), 8: (3, 10, 30)}
 # Added to each area, for each pixel of the grid's shorter side (C6).
 _AREA_GUARD = 1e-5
 _INSIDE = np.s_[..., MARGIN:-MARGIN, MARGIN:-MARGIN]
-# Pixels in a piece of step 1, which reads float32 and so fits more than most.
+# Step 1 reads float32, so twice as many pixels fit the cache.
 _ODE_CHUNK = 2 * CHUNK
 
 
@@ -71,8 +66,8 @@ def force(
     by_digit = means.reshape(-1, 2, 2**j, channels)
     off = by_digit[:, 0].reshape(-1, channels)
     on = by_digit[:, 1].reshape(-1, channels)
-    gap = (on - off) * weights
-    return -2 * gap, (gap * (on + off)).sum(axis=1)
+    gap = on - off
+    return gap * (-2 * weights), (gap * (on + off)).dot(weights)
 
 
 class MBO(Solver):
@@ -87,36 +82,37 @@ class MBO(Solver):
         self._features = features(picture, p, MARGIN)
         channels, *shape = self._features.X.shape
         self._X = self._features.X.reshape(channels, -1)
-        self._K = PeriodicDiffusion(tuple(shape), p.dt)
-        self._exact = ExactDiffusion(self._K)
+        self._K = Diffusion(tuple(shape), p.dt)
         self._linear = None
-        if p.phases == 2 and linear.pays(self._K.shape, self._features.plain):
-            self._linear = linear.LinearField(self._K, self._exact, self._X)
+        large = math.prod(shape) >= linear.SMALLEST * self._features.plain
+        if p.phases == 2 and large:
+            self._linear = linear.LinearField(self._K, self._X)
         else:
             self._X32 = self._X.astype(np.float32)
-            self._largest = magnitudes(self._X32)
+            self._largest = magnitudes(self._X32).astype(float)
         if start is None:
             start = checkerboard(picture.shape, p.phases)
-        self._codes = extend(start, MARGIN, np.empty(shape, np.int8)).ravel()
+        self._codes = np.pad(start, MARGIN, mode="edge").ravel()
         self._u = fields(self._codes, p.phases)
         self._regions = RegionSums(self._X, self._codes, p.phases)
         #: The last pass's flips, and whether they were fewer than before.
-        self._flips, self._calming = self._codes.size, True
+        self._flips, self._fewer_flips = self._codes.size, True
 
     def step(self) -> bool:
         p, regions = self.parameters, self._regions
         # Equations (6) and (7), once a pass (C6).
         areas = regions.areas + _AREA_GUARD * min(self._K.shape)
         means = regions.sums / areas[:, None]
-        flips = 0
-        for j, old in enumerate(self._u):
-            a, b = force(means, self._features.weights, j)
-            self._u[j] = self._advance(j, -p.dt * a, -p.dt * b)
-            flips += int(np.count_nonzero(self._u[j] != old))
+        weights = -p.dt * self._features.weights
+        for j in range(len(self._u)):
+            self._u[j] = self._advance(j, *force(means, weights, j))
         codes = _codes(self._u)
-        regions.update(self._codes, codes)
+        flips = regions.update(self._codes, codes)
+        if p.phases > 2:  # a pixel may have changed in several fields
+            changed = fields(self._codes ^ codes, p.phases)
+            flips = sum(map(np.count_nonzero, changed))
         self._codes = codes
-        self._calming = flips < self._flips
+        self._fewer_flips = flips < self._flips
         self._flips = flips
         change = math.sqrt(flips)  # ||u^{n+1} - u^n||_2 (C7)
         return flips == 0 or change < (p.tol or 0)
@@ -124,27 +120,29 @@ class MBO(Solver):
     def _advance(self, j: int, a: np.ndarray, b: np.ndarray) -> np.ndarray:
         """Steps 1 to 3 for field j, where w = u_j + a X + b."""
         if self._linear is not None:
-            u, doubts = self._linear(self._u[0], a[0], b[0])
+            u, ties = self._linear(self._u[0], a[0], b[0])
         else:
-            u, doubts = self._in_float32(j, a, b)
-        if len(doubts):
+            u, ties = self._in_float32(j, a, b)
+        if len(ties):
             w = partial(self._ode, j, a, b, self._X)
-            u[doubts] = self._exact.at(w, doubts) > 0.5
+            u[ties] = self._K.at(w, ties) > 0.5
         return u
 
     def _in_float32(
         self, j: int, a: np.ndarray, b: np.ndarray
     ) -> tuple[np.ndarray, np.ndarray]:
-        """The three steps, and the indices where rounding leaves a doubt."""
-        largest_force = float((np.abs(a) @ self._largest + np.abs(b)).max())
+        """The three steps, and the indices of the near ties."""
+        largest_force = max((abs(a).dot(self._largest) + abs(b)).tolist())
         a, b = a.astype(np.float32), b.astype(np.float32)
         w = np.empty(len(self._codes), np.float32)
-        for part in chunks(len(w), _ODE_CHUNK):
+
+        def fill(part: slice) -> None:
             w[part] = self._ode(j, a, b, self._X32, part)  # step 1, eq. (8)
+
+        self._K.workers.map(fill, chunks(len(w), _ODE_CHUNK))
         slack = rounding_error(w, largest_force + 1)  # u_j is at most 1
         v = self._K(w)  # step 2, equation (9)
-        u, in_doubt = linear.threshold(v, 0.5, slack)  # step 3, equation (10)
-        return u, np.flatnonzero(in_doubt)
+        return linear.threshold(v, 0.5, slack)  # step 3, equation (10)
 
     def _ode(
         self, j: int, a: np.ndarray, b: np.ndarray, X: np.ndarray, part: slice
@@ -169,7 +167,8 @@ class MBO(Solver):
         return self._codes.reshape(self._K.shape)[_INSIDE].copy()
 
     def fingerprint(self) -> bytes | None:
-        if self._calming:  # a cycle has a pass that flips no fewer than before
+        # The flips cannot fall in every pass of a cycle, so skip those that do.
+        if self._fewer_flips:
             return None
         digest = hashlib.sha256()
         for u in self._u:
@@ -191,5 +190,5 @@ class MBO(Solver):
         return np.array([x @ x for x in self._X]) @ self._features.weights
 
     def misfit(self) -> float:
-        explained = self._regions.explained() @ self._features.weights
+        explained = self._regions.explained().dot(self._features.weights)
         return float(self._squares - explained)

@@ -2,7 +2,7 @@
 """Algorithms 1 and 2 of the article, line by line, in float64.
 
 This is the page to hold against the pseudocode. It shares no code with the
-engine in ``mbo.py``, so that it can serve as the engine's oracle. "C1" to
+engine in ``engine.py``, so that the tests can hold that to it. "C1" to
 "C7" are the conventions listed in docs/method.md.
 """
 

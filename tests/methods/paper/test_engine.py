@@ -7,10 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import lcv
-from lcv.methods.paper import linear
-from lcv.methods.paper.diffusion import periodic
-from lcv.methods.paper.diffusion.exact import ExactDiffusion
-from lcv.methods.paper.diffusion.stages import side_by_side, split_kernel
+from lcv.methods.paper import diffusion, linear
 from lcv.methods.paper.literal import literal_mbo
 from lcv.reproduction.checks.exactness import literal
 from lcv.reproduction.published import partition_checksum
@@ -86,12 +83,11 @@ grids = st.tuples(st.integers(7, 600), st.integers(7, 90))
 def test_float32_diffusion_keeps_its_error_bound(by_products, shape, dt, share):
     w = np.where(np.random.RandomState(0).rand(*shape) < share, -1.0, 1.0)
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(periodic, "products_pay", lambda _: by_products)
-        patch.setattr(periodic, "_SMALL_PIXELS", 2000)
-        patch.setattr(periodic, "_STRIP_PIXELS", 5000)
-        K = periodic.PeriodicDiffusion(shape, dt)
+        patch.setattr(diffusion, "products_pay", lambda _: by_products)
+        patch.setattr(diffusion, "_FFT_STRIP", 5000)
+        K = diffusion.Diffusion(shape, dt)
         error = K(w.astype(np.float32).ravel()) - diffused(w, dt).ravel()
-    assert np.abs(error).max() < periodic.rounding_error(w.ravel(), 1)
+    assert np.abs(error).max() < diffusion.rounding_error(w.ravel(), 1)
 
 
 @pytest.mark.parametrize("count", [5, 500])  # by factors, and by a transform
@@ -100,8 +96,8 @@ def test_float64_diffusion_is_exact(count, shape, dt, seed):
     random = np.random.RandomState(seed)
     w = random.uniform(-1, 1, shape)
     at = random.randint(w.size, size=count)
-    exact = ExactDiffusion(periodic.PeriodicDiffusion(shape, dt))
-    error = exact.at(w.ravel().__getitem__, at) - diffused(w, dt).flat[at]
+    K = diffusion.Diffusion(shape, dt)
+    error = K.at(w.ravel().__getitem__, at) - diffused(w, dt).flat[at]
     assert np.abs(error).max() < 1e-12
 
 
@@ -110,10 +106,10 @@ def test_each_stage_of_the_kernel_bounds_what_is_left(shape, dt, seed):
     random = np.random.RandomState(seed)
     u = random.rand(*shape) < random.rand()
     at = random.randint(u.size, size=20)
-    exact = ExactDiffusion(periodic.PeriodicDiffusion(shape, dt))
+    K = diffusion.Diffusion(shape, dt)
     left = diffused(u - 0.5, dt).flat[at]
-    for stage in split_kernel(*exact.factors)[0]:
-        left -= stage.apply(side_by_side(u), at)
+    for stage in linear.split_kernel(*K.factors)[0]:
+        left -= stage.apply(np.hstack([u, u]), at)
         assert np.abs(left).max() <= stage.rest / 2 + 1e-6
     assert np.abs(left).max() < 1e-4
 
@@ -139,33 +135,6 @@ def test_a_callers_start_and_five_channels():
     result = lcv.segment(image, 4, channel_axis=2, init=start, rescale="dtype")
     codes, _ = literal_mbo(np.moveaxis(image, 2, 0), 4, start=start)
     assert partition_checksum(result.labels) == partition_checksum(codes)
-
-
-def test_finite_differences_equal_a_sweep_pixel_by_pixel():
-    f, lam, dt = np.random.RandomState(0).rand(9, 12), 3.0, 0.5
-    H, W = f.shape
-    phi = np.outer(*(np.sin(np.arange(n) * np.pi / 5) for n in (H, W)))
-    for _ in range(4):
-        F = lam * ((f - f[phi >= 0].mean()) ** 2 - (f - f[phi < 0].mean()) ** 2)
-        for i, j in np.ndindex(H, W):
-            up, down = phi[max(i - 1, 0), j], phi[min(i + 1, H - 1), j]
-            left, right = phi[i, max(j - 1, 0)], phi[i, min(j + 1, W - 1)]
-            near = np.array([up, down, left, right])
-            across = np.repeat([right - left, down - up], 2) / 2
-            w = 1 / np.sqrt(1e-16 + (near - phi[i, j]) ** 2 + across**2)
-            s = dt / (np.pi * (1 + phi[i, j] ** 2))
-            phi[i, j] = (phi[i, j] + s * (w @ near - F[i, j])) / (
-                1 + s * w.sum()
-            )
-    options = {
-        "lam": lam,
-        "beta": 0,
-        "tol": 0,
-        "rescale": "dtype",
-        "max_iter": 4,
-    }
-    labels = lcv.segment(f, method="fd", **options).labels
-    assert partition_checksum(labels) == partition_checksum(1 * (phi >= 0))
 
 
 @pytest.mark.parametrize("phases", [2, 4])

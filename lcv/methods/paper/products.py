@@ -1,14 +1,20 @@
 # SPDX-License-Identifier: BSD-3-Clause
-"""Fourier filtering by matrix products, for small sizes that the FFT dislikes.
+"""Fourier filtering by matrix products, for small sizes.
+
+This is here for speed alone. The FFT is slow on a length with a large prime
+factor, and equation (9) fixes the length. docs/performance.md has the gain.
 
 Cosines about the middle of an axis are even, and sines are odd. So the image
 is folded at its middle into an even and an odd part, and each part meets only
 its half of the basis. That halves the work.
 """
 
+import math
 from collections.abc import Callable
 
 import numpy as np
+
+from lcv.core.threads import Workers
 
 #: Gives a filter's gain at row and column frequencies, which broadcast.
 Symbol = Callable[[np.ndarray, np.ndarray], np.ndarray]
@@ -22,48 +28,41 @@ _FFT_PER_AXIS = 2.5
 _FFT_PER_SLOW_FACTOR = 0.07  # times the sum of a length's slow factors
 _FFT_MOST_EXTRA = 9  # from here on, Bluestein's algorithm takes over
 _LARGEST_FAST_FACTOR = 11  # SciPy's FFT has special code up to this prime
-_THREADED_PIXELS, _THREADED_GAIN = 131_072, 1.5  # a large FFT has threads
 
 
 def products_pay(shape: tuple[int, ...]) -> bool:
     """Whether products should be faster than the FFT on an image."""
     H, W = shape
     products = _PRODUCTS_BASE + _PRODUCTS_PER_LENGTH * (H + W)
-    fft = _fft_time(H) + _fft_time(W)
-    if H * W >= _THREADED_PIXELS:
-        fft /= _THREADED_GAIN
-    return products < fft
+    return products < _fft_time(H) + _fft_time(W)
 
 
 def _fft_time(length: int) -> float:
-    slow = sum(p for p in _prime_factors(length) if p > _LARGEST_FAST_FACTOR)
-    return _FFT_PER_AXIS + min(_FFT_PER_SLOW_FACTOR * slow, _FFT_MOST_EXTRA)
-
-
-def _prime_factors(n: int) -> list[int]:
     factors = []
-    for p in range(2, int(n**0.5) + 1):
-        while n % p == 0:
+    for p in range(2, math.isqrt(length) + 1):
+        while length % p == 0:
             factors.append(p)
-            n //= p
-    return [*factors, n] if n > 1 else factors
+            length //= p
+    slow = sum(p for p in [*factors, length] if p > _LARGEST_FAST_FACTOR)
+    return _FFT_PER_AXIS + min(_FFT_PER_SLOW_FACTOR * slow, _FFT_MOST_EXTRA)
 
 
 class ProductFilter:
     """Multiply the spectrum of a float32 image by a real ``symbol``.
 
     The symbol must be the same at the frequencies k and -k. A spectrum is
-    indexed by column parity, row parity, column frequency and row frequency.
+    indexed by row parity, column parity, column frequency and row frequency.
     """
 
-    def __init__(self, shape: tuple[int, ...], symbol: Symbol) -> None:
+    def __init__(
+        self, shape: tuple[int, ...], symbol: Symbol, workers: Workers
+    ) -> None:
         H, W = shape
+        self._workers = workers
         ky, kx = _frequencies(H), _frequencies(W)
-        h, w = ky.shape[1], kx.shape[1]
-        self._row_basis = _basis(H, ky).swapaxes(1, 2)
-        self._column_basis = _basis(W, kx)[:, None]
+        self._row_basis, self._column_basis = _basis(H, ky), _basis(W, kx)
 
-        rows, columns = ky[None, :, None, :], kx[:, None, :, None]
+        rows, columns = ky[:, None, None, :], kx[None, :, :, None]
         gain = np.ascontiguousarray(symbol(rows, columns))
         self._gain, self._cross = gain, None
         if H % 2 == W % 2 == 0:
@@ -75,36 +74,28 @@ class ProductFilter:
             self._cross[_EVEN, _EVEN] *= -1
             self._cross[_ODD, _ODD] *= -1
 
-        self._halves = np.empty((2, h, W), np.float32)
-        self._turned = np.empty((2, W, h), np.float32)
-        self._quarters = np.empty((2, 2, w, h), np.float32)
-        self._spectrum = np.empty((2, 2, w, h), np.float32)
+    def __call__(self, x: np.ndarray) -> None:
+        """Filter ``x`` in place."""
+        halves = _fold(x)
 
-    def __call__(self, x: np.ndarray) -> np.ndarray:
-        """Filter ``x`` in place and return it."""
-        halves, turned = self._halves, self._turned
-        quarters, spectrum = self._quarters, self._spectrum
+        def forward(parity: int) -> np.ndarray:
+            """Transform down the columns, then along the rows."""
+            turned = halves[parity].T @ self._row_basis[parity].T
+            return self._column_basis @ _fold(turned)
 
-        # Transform down the columns, then along the rows.
-        _fold(x, halves)
-        np.matmul(halves.swapaxes(1, 2), self._row_basis, out=turned)
-        _fold(turned, quarters)
-        np.matmul(self._column_basis, quarters, out=spectrum)
+        def back(parity: int) -> None:
+            """The bases are orthonormal, so their transposes lead back."""
+            product = spectrum[parity] * self._gain[parity]
+            if self._cross is not None:
+                product += spectrum[1 - parity][::-1] * self._cross[parity]
+            quarters = self._column_basis.swapaxes(1, 2) @ product
+            turned = np.empty(halves[parity].T.shape, np.float32)
+            _unfold(quarters, turned)
+            np.matmul(self._row_basis[parity].T, turned.T, out=halves[parity])
 
-        if self._cross is None:
-            spectrum *= self._gain
-        else:
-            parities_swapped = spectrum[::-1, ::-1]
-            crossed = np.multiply(parities_swapped, self._cross, out=quarters)
-            spectrum *= self._gain
-            spectrum += crossed
-
-        # The bases are orthonormal, so their transposes lead back.
-        np.matmul(self._column_basis.swapaxes(2, 3), spectrum, out=quarters)
-        _unfold(quarters, turned)
-        np.matmul(self._row_basis, turned.swapaxes(1, 2), out=halves)
+        spectrum = self._workers.map(forward, (_EVEN, _ODD))
+        self._workers.map(back, (_EVEN, _ODD))
         _unfold(halves, x)
-        return x
 
 
 def _frequencies(n: int) -> np.ndarray:
@@ -131,22 +122,20 @@ def _basis(n: int, k: np.ndarray) -> np.ndarray:
     return basis
 
 
-def _fold(x: np.ndarray, parts: np.ndarray) -> None:
-    """Split the last axis but one into its even and odd ``parts``."""
-    near, far = _from_both_ends(x, parts.shape[-2])
-    np.add(near, far, out=parts[_EVEN])
-    np.subtract(near, far, out=parts[_ODD])
-    if x.shape[-2] % 2:  # the middle line has no partner
-        parts[_EVEN, ..., -1, :] = near[..., -1, :]
+def _fold(x: np.ndarray) -> np.ndarray:
+    """The even and the odd part of ``x`` about its middle row."""
+    rows = (len(x) + 1) // 2
+    top, bottom = x[:rows], x[::-1][:rows]
+    parts = np.empty((2, *top.shape), x.dtype)
+    np.add(top, bottom, out=parts[_EVEN])
+    np.subtract(top, bottom, out=parts[_ODD])
+    if len(x) % 2:  # the middle row has no partner
+        parts[_EVEN, -1] = top[-1]
+    return parts
 
 
 def _unfold(parts: np.ndarray, x: np.ndarray) -> None:
     """Put even and odd ``parts`` together as ``x``."""
-    near, far = _from_both_ends(x, parts.shape[-2])
-    np.subtract(parts[_EVEN], parts[_ODD], out=far)
-    np.add(parts[_EVEN], parts[_ODD], out=near)
-
-
-def _from_both_ends(x: np.ndarray, lines: int) -> tuple[np.ndarray, np.ndarray]:
-    """Views of the first lines, and of the last ones in reverse."""
-    return x[..., :lines, :], x[..., : -lines - 1 : -1, :]
+    even, odd = parts
+    np.subtract(even, odd, out=x[::-1][: len(even)])
+    np.add(even, odd, out=x[: len(even)])
