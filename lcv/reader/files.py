@@ -27,7 +27,8 @@ def naming(verb: str, path: FilePath) -> Iterator[None]:
         yield
     except (InputError, OSError, MemoryError) as error:
         subject = f"cannot {verb} {os.fsdecode(path)!r}"
-        raise InputError(explain(error).about(subject)) from error.__cause__
+        cause = error.__cause__ if isinstance(error, InputError) else error
+        raise InputError(explain(error).about(subject)) from cause
 
 
 def explain(error: InputError | OSError | MemoryError) -> Message:

@@ -23,22 +23,22 @@ import lcv
 from lcv.errors import InputError
 from lcv.reader import load_image
 
-COLOUR, VOLUME = noise((12, 13, 3)), noise((5, 12, 13))
+COLOR, VOLUME = noise((12, 13, 3)), noise((5, 12, 13))
 WRITERS = {
-    "png": lambda p: save(p, COLOUR),
-    "16.png": lambda p: p.write_bytes(png_bytes(COLOUR, 16, 2, True)),
-    "jpg": lambda p: save(p, COLOUR),
+    "png": lambda p: save(p, COLOR),
+    "16.png": lambda p: p.write_bytes(png_bytes(COLOR, 16, 2, True)),
+    "jpg": lambda p: save(p, COLOR),
     "gif": lambda p: save(p, *VOLUME),
-    "bmp": lambda p: save(p, COLOUR),
-    "webp": lambda p: save(p, COLOUR),
-    "ppm": lambda p: save(p, COLOUR),
+    "bmp": lambda p: save(p, COLOR),
+    "webp": lambda p: save(p, COLOR),
+    "ppm": lambda p: save(p, COLOR),
     "npy": lambda p: np.save(p, VOLUME),
     "tif": lambda p: tifffile.imwrite(p, VOLUME),
     "lzw.tif": lambda p: save(p, *VOLUME, compression="tiff_lzw"),
     "g4.tif": lambda p: save(p, VOLUME[0] > 99, compression="group4"),
-    "jpeg.tif": lambda p: save(p, COLOUR, compression="jpeg"),
+    "jpeg.tif": lambda p: save(p, COLOR, compression="jpeg"),
     "tiled.tif": lambda p: tifffile.imwrite(
-        p, COLOUR, tile=(16, 16), compression="zlib"
+        p, COLOR, tile=(16, 16), compression="zlib"
     ),
     "imagej.tif": lambda p: tifffile.imwrite(p, VOLUME, imagej=True),
     "ome.tif": lambda p: tifffile.imwrite(p, VOLUME, metadata={"axes": "ZYX"}),
@@ -163,7 +163,7 @@ def test_huge_files_are_refused_from_the_header(tmp_path):
     np.lib.format.write_array_header_1_0(header, fields)
     files = {
         "npy": header.getvalue(),
-        "png": png_bytes(COLOUR, 8, 2, size=(n, n)),
+        "png": png_bytes(COLOR, 8, 2, size=(n, n)),
         "pgm": b"P5 60000 60000 255 ",
         "tif": tiff_bytes(b"1234", (n, n, 3), 16),
     }
@@ -173,7 +173,7 @@ def test_huge_files_are_refused_from_the_header(tmp_path):
         ("bmp", b"BM", 18, struct.pack("<2I", n, n)),
         ("webp", b"VP8 ", 14, struct.pack("<2H", 16000, 16000)),
     ]:
-        data = save(tmp_path / f"huge.{name}", COLOUR).read_bytes()
+        data = save(tmp_path / f"huge.{name}", COLOR).read_bytes()
         start = data.index(marker) + skip
         files[name] = data[:start] + size + data[start + len(size) :]
     for name, data in files.items():
@@ -201,7 +201,7 @@ import sys, lcv.reader
 lcv.reader.load_image(sys.argv[1])
 print({"tifffile", "imagecodecs", "matplotlib"} & set(sys.modules))
 """
-    done = run_python(code, save(tmp_path / "a.png", COLOUR))
+    done = run_python(code, save(tmp_path / "a.png", COLOR))
     assert done.stdout == "set()\n"
 
 

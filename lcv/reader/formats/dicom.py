@@ -27,6 +27,8 @@ _CURES = "pip install python-gdcm (or pylibjpeg[all])", "export it uncompressed"
 def open_image(file: BinaryIO, request: Request) -> Opened:
     """Open a picture, or the frames of one file as a volume or a series."""
     tags = _read_tags(file)
+    if "Rows" not in tags:
+        raise DamagedError("the pixel data is missing")
     count = int(tags.get("NumberOfFrames") or 1)
     if not 0 < count <= file.seek(0, os.SEEK_END):  # A byte a frame at least.
         raise DamagedError("it holds fewer frames than it declares")

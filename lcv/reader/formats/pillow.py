@@ -1,5 +1,8 @@
 # SPDX-License-Identifier: BSD-3-Clause
-"""JPEG, GIF, BMP, WebP and animated PNG: 8-bit formats, read by Pillow."""
+"""JPEG, GIF, BMP, WebP and animated PNG: 8-bit formats, read by Pillow.
+
+Only what Pillow gets wrong, or allocates unasked, is parsed here.
+"""
 
 import importlib
 import math
@@ -66,7 +69,9 @@ def open_image(file: BinaryIO, request: Request) -> Opened:
     elif plugin == "Gif":
         width, height = struct.unpack("<6x2H", head[:10])
         request.check_size((height or 1, width or 1))
-    opened = open_plugin(plugin, file)
+    # Not by Image.open, whose limit on pixels is one for the whole process.
+    module = importlib.import_module(f"PIL.{plugin}ImagePlugin")
+    opened = getattr(module, f"{plugin}ImageFile")(file)
     part = request.choose_part(getattr(opened, "n_frames", 1))
     grey = opened.mode in GREY_MODES and part.frame == 0
 
@@ -83,12 +88,6 @@ def open_image(file: BinaryIO, request: Request) -> Opened:
         return upright(replace(image, dpi=_dpi(opened)), orientation)
 
     return Header(opened.size[::-1], 1 if grey else 3, part), read
-
-
-def open_plugin(plugin: str, file: BinaryIO) -> Any:
-    """Open a file without `Image.open` and its process-wide size limit."""
-    module = importlib.import_module(f"PIL.{plugin}ImagePlugin")
-    return getattr(module, f"{plugin}ImageFile")(file)
 
 
 def exif_orientation(block: bytes | None) -> object:

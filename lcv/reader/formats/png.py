@@ -1,9 +1,9 @@
 # SPDX-License-Identifier: BSD-3-Clause
 """PNG at every depth, with every checksum verified.
 
-Pillow's PNG plugin cuts 16-bit colour to 8 bits and skips the checksums of
-the pixel data. So the chunks are read here, and only the undoing of the row
-filters, which needs compiled code to be quick, is left to Pillow.
+Pillow's PNG plugin cuts 16-bit colour to 8 bits, skips the checksums of the
+pixel data and misses absent rows. So for a right answer the chunks are read
+here. Undoing the row filters needs compiled code, and is left to Pillow.
 """
 
 import math

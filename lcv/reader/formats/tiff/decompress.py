@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: BSD-3-Clause
 """Decode the samples of one TIFF page, with or without imagecodecs.
 
-This is needed for a right answer where imagecodecs is absent, as on IPOL.
+This is needed for a right answer where imagecodecs is absent.
 Alone, tifffile reads only whole-byte samples that are plain or deflated.
 Pillow has the other common codecs, but gets many sample types wrong. So it is
 used only to decompress: each strip or tile is handed to it as a small file of
