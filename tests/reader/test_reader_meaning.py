@@ -98,6 +98,50 @@ def test_no_data_is_excluded(tmp_path, dtype, marker):
     assert np.array_equal(result.labels[5:], BOX[5:])
 
 
+def test_no_data_in_a_photograph_needs_all_three_channels(tmp_path):
+    path, row = tmp_path / "a.tif", np.uint8([[[0, 0, 0], [255, 0, 0]]])
+    tifffile.imwrite(path, row, extratags=[(42113, "s", 0, "0")])
+    assert load_image(path).pixels.tolist() == [[[None] * 3, [255, 0, 0]]]
+
+
+def test_no_data_may_be_the_zeros_of_a_mask_page(tmp_path):
+    with tifffile.TiffWriter(path := tmp_path / "a.tif") as writer:
+        writer.write(GREY, metadata=None)
+        writer.write(BOX, subfiletype=4, photometric="mask", metadata=None)
+    assert np.array_equal(load_image(path).pixels.mask, ~BOX)
+
+
+def test_no_data_survives_stacking_and_turning(tmp_path):
+    volume = np.stack([GREY, GREY * BOX])
+    tags = [(42113, "s", 0, "0"), (274, "H", 1, 6)]
+    for z, pixels in enumerate(volume):
+        tifffile.imwrite(tmp_path / f"{z}.tif", pixels, extratags=tags)
+    expected = np.rot90(volume == 0, -1, axes=(1, 2))
+    assert np.array_equal(load_stack(tmp_path).pixels.mask, expected)
+
+
+@pytest.mark.parametrize(("dpi", "spacing"), [(1200, None), (1270, (20, 20))])
+def test_only_a_fine_resolution_is_a_spacing(tmp_path, dpi, spacing):
+    tifffile.imwrite(path := tmp_path / "a.tif", GREY, resolution=(dpi, dpi))
+    assert load_image(path).spacing == spacing
+
+
+def test_the_spacing_of_a_map_is_down_then_across(tmp_path):
+    in_metres = 34735, "H", 8, (1, 1, 0, 1, 3076, 0, 1, 9001)
+    scale = 33550, "d", 3, (10, 30, 0)
+    path = tmp_path / "a.tif"
+    tifffile.imwrite(path, GREY, extratags=[scale, in_metres])
+    image = load_image(path)
+    assert (image.spacing, image.unit) == ((30, 10), "m")
+
+
+def test_frames_along_two_axes_are_counted_as_stored(tmp_path):
+    path, values = tmp_path / "a.tif", noise((2, 5, 6, 7))
+    tifffile.imwrite(path, values, metadata={"axes": "RTYX"})
+    for frame, expected in enumerate(values.reshape(10, 6, 7)):
+        assert_same(load_image(path, frame=frame).pixels, expected)
+
+
 @pytest.mark.parametrize(
     ("axes", "channel_axis"), [("zyx", None), ("yxc", -1), ("DHW", None)]
 )
