@@ -6,30 +6,32 @@ Chan-Vese Segmentation" (IPOL). Start with :func:`segment`.
 """
 
 from importlib import import_module
-from typing import TYPE_CHECKING
 
-from lcv.errors import InputError, SegmentationWarning
 from lcv.version import __version__
 
 # These load on first use, so that the command is running, and can catch
-# Ctrl-C, before NumPy loads.
+# Ctrl-C, before anything slow loads.
 _MODULES = {
+    "InputError": "lcv.errors",
     "Segmentation": "lcv.result",
+    "SegmentationWarning": "lcv.errors",
     "read_image": "lcv.reader",
     "read_labels": "lcv.reader",
     "segment": "lcv.api",
     "suggest": "lcv.suggestion",
 }
+TYPE_CHECKING = False  # as in typing, which is slow to load
 if TYPE_CHECKING:
     from lcv.api import segment
+    from lcv.errors import InputError, SegmentationWarning
     from lcv.reader import read_image, read_labels
     from lcv.result import Segmentation
     from lcv.suggestion import suggest
 else:
 
     def __getattr__(name: str) -> object:
-        if name == "reader":
-            return import_module("lcv.reader")
+        if name in ("errors", "reader"):
+            return import_module(f"lcv.{name}")
         if name not in _MODULES:
             raise AttributeError(f"module 'lcv' has no attribute {name!r}")
         return getattr(import_module(_MODULES[name]), name)

@@ -4,8 +4,6 @@
 import sys
 from collections.abc import Sequence
 
-from lcv.runs.interrupts import interrupts_deferred
-
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the program ``lcv``.
@@ -36,6 +34,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     0
     """
     try:
+        from lcv.runs.interrupts import interrupts_deferred
+
         with interrupts_deferred():  # NumPy would turn one into an ImportError
             from lcv.cli.commands import run
         return run(list(sys.argv[1:] if argv is None else argv))

@@ -28,11 +28,12 @@ def stall(*args):
 lcv.runs.job.compute = stall
 lcv.cli.main(sys.argv[1:])
 """
-# Sends Ctrl-C to the program at the moment that it starts to load NumPy.
+# Sends Ctrl-C to the program at the moment that it starts to load a module.
 INTERRUPTED_IMPORT = """
 import os, runpy, signal, sys
+module = sys.argv.pop()
 def hook(event, args):
-    if event == "import" and args[0] == "numpy":
+    if event == "import" and args[0] == module:
         os.kill(os.getpid(), signal.SIGINT)
 sys.addaudithook(hook)
 sys.argv = sys.argv[1:]
@@ -62,8 +63,9 @@ def test_a_file_system_without_locks_is_usable(picture_file, monkeypatch):
     assert main([str(picture_file), "--labels-only"]) == 0
 
 
-def test_ctrl_c_while_the_program_loads_is_one_line(start):
-    program = start("-c", INTERRUPTED_IMPORT, MAIN)
+@pytest.mark.parametrize("module", ["lcv.core.messages", "numpy"])
+def test_ctrl_c_while_the_program_loads_is_one_line(start, module):
+    program = start("-c", INTERRUPTED_IMPORT, MAIN, module)
     assert program.communicate()[1] == "lcv: interrupted\n"
     assert program.returncode == 130
 
