@@ -40,10 +40,15 @@ class ActiveSet:
 
     def __iter__(self) -> Iterator[np.ndarray]:
         """Yield the flat indices of its pixels, in chunks."""
+        at = np.empty(0, np.intp)
         for part in chunks(len(self._rate), 4 * CHUNK):  # few are active
             loss = self._rate[part] * np.float32(self._drift)
-            at = np.flatnonzero(self._intercept[part] <= loss) + part.start
-            yield from np.split(at, range(CHUNK, len(at), CHUNK))
+            found = np.flatnonzero(self._intercept[part] <= loss)
+            at = np.concatenate([at, found + part.start])
+            while len(at) >= CHUNK:
+                yield at[:CHUNK]
+                at = at[CHUNK:]
+        yield at
 
     def record(
         self, at: np.ndarray, own: np.ndarray, other: np.ndarray
