@@ -36,13 +36,14 @@ _Add = Callable[..., argparse.Action]
 
 
 def parser() -> Parser:
-    """The parser of ``lcv [IMAGE ...]``. A flag that is not given is None."""
+    """The parser of ``lcv [IMAGE ...]``, which sets only the given flags."""
     others = [f"  lcv {name:<12}{words}" for name, words in COMMANDS.items()]
     heading = "other commands, each with its own --help:"
     p = Parser(
         usage="%(prog)s [IMAGE ...] [options]",
         description=_OPENING,
         epilog="\n".join([heading, *others]) if others else None,
+        argument_default=argparse.SUPPRESS,
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     add = p.add_argument
@@ -50,6 +51,8 @@ def parser() -> Parser:
     add(
         "images",
         nargs="*",
+        type=_path,
+        default=[],
         metavar="IMAGE",
         help="Files, or folders of them. With none, a bundled sample runs.",
     )
@@ -70,6 +73,7 @@ def parser() -> Parser:
     add(
         "--stack",
         action="append",
+        type=_path,
         dest="stacks",
         metavar="DIR",
         help="Read numbered slices, or a DICOM series, as one volume.",
@@ -91,8 +95,7 @@ def parser() -> Parser:
     add("--replay", type=Path, metavar="RUN.JSON", help="Repeat that run.")
     add(
         "--ipol",
-        action="store_const",
-        const=True,
+        action="store_true",
         help="Run as on IPOL's server: write into the working folder, with "
         "algo_info.txt, and refuse through demo_failure.txt.",
     )
@@ -102,7 +105,7 @@ def parser() -> Parser:
 def _add_run_option(add: _Add, name: str, option: RunOption) -> None:
     kind, how = option.types[0], {"help": option.help}
     if kind is bool:
-        add(flag(name), action="store_const", const=True, **how)
+        add(flag(name), action="store_true", **how)
     elif kind is int:
         least = 1 if option.role == "limit" else 0
         add(flag(name), type=whole(least), metavar="N", **how)
@@ -112,8 +115,14 @@ def _add_run_option(add: _Add, name: str, option: RunOption) -> None:
         add(flag(name), type=kind, metavar="X", **how)
 
 
-def _absolute(path: str) -> str:
-    return path and os.path.abspath(path)
+def _path(text: str) -> Path:
+    if not text:
+        raise argparse.ArgumentTypeError("the file name is empty")
+    return Path(text)
+
+
+def _absolute(text: str) -> str:
+    return os.path.abspath(_path(text))
 
 
 def _add_control(add: _Add, control: ddl.Control) -> None:

@@ -79,7 +79,7 @@ def test_a_flag_beats_a_preset_which_beats_a_default(
         *("--beta=", "--beta=-1", "--dt=nan", "--phases=2.5", "--phases=3"),
         *("--preset=none", "--nonsense", "--jobs=0", "--spacing=1,x"),
         *("--mask=none.png", "--page=4", "--out=in/scan.png", "--max-pixels=9"),
-        *("--replay=in/scan.png", "--out=in/scan.png/below"),
+        *("--replay=in/scan.png", "--out=in/scan.png/below", "--mask=", ""),
     ],
 )
 def test_a_mistake_is_one_line_and_leaves_nothing(picture_file, flags, capsys):
