@@ -10,7 +10,6 @@ from typing import Any
 from unittest.mock import patch
 
 import numpy as np
-from scipy.ndimage import gaussian_filter
 
 from benchmarks.bench import Bench, photograph, sample
 from benchmarks.measure import geometric_mean, race, table
@@ -18,14 +17,6 @@ from lcv.api import quietly
 from lcv.reproduction.published import main_case
 
 Run = tuple[np.ndarray, dict[str, Any]]
-
-
-def _scipy_gaussian(
-    x: np.ndarray, sigmas: list[float], truncate: float
-) -> np.ndarray:
-    widths = [0.0] * (x.ndim - len(sigmas)) + sigmas
-    return gaussian_filter(x, widths, mode="nearest", truncate=truncate)
-
 
 # A path, the setting that turns it off, and its inputs.
 _PATHS = (
@@ -69,11 +60,6 @@ _PATHS = (
         ("methods.descent.active_set.ActiveSet.record", lambda *_: None),
         ("8-phase cat",),
     ),
-    (
-        "The Gaussian of `auto`",
-        ("methods.auto.domain.gaussian", _scipy_gaussian),
-        ("sample page", "sample retina"),
-    ),
 )
 _BUDGET = 0.4  # seconds for each input, with the path and without
 
@@ -83,8 +69,6 @@ def _run(bench: Bench, name: str) -> Run:
         return photograph(1200, 1600), {}
     if name == "8-phase cat":
         return sample("cat", 300, 450), {"method": "descent", "phases": 8}
-    if name.startswith("sample "):
-        return sample(name.split()[1], 300, 450), {"method": "auto"}
     case = main_case(name)
     return bench.runs.image(case), bench.runs.options(case)
 

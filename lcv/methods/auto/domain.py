@@ -9,9 +9,8 @@ from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
 import numpy as np
-from scipy import sparse
+from scipy import ndimage, sparse
 
-from lcv.methods.auto.gaussian import gaussian
 
 _TRUNCATE = 3.0  # a Gaussian's window, in widths
 _SAMPLE = 20_000  # pixels that give a quantile to about 1%
@@ -79,7 +78,11 @@ class Domain:
 
     def convolve(self, x: np.ndarray, width: float) -> np.ndarray:
         """The Gaussian of this width, whatever the mask."""
-        return gaussian(x, [width / h for h in self.steps], _TRUNCATE)
+        sigmas = [width / h for h in self.steps]
+        axes = range(x.ndim - len(sigmas), x.ndim)
+        return ndimage.gaussian_filter(
+            x, sigmas, mode="nearest", truncate=_TRUNCATE, axes=axes
+        )
 
     def blur(self, x: np.ndarray, width: float) -> np.ndarray:
         """The Gaussian mean of the used pixels."""
