@@ -14,7 +14,7 @@ from lcv.core.energy import Terms
 from lcv.core.input_image import InputImage, per_pixel, prepare
 from lcv.core.loop import iterate
 from lcv.core.messages import option
-from lcv.core.ordering import Ordering
+from lcv.core.ordering import ordered_phases
 from lcv.core.parameters import Parameters, bad_value
 from lcv.core.threads import callers_threads, one_blas_thread
 from lcv.errors import InputError, SegmentationWarning
@@ -236,7 +236,6 @@ def _run(
     on_board = start is None and not METHODS[p.method].general
     board = solver.labels() if on_board else None
     history: list[Terms] = []
-    ordering = Ordering(image, solver)
     watch = EnergyWatch(solver)
 
     def observe(n: int) -> None:
@@ -244,13 +243,13 @@ def _run(
         if track_energy:
             history.append(solver.energy())
         if callback is not None:
-            labels = ordering().labels
+            labels = ordered_phases(image, solver).labels
             with callers_threads():
                 callback(n, labels)
 
     iterations, status = iterate(solver, observe)
     raw, p = solver.labels(), solver.parameters
-    phases = Ordering(image, solver)()  # afresh: no rounding from the passes
+    phases = ordered_phases(image, solver)
     kept = 0.0 if board is None else np.count_nonzero(raw == board) / raw.size
     terms = None
     if history:

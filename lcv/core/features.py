@@ -37,10 +37,10 @@ class Features:
 
 
 def intensities(
-    picture: InputImage, p: Parameters, dtype: DTypeLike = float
+    image: InputImage, p: Parameters, dtype: DTypeLike = float
 ) -> np.ndarray:
     """Return f: (C, *shape), normally in [0, 1] (C1, C2)."""
-    source = picture.channels
+    source = image.channels
     converted = len(source) == 3 and p.color_space != "rgb"
     if converted:
         convert = to_lab if p.color_space == "lab" else to_hsv
@@ -96,17 +96,17 @@ def difference(
     return d
 
 
-def features(picture: InputImage, p: Parameters, margin: int = 0) -> Features:
+def features(image: InputImage, p: Parameters, margin: int = 0) -> Features:
     """Stack the channels, on a grid extended by ``margin`` pixels (C4)."""
-    f = intensities(picture, p)
+    f = intensities(image, p)
     plain = len(f)
     weights = np.repeat([p.lam, p.beta] if p.beta else [p.lam], plain)
-    X = np.empty((len(weights), *(n + 2 * margin for n in picture.shape)))
+    X = np.empty((len(weights), *(n + 2 * margin for n in image.shape)))
 
     def fill(k: int) -> None:
         X[k] = np.pad(f[k], margin, mode="edge")
         if p.beta:
-            X[plain + k] = difference(X[k], p, picture.mask)
+            X[plain + k] = difference(X[k], p, image.mask)
 
     Workers(X[0].size).map(fill, range(plain))
     return Features(X, weights, plain)

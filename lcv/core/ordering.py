@@ -24,38 +24,25 @@ class Phases:
     codes: np.ndarray  # the solver's number for each phase
 
 
-class Ordering:
-    """Call it for the solver's phases. Later calls sum only changed pixels."""
-
-    def __init__(self, picture: InputImage, solver: Solver) -> None:
-        self._solver, self._scale = solver, 1.0
-        self._values = x = picture.channels.reshape(len(picture.channels), -1)
-        can_be_huge = x.dtype.kind == "f" and x.dtype.itemsize >= 8
-        if can_be_huge and max(x.max(), -x.min()) > _HUGE:
-            self._scale = _HUGE_SCALE
-            self._values = x / self._scale
-        self._raw: np.ndarray | None = None
-
-    def __call__(self) -> Phases:
-        solver, count = self._solver, self._solver.parameters.phases
-        raw = solver.labels()
-        if self._raw is None:
-            self._regions = RegionSums(self._values, raw.ravel(), count)
-        else:
-            self._regions.update(self._raw.ravel(), raw.ravel())
-        self._raw, regions = raw, self._regions
-        means, empty = regions.means() * self._scale, regions.areas == 0
-        light = brightness(means.T)
-        if solver.ranks is not None:
-            light[: len(solver.ranks)] = solver.ranks
-        # The last key counts most. Ties are broken channel by channel.
-        codes = np.lexsort((*means.T[::-1], light, empty))
-        labels = _renumbered(raw, codes)
-        means = means[codes]
-        filled = count - np.count_nonzero(empty)
-        means[filled:] = means[filled - 1]  # that of the brightest phase
-        areas = regions.areas[codes].astype(np.int64)
-        return Phases(*map(frozen, (labels, areas, means, codes)))
+def ordered_phases(image: InputImage, solver: Solver) -> Phases:
+    """The solver's present partition, with the image's mean in each phase."""
+    raw, count = solver.labels(), solver.parameters.phases
+    x, scale = image.channels.reshape(len(image.channels), -1), 1.0
+    can_be_huge = x.dtype.kind == "f" and x.dtype.itemsize >= 8
+    if can_be_huge and max(x.max(), -x.min()) > _HUGE:
+        x, scale = x / _HUGE_SCALE, _HUGE_SCALE
+    regions = RegionSums(x, raw.ravel(), count)
+    means, empty = regions.means() * scale, regions.areas == 0
+    light = brightness(means.T)
+    if solver.ranks is not None:
+        light[: len(solver.ranks)] = solver.ranks
+    # The last key counts most. Ties are broken channel by channel.
+    codes = np.lexsort((*means.T[::-1], light, empty))
+    means = means[codes]
+    filled = count - np.count_nonzero(empty)
+    means[filled:] = means[filled - 1]  # that of the brightest phase
+    areas = regions.areas[codes].astype(np.int64)
+    return Phases(*map(frozen, (_renumbered(raw, codes), areas, means, codes)))
 
 
 def _renumbered(raw: np.ndarray, codes: np.ndarray) -> np.ndarray:

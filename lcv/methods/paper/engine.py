@@ -76,10 +76,10 @@ class MBO(Solver):
     binary = True
 
     def __init__(
-        self, picture: InputImage, p: Parameters, start: np.ndarray | None
+        self, image: InputImage, p: Parameters, start: np.ndarray | None
     ) -> None:
         self.parameters = p
-        self._features = features(picture, p, MARGIN)
+        self._features = features(image, p, MARGIN)
         channels, *shape = self._features.X.shape
         self._X = self._features.X.reshape(channels, -1)
         self._K = Diffusion(tuple(shape), p.dt)
@@ -91,7 +91,7 @@ class MBO(Solver):
             self._X32 = self._X.astype(np.float32)
             self._largest = magnitudes(self._X32).astype(float)
         if start is None:
-            start = checkerboard(picture.shape, p.phases)
+            start = checkerboard(image.shape, p.phases)
         self._codes = np.pad(start, MARGIN, mode="edge").ravel()
         self._u = fields(self._codes, p.phases)
         self._regions = RegionSums(self._X, self._codes, p.phases)
