@@ -23,7 +23,8 @@ def sample(values: np.ndarray) -> np.ndarray:
 def in_strips(convert: Callable, *arrays: np.ndarray) -> np.ndarray:
     """``convert(*arrays)`` as uint8, made a few rows at a time.
 
-    On 6 megapixels that is 1.25 to 7 times as fast as all rows at once.
+    On 6 megapixels, contours are drawn twice as fast as all at once, and
+    16-bit data is converted 7 times as fast.
     """
     height, rows = len(arrays[0]), 1 + _STRIP // arrays[0][0].size
     row_shape = np.shape(convert(*(x[:1] for x in arrays)))[1:]

@@ -1,8 +1,8 @@
 # SPDX-License-Identifier: BSD-3-Clause
 """Labels drawn on their picture: contours, one phase, or all in colour.
 
-It is all Pillow's pasting and NumPy's comparisons. scikit-image's
-``mark_boundaries`` works in floats, and covers thin strokes with its lines.
+Pillow does the pasting. scikit-image's ``mark_boundaries`` would not do: it
+cannot put each contour in the larger of its two phases.
 """
 
 from collections.abc import Callable

@@ -100,7 +100,10 @@ def tab_and_url(tmp_path_factory):
 
 @pytest.fixture
 def page(tab_and_url, request):
-    """The page after its first run, on a laptop unless a test says a size."""
+    """The page after its first run, on a laptop unless a test says a size.
+
+    A tab makes that run once. Later tests get it back as a reload does.
+    """
     tab, url = tab_and_url
     width, height = getattr(request, "param", (1366, 768))
     page, faults = tab(width < height), []
@@ -117,10 +120,11 @@ def page(tab_and_url, request):
     page.goto(url)
     page.wait_for_selector("#history li")
     page.wait_for_selector("#result[aria-busy=false]")
+    history = page.evaluate("({ ...sessionStorage })")
     yield page
     page.unroute_all(behavior="ignoreErrors")
     page.goto(f"{url}static/dom.js")  # the same origin, with nothing running
-    page.evaluate("sessionStorage.clear()")
+    page.evaluate("items => { Object.assign(sessionStorage, items) }", history)
     for event, listener in listeners.items():
         page.remove_listener(event, listener)
     assert not faults

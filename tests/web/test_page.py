@@ -18,8 +18,11 @@ from lcv.rendering.palette import phase_colors
 
 
 def finished(page, runs):
-    page.wait_for_selector(f"#history li:nth-child({runs})")
-    page.wait_for_selector("#result[aria-busy=false]")
+    # wait_for_selector would look only twice a second.
+    done = f"main:has(#history li:nth-child({runs})) #result[aria-busy=false]"
+    page.wait_for_function(
+        "s => document.querySelector(s)", arg=done, polling=25
+    )
 
 
 def downloaded(page, title):
@@ -63,6 +66,9 @@ def test_a_sample_brings_its_preset_and_a_tab_for_each_phase(page):
     page.click("[data-sample=mri]")
     finished(page, 2)
     assert page.input_value("#param-beta") == str(SAMPLES["mri"]["beta"])
+    assert page.input_value("#param-any_phases") == "4"  # descent's control
+    summary = " ".join(page.inner_text("#history li").split())
+    assert summary.endswith("paper, phases 4, λ 40, β 200, dt 30")
     assert page.get_by_role("tab", name="Phase 4").count() == 2
     page.get_by_role("tab", name="Phase 4").last.click()
     page.wait_for_selector("#viewer .pane:nth-child(2)")
@@ -197,6 +203,17 @@ def test_a_new_parameter_of_the_ddl_appears(page):
     )
     page.reload()
     assert page.get_by_label("Extra").input_value() == "7"
+
+
+def test_a_parameters_two_controls_follow_each_other(page):
+    page.select_option("#param-phases", "8")
+    page.select_option("#param-method", "descent")
+    assert page.input_value("#param-any_phases") == "8"
+    for typed in "4", "5":  # the article's method takes no 5
+        page.fill("#param-any_phases", typed)
+        assert page.input_value("#param-phases") == "4"
+    page.fill("#param-sigma", "9")
+    assert page.input_value("#param-auto_sigma") == "0"  # still estimated
 
 
 def test_a_dropped_file_is_segmented(page):
