@@ -11,7 +11,6 @@ from functools import cached_property, lru_cache
 import numpy as np
 from scipy import ndimage, sparse
 
-
 _TRUNCATE = 3.0  # a Gaussian's window, in widths
 _SAMPLE = 20_000  # pixels that give a quantile to about 1%
 _GOLDEN = (math.sqrt(5) - 1) / 2  # its multiples fall in step with no pattern
