@@ -143,3 +143,38 @@ def test_a_force_whose_square_overflows_float32_is_followed(phases):
     options = {"lam": 1e9, "dt": 1e6, "rescale": "dtype", "max_iter": 2}
     result = lcv.segment(image, phases, **options)  # an overflow would raise
     assert result.areas.sum() == image.size
+
+
+def test_tol_counts_a_pixel_once_for_each_field_that_flips():
+    image = blocks(30, 41, 1, 0)
+    start = np.random.RandomState(1).randint(0, 4, (30, 41))
+    f, counts = np.moveaxis(image, 2, 0), set()
+    for tol in range(20, 44, 2):
+        result = lcv.segment(image, 4, init=start, rescale="dtype", tol=tol)
+        assert result.iterations == literal_mbo(f, 4, start=start, tol=tol)[1]
+        counts.add(result.iterations)
+    assert len(counts) > 1
+
+
+@pytest.mark.parametrize("most_open", [0, 1])  # by a transform, and by stages
+@pytest.mark.parametrize("scale", [0, 1e4])
+@pytest.mark.parametrize("gap", [-1e-3, -1e-8, 1e-8, 1e-3])
+def test_a_pixel_near_the_threshold_is_right_or_a_near_tie(
+    most_open, scale, gap, monkeypatch
+):
+    """The worst u: each entry of the kernel raises v at the first pixel."""
+    monkeypatch.setattr(linear, "_MOST_OPEN", most_open)
+    monkeypatch.setattr(linear, "_MOST_READS", np.inf)
+    shape, dt = (31, 36), 20
+    impulse = np.zeros(shape)
+    impulse[0, 0] = 1
+    u = diffused(impulse, dt) > 0
+    X, a = np.random.RandomState(0).rand(2, u.size), scale * np.array([1, -0.3])
+    v = diffused(u + (a @ X).reshape(shape), dt).ravel()
+    K1 = diffused(np.ones(shape), dt).mean()
+    b = (0.5 + gap - v[0]) / K1
+    field = linear.LinearField(diffusion.Diffusion(shape, dt), X)
+    new, ties = field(u.ravel(), a, b)
+    wrong = np.flatnonzero(new != (v + b * K1 > 0.5))
+    assert set(wrong) <= set(ties)
+    assert len(ties) < 20
