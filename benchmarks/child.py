@@ -11,7 +11,6 @@ import json
 import re
 import sys
 import time
-import warnings
 from pathlib import Path
 from typing import Any
 
@@ -25,19 +24,19 @@ def _main(clock_name: str, mode: str, *arguments: str) -> None:
 
     solves: list[float] = []
     passes: list[int] = []
-    segment = lcv.api.segment
+    segment = lcv.api._segment  # where segment and quietly meet
 
-    def timed(*args: Any, **options: Any) -> Any:
+    def timed(call: Any) -> Any:
         before = clock()
-        result = segment(*args, **options)
+        result = segment(call)
         solves.append(clock() - before)
         passes.append(result.iterations)
         return result
 
+    lcv.api._segment = timed
     if mode == "command":
         from lcv.cli import main
 
-        lcv.api.segment = timed
         if main(list(arguments)):
             raise SystemExit("the command failed")
         seconds, solving = clock() - start, sum(solves)
@@ -47,8 +46,7 @@ def _main(clock_name: str, mode: str, *arguments: str) -> None:
 
         path, options = arguments
         image = np.load(path)
-        warnings.simplefilter("ignore", lcv.SegmentationWarning)
-        timed(image, **json.loads(options))
+        lcv.api.quietly(image, **json.loads(options))
         seconds = solving = solves[0]
 
     # Unlike getrusage, this peak is not inherited from the parent process.
