@@ -102,13 +102,14 @@ def features(image: InputImage, p: Parameters, margin: int = 0) -> Features:
     plain = len(f)
     weights = np.repeat([p.lam, p.beta] if p.beta else [p.lam], plain)
     X = np.empty((len(weights), *(n + 2 * margin for n in image.shape)))
+    for k in range(plain):
+        X[k] = np.pad(f[k], margin, mode="edge")
+    del f  # before the Gaussians, which need memory too
 
     def fill(k: int) -> None:
-        X[k] = np.pad(f[k], margin, mode="edge")
-        if p.beta:
-            X[plain + k] = difference(X[k], p, image.mask)
+        X[k] = difference(X[k - plain], p, image.mask)
 
-    Workers(X[0].size).map(fill, range(plain))
+    Workers(X[0].size).map(fill, range(plain, len(X)))
     return Features(X, weights, plain)
 
 
