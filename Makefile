@@ -31,7 +31,7 @@ $(BIN)/pip:
 
 $(VENV)/.base: EXTRAS =
 $(VENV)/.web: EXTRAS = [web]
-$(VENV)/.dev: EXTRAS = [dev,web,codecs,medical]
+$(VENV)/.dev: EXTRAS = [dev,web,codecs,medical,guided]
 $(VENV)/.base $(VENV)/.web $(VENV)/.dev: pyproject.toml | $(BIN)/pip
 	$(BIN)/pip install --quiet --editable ".$(EXTRAS)"
 	touch $@
