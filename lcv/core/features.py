@@ -13,6 +13,7 @@ from numpy.typing import DTypeLike
 
 from lcv.core.color import to_hsv, to_lab
 from lcv.core.input_image import InputImage
+from lcv.core.messages import use
 from lcv.core.parameters import Parameters
 from lcv.core.threads import Workers
 from lcv.errors import InputError
@@ -57,7 +58,9 @@ def intensities(
     elif max(f.max(), -f.min()) > _LARGEST:
         raise InputError(
             f"the image has values beyond {_LARGEST:g}, too large to use as "
-            "they are; use rescale='minmax'"
+            "they are",
+            use("rescale", "minmax"),
+            code="values-too-large",
         )
     return f.astype(dtype, copy=False)
 
