@@ -15,6 +15,7 @@ _MODULES = {
     "InputError": "lcv.errors",
     "Segmentation": "lcv.result",
     "SegmentationWarning": "lcv.errors",
+    "read_guide": "lcv.methods.guided.guide",
     "read_image": "lcv.reader",
     "read_labels": "lcv.reader",
     "segment": "lcv.api",
@@ -24,6 +25,7 @@ TYPE_CHECKING = False  # as in typing, which is slow to load
 if TYPE_CHECKING:
     from lcv.api import segment
     from lcv.errors import InputError, SegmentationWarning
+    from lcv.methods.guided.guide import read_guide
     from lcv.reader import read_image, read_labels
     from lcv.result import Segmentation
     from lcv.suggestion import suggest
@@ -45,6 +47,7 @@ __all__ = [
     "Segmentation",
     "SegmentationWarning",
     "__version__",
+    "read_guide",
     "read_image",
     "read_labels",
     "segment",

@@ -22,6 +22,7 @@ from lcv.methods import (
     METHODS,
     OPTIONS,
     check_support,
+    check_taken,
     find_method,
     resolve_parameters,
     use_general,
@@ -43,6 +44,9 @@ def segment(
     objects: str | None = None,
     kind: str | None = None,
     sensitivity: float | None = None,
+    strokes: ArrayLike | None = None,
+    guide: Any = None,
+    marked_only: bool | None = False,
     color_space: str = "lab",
     channel_axis: int | Literal["auto"] | None = "auto",
     rescale: str = "minmax",
@@ -64,10 +68,12 @@ def segment(
         spacing along.
     phases : int
         2, 4 or 8 for "paper"; 2 for "fd"; 2 to 16 for the others.
-    method : {"paper", "fd", "descent", "auto"}
+        "guided" counts them in its strokes and guide.
+    method : {"paper", "fd", "descent", "auto", "guided"}
         The article's MBO scheme; the finite differences that it compares
-        with; the same model with a guarantee of descent; or a model with
-        smoothly varying levels that sets its own parameters.
+        with; the same model with a guarantee of descent; a model with
+        smoothly varying levels that sets its own parameters; or one that
+        learns from strokes, and takes none of the next four.
     lam : float, default 50
         Weight of the fidelity term. Raise it to follow the intensities more
         closely, lower it for smoother boundaries.
@@ -87,6 +93,13 @@ def segment(
         lesions or materials. Estimated when left out.
     sensitivity : float from 0 to 1, default 0.5
         For "auto". Raise it to take in fainter objects.
+    strokes : integer array of the spatial shape, optional
+        For "guided": -1 is unmarked, 0 the ground, 1 to 15 the classes.
+    guide : Guide, optional
+        For "guided": the ``guide`` of an earlier result, or one from
+        :func:`read_guide`. With ``strokes`` too, it learns more.
+    marked_only : bool
+        For "guided": keep just the objects that a stroke touches.
     color_space : {"lab", "rgb", "hsv"}
         For three channels. "rgb" takes them as they are.
     channel_axis : "auto", None or int
@@ -96,14 +109,14 @@ def segment(
         Stretch each channel to [0, 1]; or divide integers by their type's
         range and take floats as they are.
     mask : bool array of the spatial shape, optional
-        True means use. NaN and infinite pixels are left out too. For
-        "descent" and "auto".
+        True means use. NaN and infinite pixels are left out too. Not for
+        "paper" and "fd".
     init : array of the spatial shape, optional
         A mask or label image to start from. Negative means unknown. For
         "paper", bit j of a label is the field u_j.
     spacing : sequence of float, optional
-        Pixel size along each spatial axis; only the ratios matter. For
-        "descent" and "auto".
+        Pixel size along each spatial axis; only the ratios matter. Not for
+        "paper" and "fd".
     max_iter : int
         The most passes to make.
     tol : float, optional
@@ -119,6 +132,7 @@ def segment(
     -------
     Segmentation
         Its ``labels`` have the spatial shape, and count from the darkest.
+        With "guided" they are the strokes' numbers.
 
     Raises
     ------
@@ -191,8 +205,11 @@ def _segment(call: Mapping[str, Any]) -> Segmentation:
             "raise one of them",
             code="no-data-term",
         )
+    inputs = {k: call[k] for k in ("strokes", "guide") if call[k] is not None}
+    for name in inputs:
+        check_taken(p.method, name)
     start = _start(init, image, p)
-    return _run(image, p, start, call["track_energy"], callback)
+    return _run(image, p, start, inputs, call["track_energy"], callback)
 
 
 def _start(
@@ -229,10 +246,11 @@ def _run(
     image: InputImage,
     p: Parameters,
     start: np.ndarray | None,
+    inputs: Mapping[str, Any],
     track_energy: bool,
     callback: Callback | None,
 ) -> Segmentation:
-    solver = METHODS[p.method].solver(image, p, start)
+    solver = METHODS[p.method].solver(image, p, start, **inputs)
     on_board = start is None and not METHODS[p.method].general
     board = solver.labels() if on_board else None
     history: list[Terms] = []
@@ -266,4 +284,6 @@ def _run(
         p,
         solver.binary,
         calibration=image.calibration,
+        guide=solver.guide,
+        uncertainty=solver.uncertainty(),
     )

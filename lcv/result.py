@@ -5,7 +5,7 @@
 """
 
 from collections.abc import Iterator, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from functools import cached_property
 from numbers import Integral
 from typing import Any
@@ -19,6 +19,7 @@ from lcv.core.features import difference, intensities
 from lcv.core.input_image import InputImage, channels_last
 from lcv.core.loop import Status
 from lcv.core.messages import Message, option
+from lcv.core.method import ARTICLE_DEFAULTS
 from lcv.core.ordering import Phases, frozen
 from lcv.core.parameters import Parameters, bad_value, pixel_sizes
 from lcv.core.threads import one_blas_thread
@@ -44,6 +45,11 @@ class Segmentation:
         Each has a ``code``, and was also raised as ``SegmentationWarning``.
     calibration : Calibration or None
         The ``spacing`` of the pixels and its ``unit``, where known.
+    guide : Guide or None
+        With method "guided": what was learned, to apply to other images.
+    uncertainty : ([Z,] H, W) float32 ndarray or None
+        With method "guided": from 0 to 1, highest where the next stroke
+        would help most. It is 0 on the strokes and where excluded.
     """
 
     iterations: int
@@ -56,6 +62,14 @@ class Segmentation:
     _parameters: Parameters
     _binary: bool
     calibration: Calibration | None = None
+    guide: Any = None
+    uncertainty: np.ndarray | None = None
+
+    @property
+    def _model(self) -> Parameters:
+        """The parameters, with the article's weights if a method has none."""
+        p = self._parameters
+        return p if self.guide is None else replace(p, **ARTICLE_DEFAULTS)
 
     @property
     def labels(self) -> np.ndarray:
@@ -160,7 +174,7 @@ class Segmentation:
         labels, binary, mask = self.labels, self._binary, self._picture.mask
         if binary:
             labels = self._phases.codes.astype(np.int8)[labels]
-        return model_energy(f, mask, self._parameters, labels, binary)
+        return model_energy(f, mask, self._model, labels, binary)
 
     @cached_property
     @one_blas_thread()
@@ -173,7 +187,7 @@ class Segmentation:
         >>> lcv.segment([[0, 0, 9, 9]]).difference.round(2)
         array([[ 0.38,  0.46, -0.46, -0.38]])
         """
-        picture, p = self._picture, self._parameters
+        picture, p = self._picture, self._model
         f = intensities(picture, p)
         for x in f:
             x[...] = difference(x, p, picture.mask)
@@ -213,8 +227,9 @@ class Segmentation:
     def ground(self) -> int:
         """The phase that the objects lie on.
 
-        Of two phases, it is the other one than ``objects`` names. Otherwise
-        it is the phase that holds most of the rim of the segmented pixels.
+        With method "guided" it is 0. Of two phases, it is the other one than
+        ``objects`` names. Otherwise it is the phase that holds most of the
+        rim of the segmented pixels.
 
         Examples
         --------
@@ -222,6 +237,8 @@ class Segmentation:
         >>> lcv.segment([[0, 0, 9, 9]]).ground
         0
         """
+        if self.guide is not None:
+            return 0
         objects = getattr(self._parameters, "objects", None)
         if objects and len(self.areas) == 2 and self.areas.all():
             return 1 if objects == "dark" else 0

@@ -19,7 +19,9 @@ from lcv.methods import METHODS
 from lcv.reproduction import phantoms
 
 IMAGE = phantoms.terrain()[0][:50, :64]
-every_method = pytest.mark.parametrize("method", METHODS)
+every_method = pytest.mark.parametrize(
+    "method", [k for k, m in METHODS.items() if not m.inputs]
+)
 
 
 @every_method

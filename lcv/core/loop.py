@@ -3,7 +3,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable
-from typing import ClassVar, Literal
+from typing import Any, ClassVar, Literal
 
 import numpy as np
 
@@ -27,6 +27,9 @@ class Solver(ABC):
     #: Warnings from a method that estimates its own parameters. None from the
     #: others, whose warnings then advise such a method as a cure.
     warnings: tuple[Message, ...] | None = None
+    #: What a method has learned of the caller's classes. Its labels are then
+    #: the caller's numbers, and are not sorted.
+    guide: Any = None
 
     @abstractmethod
     def step(self) -> bool:
@@ -61,6 +64,10 @@ class Solver(ABC):
 
     def illumination(self) -> np.ndarray | None:
         """The fitted lighting, from a method that fits one."""
+        return None
+
+    def uncertainty(self) -> np.ndarray | None:
+        """The doubt in each label, from a method that learns."""
         return None
 
 

@@ -6,14 +6,16 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-import numpy as np
-
-from lcv.core.input_image import InputImage
 from lcv.core.loop import Solver
 from lcv.core.parameters import Parameters
 
 #: The values of the article's first experiment.
-ARTICLE_DEFAULTS = {"lam": 50.0, "beta": 500.0, "dt": 20.0, "sigma": 5.0}
+ARTICLE_DEFAULTS: dict[str, Any] = {
+    "lam": 50.0,
+    "beta": 500.0,
+    "dt": 20.0,
+    "sigma": 5.0,
+}
 #: The default of a number that the solver estimates from the image.
 ESTIMATED = math.nan
 
@@ -34,8 +36,9 @@ class Memory(NamedTuple):
 class Method:
     """A solver, with what it takes and what it needs."""
 
-    #: Called with the image, the parameters and the caller's start, if any.
-    solver: Callable[[InputImage, Any, np.ndarray | None], Solver]
+    #: Called with the image, the parameters, the caller's start or None, and
+    #: the ``inputs`` by name.
+    solver: Callable[..., Solver]
     phases: Sequence[int]
     #: A default for each option that it takes, beyond those that all take.
     defaults: Mapping[str, Any]
@@ -44,6 +47,8 @@ class Method:
     parameters: type[Parameters] = Parameters
     #: Whether it takes volumes, masks and spacing.
     general: bool = False
+    #: The arguments of ``segment`` that only it takes, and that are data.
+    inputs: tuple[str, ...] = ()
     #: The method whose defaults give plain Chan-Vese at beta = 0, if this
     #: one does not.
     chan_vese: str | None = None
@@ -54,4 +59,4 @@ class Method:
     @property
     def estimates(self) -> bool:
         """Whether it finds its own weights."""
-        return math.isnan(self.defaults["lam"])
+        return math.isnan(self.defaults.get("lam", ESTIMATED))

@@ -38,9 +38,11 @@ def ordered_phases(image: InputImage, solver: Solver) -> Phases:
         light[: len(solver.ranks)] = solver.ranks
     # The last key counts most. Ties are broken channel by channel.
     codes = np.lexsort((*means.T[::-1], light, empty))
+    brightest = codes[count - np.count_nonzero(empty) - 1]
+    means[empty] = means[brightest]
+    if solver.guide is not None:
+        codes = np.arange(count)
     means = means[codes]
-    filled = count - np.count_nonzero(empty)
-    means[filled:] = means[filled - 1]  # that of the brightest phase
     areas = regions.areas[codes].astype(np.int64)
     return Phases(*map(frozen, (_renumbered(raw, codes), areas, means, codes)))
 

@@ -8,6 +8,8 @@ from functools import cache
 from numbers import Real
 from typing import Annotated, Any
 
+import numpy as np
+
 from lcv.errors import InputError
 
 #: Takes an option's name and value, and returns the value or refuses it.
@@ -38,6 +40,13 @@ def one_of(*choices: str) -> Check:
         return value
 
     return check
+
+
+def true_or_false(name: str, value: Any) -> bool:
+    """The check of a switch."""
+    if not isinstance(value, bool | np.bool_):
+        raise bad_value(name, "True or False", value)
+    return bool(value)
 
 
 def bad_value(name: str, wanted: str, value: Any) -> InputError:

@@ -12,7 +12,7 @@ from lcv.core.parameters import Parameters, one_of
 from lcv.errors import InputError
 
 #: Each is a module here that defines ``METHOD``. Any may be left out of a copy.
-_NAMES = ("paper", "fd", "descent", "auto")
+_NAMES = ("paper", "fd", "descent", "auto", "guided")
 METHODS: dict[str, Method] = {
     name: import_module(f"{__name__}.{name}").METHOD
     for name in _NAMES
@@ -29,7 +29,7 @@ _ALWAYS_TAKEN = ("phases", "color_space", "rescale", "max_iter")
 
 def use_general(more: str = "") -> tuple[Clause, ...]:
     """The cure of using a method that takes volumes and masks, if any does."""
-    names = [name for name, method in METHODS.items() if method.general]
+    names = [k for k, m in METHODS.items() if m.general and not m.inputs]
     return ((use("method", *names), more),) if names else ()
 
 
@@ -38,10 +38,23 @@ def find_method(name: Any) -> Method:
     return METHODS[one_of(*METHODS)("method", name)]
 
 
+def check_taken(method: str, name: str) -> None:
+    """Refuse an option or an input that is another method's."""
+    takers = [k for k, m in METHODS.items() if name in (*m.defaults, *m.inputs)]
+    if method not in takers:
+        raise InputError(
+            (option("method", method), f" takes no {name}"),
+            "leave it out",
+            *([use("method", *takers)] if takers else []),
+            code="option-not-taken",
+        )
+
+
 def resolve_parameters(method: str, **given: Any) -> Parameters:
     """Check the options that need no image, and fill in the defaults."""
     row, subject = find_method(method), option("method", method)
-    values: dict[str, Any] = dict.fromkeys(row.parameters.checks())
+    names = row.parameters.checks()
+    values: dict[str, Any] = dict.fromkeys(names)
     values.update(row.defaults, method=method)
     values["spacing"] = given.pop("spacing", None)
     for name, value in (dict.fromkeys(_ALWAYS_TAKEN) | given).items():
@@ -50,15 +63,10 @@ def resolve_parameters(method: str, **given: Any) -> Parameters:
         if value is None and name not in _ALWAYS_TAKEN:
             continue
         values[name] = check(name, value)
-        if name not in _ALWAYS_TAKEN and name not in row.defaults:
-            takers = [k for k, m in METHODS.items() if name in m.defaults]
-            raise InputError(
-                (subject, f" takes no {name}"),
-                "leave it out",
-                use("method", *takers),
-                code="option-not-taken",
-            )
-    p = row.parameters(**values)
+        # A switch that is off asks for nothing.
+        if name not in _ALWAYS_TAKEN and values[name] is not False:
+            check_taken(method, name)
+    p = row.parameters(**{k: values[k] for k in names})
     if p.phases not in row.phases:
         counts = " or ".join(", ".join(map(str, row.phases)).rsplit(", ", 1))
         raise InputError(

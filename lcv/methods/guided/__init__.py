@@ -1,0 +1,34 @@
+# SPDX-License-Identifier: BSD-3-Clause
+"""method="guided": a data term that is learned from strokes."""
+
+from dataclasses import dataclass
+from importlib import import_module
+from typing import Annotated, Any
+
+from lcv.core.loop import Solver
+from lcv.core.method import Memory, Method
+from lcv.core.parameters import Parameters, true_or_false
+
+
+@dataclass(frozen=True)
+class Options(Parameters):
+    """It has no weights to set: lam, beta, dt and sigma are None."""
+
+    marked_only: Annotated[bool, true_or_false]
+
+
+def _solver(*args: Any, **inputs: Any) -> Solver:
+    # It needs SciPy, which takes longer to load than the article's runs take.
+    return import_module(f"{__name__}.solver").Guided(*args, **inputs)
+
+
+METHOD = Method(
+    _solver,
+    phases=range(2, 17),
+    defaults={"marked_only": False},
+    memory=Memory(50, per_channel=8, per_phase=8),
+    parameters=Options,
+    general=True,
+    inputs=("strokes", "guide"),
+    chan_vese="descent",
+)
