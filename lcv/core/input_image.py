@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from lcv.core.alpha import LUMA, flatten_alpha
-from lcv.core.calibration import Calibration
+from lcv.core.calibration import Calibration, from_spacing
 from lcv.core.messages import Message, Option, option
-from lcv.core.parameters import bad_value, pixel_sizes
+from lcv.core.parameters import bad_value
 from lcv.errors import InputError
 
 #: A last axis up to this long is likelier to hold channels than columns,
@@ -150,8 +150,7 @@ def prepare(
     ):
         channels = channels[:1].copy()
     channels.flags.writeable = False
-    steps = pixel_sizes(spacing, len(shape))
-    calibration = Calibration(steps) if steps else None
+    calibration = from_spacing(spacing, len(shape))
     return InputImage(channels, None if whole else used, calibration, (*notes,))
 
 

@@ -8,8 +8,8 @@ import numpy as np
 from PIL import Image, PngImagePlugin
 
 from lcv.core.calibration import Calibration
+from lcv.core.units import MICRONS_PER_INCH, microns
 from lcv.reader.geometry.affine import Geometry
-from lcv.reader.geometry.units import MICRONS_PER_INCH, microns
 from lcv.rendering.encode import MARK
 
 # A PNG holds whole pixels per metre, from 1 to 2**31: about this many dpi.

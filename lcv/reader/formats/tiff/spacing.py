@@ -8,7 +8,7 @@ from typing import Any
 from xml.etree import ElementTree
 
 from lcv.core.calibration import Calibration
-from lcv.reader.geometry.units import MICRONS_PER_INCH, microns
+from lcv.core.units import MICRONS_PER_INCH, microns
 
 # By the value of the ResolutionUnit tag, which is 2 when it is absent.
 _RESOLUTION_UNITS = {2: "inch", 3: "cm", 4: "mm", 5: "um"}

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: BSD-3-Clause
-"""Units of length, as image files spell them."""
+"""Units of length, as image files and people spell them."""
 
+import re
 import unicodedata
 
 MICRONS_PER_INCH = 25_400.0
@@ -28,3 +29,25 @@ def microns(unit: str) -> float:
         if name in names or name.removesuffix("s") in names[1:]:
             return length
     raise KeyError(unit)
+
+
+def in_ascii(unit: str) -> str:
+    """A unit as ImageJ reads it. Raises KeyError if it is no length."""
+    microns(unit)
+    unit = unicodedata.normalize("NFKC", unit).strip()
+    unit = unit.replace("\N{GREEK SMALL LETTER MU}", "u")
+    return unit if unit.isascii() else "angstrom"
+
+
+def converted(length: float, unit: str, wanted: str) -> float:
+    """A length in another unit. Raises KeyError as `microns` does."""
+    if unit == wanted:
+        return length
+    # Rounded, so that 200 nm is 0.2 um to the last digit.
+    return float(f"{length * microns(unit) / microns(wanted):.15g}")
+
+
+def quantity(text: str) -> tuple[float, str]:
+    """The number of "0.5 um", and what follows it. Raises ValueError."""
+    number, unit = re.split(r"(?![eE][-+\d])(?=[^-+.\d\s])|$", text, maxsplit=1)
+    return float(number), unit.strip()
