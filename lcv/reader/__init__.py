@@ -20,6 +20,7 @@ from lcv.reader.load import (
     read_image,
 )
 from lcv.reader.request import MAX_PIXELS
+from lcv.reader.strokes import StrokesFile, load_strokes
 
 __all__ = [
     "MAX_PIXELS",
@@ -28,12 +29,14 @@ __all__ = [
     "ImageFile",
     "LabelFile",
     "Page",
+    "StrokesFile",
     "file_checksum",
     "file_stem",
     "list_pages",
     "load_image",
     "load_labels",
     "load_stack",
+    "load_strokes",
     "looks_like_image",
     "natural_key",
     "read_header",
