@@ -26,7 +26,7 @@ _LEAST_CHROMA = 0.15  # JPEG tints a neutral stroke by less
 _LEAST_CHANGE = 0.2  # of the full range; JPEG seldom moves a pixel so far
 # The rim of a soft stroke has a mixed colour. Its core is at least this share
 # as strong as the strongest paint in a window of this width.
-_CORE, _WINDOW = 0.7, 9
+_CORE, _WINDOW = 0.7, 5
 # A colour is meant if it makes this share of a stroke, and this many pixels.
 _SHARE, _LEAST_PIXELS = 0.25, 6
 _FITTED_PIXELS = 20_000  # enough for a handful of coefficients
@@ -143,7 +143,7 @@ def _change(colors: np.ndarray, photo: np.ndarray) -> np.ndarray:
         fit = np.linalg.lstsq(terms[kept], y[some][kept], rcond=None)[0]
         errors = np.abs((terms @ fit).clip(0, 1) - y[some]).max(axis=1)
         kept = errors <= 2 * np.median(errors)
-    noise = 6 * np.median(errors)  # compression's errors have long tails
+    noise = 6 * np.median(errors[kept])  # JPEG's errors have long tails
     if noise > 2 * _LEAST_CHANGE:
         cause = "it is neither a label image nor this image with strokes on it"
         raise InputError(cause, _AS_LAYER, code="strokes-mismatch")
