@@ -1,14 +1,15 @@
 # SPDX-License-Identifier: BSD-3-Clause
 """The one result of every method.
 
-``lcv.measuring`` is imported on use, since a copy may leave it out.
+Measuring, drawing and saving are imported on use, since a copy may leave
+them out.
 """
 
 from collections.abc import Iterator, Sequence
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
 from numbers import Integral
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import scipy  # it loads scipy.ndimage, which is slow, on first use
@@ -25,6 +26,9 @@ from lcv.core.parameters import Parameters, bad_value, pixel_sizes
 from lcv.core.threads import one_blas_thread
 from lcv.errors import InputError
 from lcv.methods import OPTIONS
+
+if TYPE_CHECKING:
+    from lcv.measuring.objects import Objects
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -50,6 +54,8 @@ class Segmentation:
     uncertainty : ([Z,] H, W) float32 ndarray or None
         With method "guided": from 0 to 1, highest where the next stroke
         would help most. It is 0 on the strokes and where excluded.
+    selection : dict
+        The keywords that :meth:`select_objects` was given.
     """
 
     iterations: int
@@ -64,6 +70,7 @@ class Segmentation:
     calibration: Calibration | None = None
     guide: Any = None
     uncertainty: np.ndarray | None = None
+    selection: dict[str, Any] = field(default_factory=dict)
 
     @property
     def _model(self) -> Parameters:
@@ -237,8 +244,8 @@ class Segmentation:
         >>> lcv.segment([[0, 0, 9, 9]]).ground
         0
         """
-        if self.guide is not None:
-            return 0
+        if self.guide is not None or "ground" in self.selection:
+            return self._checked("ground", self.selection.get("ground", 0))
         objects = getattr(self._parameters, "objects", None)
         if objects and len(self.areas) == 2 and self.areas.all():
             return 1 if objects == "dark" else 0
@@ -246,8 +253,68 @@ class Segmentation:
         rim = (labels >= 0) & ~scipy.ndimage.binary_erosion(labels >= 0)
         return int(np.bincount(labels[rim]).argmax())
 
+    def select_objects(
+        self,
+        ground: int | None = None,
+        *,
+        split: bool = False,
+        min_size: float | str | None = None,
+        max_size: float | str | None = None,
+        drop_border: bool = False,
+    ) -> "Segmentation":
+        """The same phases, with other objects to count, measure and outline.
+
+        Parameters
+        ----------
+        ground : int, optional
+            The phase to leave out, if it is not :attr:`ground`.
+        split : bool
+            First part touching objects at their waists. Needs scikit-image.
+        min_size, max_size : float or str, optional
+            The limits of what is kept: pixels, or text such as "20 um^2".
+        drop_border : bool
+            Leave out the objects that touch the frame.
+
+        Raises
+        ------
+        InputError
+            For a bad value, or a unit where the pixels have none.
+
+        Examples
+        --------
+        >>> import lcv
+        >>> result = lcv.segment([[0, 0, 9, 9]]).select_objects(min_size=3)
+        >>> result.count_objects(), result.objects.removed
+        ([0, 0], {'min_size': 1})
+        """
+        given = {k: v for k, v in locals().items() if k != "self"}
+        rules = {
+            k: v for k, v in given.items() if v is not None and v is not False
+        }
+        result = replace(self, selection=rules)
+        _ = result.objects  # A bad rule is refused here, not later.
+        return result
+
+    @cached_property
+    def objects(self) -> "Objects":
+        """The objects, numbered from 1 as in :meth:`measure`.
+
+        Its ``labels`` are a ([Z,] H, W) int32 image of those numbers, and
+        ``removed`` says how many objects each rule of selection removed.
+
+        Examples
+        --------
+        >>> import lcv
+        >>> lcv.segment([[0, 0, 9, 9]]).objects.labels
+        array([[0, 0, 1, 1]], dtype=int32)
+        """
+        from lcv.measuring.objects import select
+
+        found, shape = self._components(), self.labels.shape
+        return select(found, self.selection, self.calibration, shape)
+
     def count_objects(self, ground: int | None = None) -> list[int]:
-        """For each phase, its number of connected components; 0 if ground.
+        """For each phase, its number of objects; 0 if ground.
 
         Parameters
         ----------
@@ -260,10 +327,11 @@ class Segmentation:
         >>> lcv.segment([[0, 0, 9, 9]]).count_objects()
         [0, 1]
         """
-        counts = [0] * len(self.areas)
-        for phase, _, total in self._components(ground):
-            counts[phase] = total
-        return counts
+        on, phases = self._on(ground), range(len(self.areas))
+        if self.selection:
+            return np.bincount(on.objects.phases, None, len(phases)).tolist()
+        totals = {phase: total for phase, _, total in on._components()}
+        return [totals.get(phase, 0) for phase in phases]
 
     def measure(
         self,
@@ -271,8 +339,9 @@ class Segmentation:
         *,
         spacing: Sequence[float] | None = None,
         unit: str | None = None,
+        image: Any = None,
     ) -> dict[str, np.ndarray]:
-        """Measure each connected component of each phase but the ground.
+        """Measure each object: a connected piece of a phase but the ground.
 
         Parameters
         ----------
@@ -280,6 +349,8 @@ class Segmentation:
             The phase to leave out, if it is not :attr:`ground`.
         spacing, unit : sequence of float, and str; optional
             The size of a pixel along each axis, if not :attr:`calibration`.
+        image : ([Z,] H, W[, C]) array, optional
+            Channels to measure as "mean_0" ..., if not those segmented.
 
         Returns
         -------
@@ -289,7 +360,7 @@ class Segmentation:
         Raises
         ------
         InputError
-            For no such phase, a bad ``spacing``, or a ``unit`` without one.
+            For no such phase, a bad ``spacing`` or ``image``, or a lone ``unit``.
 
         Examples
         --------
@@ -305,8 +376,10 @@ class Segmentation:
         elif unit is not None:
             cause = option("unit"), " names the unit of ", option("spacing")
             raise InputError(cause, "give both", code="unit-without-spacing")
-        found = self._components(ground)
-        return measure(found, self._picture.channels, calibration)
+        labels, phases, _ = self._on(ground).objects
+        return measure(
+            labels, phases, self._picture.channels, image, calibration
+        )
 
     def outlines(self, ground: int | None = None) -> dict[str, Any]:
         """The objects of :meth:`measure` as GeoJSON, in pixels, with holes.
@@ -333,15 +406,58 @@ class Segmentation:
         if self.labels.ndim != 2:
             cause, cure = "a volume has no outlines", "segment one slice"
             raise InputError(cause, cure, code="volume-outlines")
-        return feature_collection(self._components(ground))
+        labels, phases, _ = self._on(ground).objects
+        return feature_collection(labels, phases)
 
-    def _components(self, ground: int | None) -> Iterator[tuple]:
+    def overlay(self) -> np.ndarray:
+        """The phases in colour over the image, as (H, W, 3) uint8.
+
+        A volume is shown by its three middle slices.
+
+        Examples
+        --------
+        >>> import lcv
+        >>> lcv.segment([[0, 0, 9, 9]]).overlay().shape
+        (1, 4, 3)
+        """
+        from lcv.rendering.panels import Panels
+
+        return Panels(self).overlay()
+
+    def plot(self, ax: Any = None) -> Any:
+        """Draw the image with its numbered objects, and return the axes.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            Where to draw, if not in a new figure.
+
+        Examples
+        --------
+        >>> import lcv
+        >>> lcv.segment([[0, 0, 9, 9]]).plot().get_title()
+        'Objects: 1'
+        """
+        from lcv.rendering.notebook import plot
+
+        return plot(self, ax)
+
+    def _repr_html_(self) -> str:
+        from lcv.rendering.notebook import html
+
+        return html(self)
+
+    def _on(self, ground: int | None) -> "Segmentation":
+        """The same result, on another ground."""
+        if ground is None:
+            return self
+        return replace(self, selection=self.selection | {"ground": ground})
+
+    def _components(self) -> Iterator[tuple]:
         """Each phase but the ground, its numbered components, their count."""
-        ground = self.ground if ground is None else ground
-        ground = self._checked("ground", ground)
         by_corners = np.ones((3,) * self.labels.ndim, bool)
         for phase in range(len(self.areas)):
-            if phase != ground:
+            if phase != self.ground:
                 yield phase, *scipy.ndimage.label(self.mask(phase), by_corners)
 
     def _checked(self, name: str, phase: Any) -> int:

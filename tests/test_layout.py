@@ -49,6 +49,9 @@ OURS = {
     module: {home(name) for name in names if name.split(".")[0] == "lcv"}
     for module, names in IMPORTS.items()
 }
+# The one exception: a result draws and saves itself, and loads these on use.
+UPWARD = {"lcv.rendering.notebook", "lcv.rendering.panels", "lcv.runs.job"}
+OURS["lcv.result"] -= UPWARD
 
 
 def test_the_table_names_each_part():
@@ -73,3 +76,12 @@ def test_the_numerical_code_knows_nothing_of_files_or_plots():
         if any(name.split(".")[0] in FILES_AND_PLOTS for name in names)
     }
     assert min(map(row, knowing)) == ROW["reader"]
+
+
+def test_a_result_loads_no_measures_pictures_or_runs_until_used(start):
+    code = (
+        "import sys; sys.modules.update(dict.fromkeys("
+        "['lcv.measuring', 'lcv.rendering', 'lcv.runs'])); import lcv; "
+        "print(lcv.segment([[0, 0, 9, 9]]).count_objects())"
+    )
+    assert start("-c", code).communicate() == ("[0, 1]\n", "")

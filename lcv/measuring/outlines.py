@@ -6,7 +6,7 @@ scikit-image cut the corners, where these polygons have exactly the object's
 area. Pixel (row, column) is the unit square from (column, row).
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -22,9 +22,9 @@ _HEADINGS = 4
 _END_CORNERS = np.array([(1, 0), (1, 1), (0, 1), (0, 0)])
 
 
-def feature_collection(found: Iterable[tuple[int, np.ndarray, int]]) -> dict:
+def feature_collection(labels: np.ndarray, phases: np.ndarray) -> dict:
     """A feature for each object of the table, as QuPath reads them."""
-    objects = ((i, one) for i, x, n in found for one in _polygons(x, n))
+    objects = zip(phases.tolist(), polygons(labels), strict=True)
     features = [_feature(n, *one) for n, one in enumerate(objects, 1)]
     return {"type": "FeatureCollection", "features": features}
 
@@ -43,16 +43,21 @@ def _feature(number: int, phase: int, polygons: list[Polygon]) -> dict:
     return {"type": "Feature", "geometry": geometry, "properties": properties}
 
 
-def _polygons(numbers: np.ndarray, total: int) -> list[list[Polygon]]:
+def polygons(numbers: np.ndarray) -> list[list[Polygon]]:
     """The polygons of each object.
 
     A valid ring may not touch itself, so the parts of an object that meet
     only at a corner get a polygon each.
     """
     numbers = np.pad(numbers, 1)
-    parts, _ = ndimage.label(numbers)  # Connected by their sides.
+    parts, total = np.zeros_like(numbers), 0
+    boxes = ndimage.find_objects(numbers)
+    for number, box in enumerate(boxes, 1):  # Each alone, for they may touch.
+        own, count = ndimage.label(numbers[box] == number)  # By their sides.
+        np.add(own, total, out=parts[box], where=own > 0)
+        total += count
     by_part: dict[int, Polygon] = {}
-    by_object: list[list[Polygon]] = [[] for _ in range(total)]
+    by_object: list[list[Polygon]] = [[] for _ in boxes]
     for pixel, ring in _rings(parts):
         part = parts.flat[pixel]
         if part not in by_part:  # Its outer ring comes before its holes.
@@ -88,10 +93,8 @@ def _edges(parts: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     forward = np.array([1, width, -1, -width])  # In `flat`, by heading.
     leftward = np.roll(forward, 1)
 
-    inside = np.flatnonzero(flat)
-    exposed = np.column_stack([flat[inside + step] == 0 for step in leftward])
-    which, headings = np.nonzero(exposed)
-    pixels = inside[which]
+    exposed = [(flat > 0) & (flat != np.roll(flat, -step)) for step in leftward]
+    pixels, headings = np.nonzero(np.column_stack(exposed))
 
     # Turn left if the part goes on there, else go straight, else turn right.
     ahead = pixels + forward[headings]

@@ -1,64 +1,97 @@
 # SPDX-License-Identifier: BSD-3-Clause
-"""The size, place and mean of each object."""
+"""The size, place, mean and shape of each object."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 import scipy  # it loads scipy.ndimage, which is slow, on first use
 
 from lcv.core.calibration import Calibration
-
-Table = dict[str, np.ndarray]  # columns by name, with a row for each object
+from lcv.core.chunks import CHUNK, chunks
+from lcv.core.input_image import as_numbers
+from lcv.core.parameters import bad_value
+from lcv.measuring.shapes import shapes
 
 
 def measure(
-    found: Iterable[tuple[int, np.ndarray, int]],
+    labels: np.ndarray,
+    phases: np.ndarray,
     channels: np.ndarray,
+    image: Any,
     calibration: Calibration | None,
-) -> Table:
-    """The table of all the objects, in an image of shape (C, [Z,] H, W).
+) -> dict[str, np.ndarray]:
+    """Columns by name, with a row for each object of ``labels``.
 
-    ``found`` has each phase, then what ``ndimage.label`` gives for it.
+    ``channels``, (C, [Z,] H, W), were segmented. ``image`` is the caller's.
     """
-    parts = [_one_phase(*one, channels, calibration) for one in found]
-    table = {k: np.concatenate([part[k] for part in parts]) for k in parts[0]}
-    return {"object": 1 + np.arange(len(table["phase"]))} | table
+    total, ndim = len(phases), labels.ndim
+    sizes = pixel_counts(labels, total)
 
-
-def _one_phase(
-    phase: int,
-    numbers: np.ndarray,
-    total: int,
-    channels: np.ndarray,
-    calibration: Calibration | None,
-) -> Table:
-    places, ndim = np.nonzero(numbers), numbers.ndim
-    rows = numbers[places] - 1  # for each pixel, its object's row
-    sizes = np.bincount(rows, minlength=total)
-
-    def mean(values: np.ndarray) -> np.ndarray:
-        if values.dtype.kind == "f":  # ndimage.mean's sum could overflow
-            terms = (values / sizes[rows]).astype(float)
-            return np.bincount(rows, terms, total)
-        return np.bincount(rows, values.astype(float), total) / sizes
+    def mean(x: np.ndarray) -> np.ndarray:
+        floats, sums = x.dtype.kind == "f", np.zeros(total)
+        for band, inside, rows in _bands(labels, total):
+            values = np.broadcast_to(x, labels.shape)[band][inside]
+            # Floats are divided first, for their sum could overflow.
+            terms = values / sizes[rows] if floats else values
+            sums += np.bincount(rows, terms.astype(float), total)
+        return sums if floats else sums / sizes
 
     size = "area" if ndim == 2 else "volume"
-    table = {"phase": np.full(total, phase), size: sizes}
+    table = {"object": 1 + np.arange(total), "phase": phases, size: sizes}
+    steps, length_unit = np.ones(ndim), "px"
     if calibration and not calibration.guessed:
-        unit = f"{calibration.unit}^{ndim}" if calibration.unit else ""
+        steps, length_unit = (
+            np.array(calibration.spacing),
+            calibration.unit or "",
+        )
         table[f"physical_{size}"] = sizes * math.prod(calibration.spacing)
-        table["unit"] = np.full(total, unit)
-    boxes = scipy.ndimage.find_objects(numbers)
-    ends = [(side.start, side.stop) for box in boxes for side in box]
-    starts, stops = np.array(ends, int).T.reshape(2, total, ndim)
+        table["unit"] = np.full(total, length_unit and f"{length_unit}^{ndim}")
+    starts, stops, on_frame = boxes(labels)
+    places = np.indices(labels.shape, sparse=True)
     # X is the last axis of an array, and the first column of the table.
     axes = list(zip("xyz", reversed(range(ndim)), strict=False))
     table |= {f"centroid_{name}": mean(places[axis]) for name, axis in axes}
     table |= {f"start_{name}": starts[:, axis] for name, axis in axes}
     table |= {f"stop_{name}": stops[:, axis] for name, axis in axes}
-    for number, channel in enumerate(channels):
-        name = "mean" if len(channels) == 1 else f"mean_{number}"
-        table[name] = mean(channel[places])
-    at_an_end = (starts == 0) | (stops == numbers.shape)
-    return table | {"touches_frame": at_an_end.any(axis=1)}
+    if len(channels) == 1:
+        table["mean"] = mean(channels[0])
+    elif image is None:
+        table |= {f"mean_{c}": mean(x) for c, x in enumerate(channels)}
+    table |= {"touches_frame": on_frame, **shapes(labels, sizes, steps)}
+    table["length_unit"] = np.full(total, length_unit)
+    if image is not None:
+        others = _channels(as_numbers(image, "image"), labels.shape)
+        table |= {f"mean_{c}": mean(x) for c, x in enumerate(others)}
+    return table
+
+
+def _channels(image: np.ndarray, shape: tuple[int, ...]) -> np.ndarray:
+    if shape not in (image.shape, image.shape[:-1]):
+        wanted = f"of the shape {shape}, with any channels last"
+        raise bad_value("image", wanted, image.shape)
+    if np.ma.is_masked(image):
+        image = np.ma.filled(image.astype(float), np.nan)
+    return np.moveaxis(np.asarray(image).reshape(*shape, -1), -1, 0)
+
+
+def pixel_counts(labels: np.ndarray, total: int) -> np.ndarray:
+    """The size of each of ``total`` objects."""
+    bands = _bands(labels, total)
+    return np.asarray(sum(np.bincount(r, None, total) for *_, r in bands))
+
+
+def boxes(labels: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Each object's starts and stops, and whether it touches the frame."""
+    found = scipy.ndimage.find_objects(labels)
+    ends = [(side.start, side.stop) for box in found for side in box]
+    starts, stops = np.array(ends, int).T.reshape(2, len(found), labels.ndim)
+    return starts, stops, ((starts == 0) | (stops == labels.shape)).any(axis=1)
+
+
+def _bands(labels: np.ndarray, total: int) -> Iterator[tuple]:
+    """A few lines at a time: which of their pixels are in which table row."""
+    for band in chunks(len(labels), max(CHUNK, total) // labels[0].size):
+        inside = labels[band] > 0
+        yield band, inside, labels[band][inside] - 1
