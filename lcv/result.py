@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import scipy  # it loads scipy.ndimage, which is slow, on first use
 
-from lcv.core.calibration import Calibration
+from lcv.core.calibration import Calibration, from_spacing
 from lcv.core.energy import model_energy
 from lcv.core.features import difference, intensities
 from lcv.core.input_image import InputImage, channels_last
@@ -22,7 +22,7 @@ from lcv.core.loop import Status
 from lcv.core.messages import Message, option
 from lcv.core.method import ARTICLE_DEFAULTS
 from lcv.core.ordering import Phases, frozen
-from lcv.core.parameters import Parameters, bad_value, pixel_sizes
+from lcv.core.parameters import Parameters, bad_value
 from lcv.core.threads import one_blas_thread
 from lcv.errors import InputError
 from lcv.methods import OPTIONS
@@ -337,7 +337,7 @@ class Segmentation:
         self,
         ground: int | None = None,
         *,
-        spacing: Sequence[float] | None = None,
+        spacing: Sequence[float] | str | None = None,
         unit: str | None = None,
         image: Any = None,
     ) -> dict[str, np.ndarray]:
@@ -349,6 +349,7 @@ class Segmentation:
             The phase to leave out, if it is not :attr:`ground`.
         spacing, unit : sequence of float, and str; optional
             The size of a pixel along each axis, if not :attr:`calibration`.
+            Text such as "0.5um" gives both.
         image : ([Z,] H, W[, C]) array, optional
             Channels to measure as "mean_0" ..., if not those segmented.
 
@@ -360,7 +361,7 @@ class Segmentation:
         Raises
         ------
         InputError
-            For no such phase, a bad ``spacing`` or ``image``, or a lone ``unit``.
+            For a bad value, or a ``unit`` without a ``spacing``.
 
         Examples
         --------
@@ -371,8 +372,8 @@ class Segmentation:
         from lcv.measuring.table import measure
 
         calibration = self.calibration
-        if sizes := pixel_sizes(spacing, self.labels.ndim):
-            calibration = Calibration(sizes, unit)
+        if given := from_spacing(spacing, self.labels.ndim):
+            calibration = replace(given, unit=given.unit or unit)
         elif unit is not None:
             cause = option("unit"), " names the unit of ", option("spacing")
             raise InputError(cause, "give both", code="unit-without-spacing")

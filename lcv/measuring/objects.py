@@ -15,7 +15,7 @@ from lcv.core.calibration import Calibration
 from lcv.core.messages import option
 from lcv.core.ordering import frozen
 from lcv.core.parameters import bad_value
-from lcv.core.units import microns
+from lcv.core.units import converted
 from lcv.errors import InputError
 from lcv.measuring.split import split
 from lcv.measuring.table import boxes, pixel_counts
@@ -85,7 +85,7 @@ def _pixels(name: str, size: Any, c: Calibration | None, ndim: int) -> float:
         if match and not match[3]:
             return float(match[1])
         if match and c and c.unit and int(match[3]) == ndim:
-            scale = microns(match[2]) / microns(c.unit)
+            scale = converted(1, match[2], c.unit)
             pixels = float(match[1]) * scale**ndim / math.prod(c.spacing)
             return round(pixels, 6)  # so that a size on the limit is kept
     wanted = f"a number of pixels, or a size such as '20 um^{ndim}'"

@@ -1,7 +1,6 @@
 # SPDX-License-Identifier: BSD-3-Clause
 """The size, place, mean and shape of each object."""
 
-import math
 from collections.abc import Iterator
 from typing import Any
 
@@ -40,14 +39,12 @@ def measure(
 
     size = "area" if ndim == 2 else "volume"
     table = {"object": 1 + np.arange(total), "phase": phases, size: sizes}
-    steps, length_unit = np.ones(ndim), "px"
+    steps = np.ones(ndim)
     if calibration and not calibration.guessed:
-        steps, length_unit = (
-            np.array(calibration.spacing),
-            calibration.unit or "",
-        )
-        table[f"physical_{size}"] = sizes * math.prod(calibration.spacing)
-        table["unit"] = np.full(total, length_unit and f"{length_unit}^{ndim}")
+        steps = np.array(calibration.spacing)
+        unit = f"{calibration.unit}^{ndim}" if calibration.unit else ""
+        table[f"physical_{size}"] = sizes * steps.prod()
+        table["unit"] = np.full(total, unit)
     starts, stops, on_frame = boxes(labels)
     places = np.indices(labels.shape, sparse=True)
     # X is the last axis of an array, and the first column of the table.
@@ -60,7 +57,6 @@ def measure(
     elif image is None:
         table |= {f"mean_{c}": mean(x) for c, x in enumerate(channels)}
     table |= {"touches_frame": on_frame, **shapes(labels, sizes, steps)}
-    table["length_unit"] = np.full(total, length_unit)
     if image is not None:
         others = _channels(as_numbers(image, "image"), labels.shape)
         table |= {f"mean_{c}": mean(x) for c, x in enumerate(others)}
