@@ -46,7 +46,9 @@ class Form(Front):
             end = max(control.span) if option.change > 0 else min(control.span)
             if self.values.get(name) == end:
                 return None
-        offered = [repr(v) for v in option.values if control.offers(v)]
+        offered = [
+            repr(v) for v in option.values if control.offers(v, self.on_ipol)
+        ]
         if option.values and not offered:
             return None
         words = name if control.span else control.label.lower()

@@ -14,6 +14,10 @@ from lcv import bundled
 from lcv.core.parameters import bad_value, one_of
 from lcv.form.visibility import holds
 
+#: The checkbox that unfolds the form. It sets no parameter: a control that it
+#: hides still counts, so the program reads the form as if it were ticked.
+SWITCH = "advanced"
+
 
 @dataclass(frozen=True)
 class Control:
@@ -26,6 +30,8 @@ class Control:
     visible: str
     choices: dict[str, Any]
     span: tuple[float, float] | None
+    #: The choices under our own key "unlisted", which IPOL's form ignores.
+    unlisted: tuple[Any, ...]
 
     @property
     def name(self) -> str:
@@ -59,8 +65,10 @@ class Control:
             raise bad_value(self.name, wanted, text)
         return value
 
-    def offers(self, value: Any) -> bool:
+    def offers(self, value: Any, on_ipol: bool = False) -> bool:
         """Whether ``value`` is in its list, if it has one."""
+        if on_ipol and value in self.unlisted:
+            return False
         return not self.choices or value in self.choices.values()
 
     def _choice(self, text: str) -> Any:
@@ -97,7 +105,7 @@ def load() -> dict[str, Any]:
 def controls() -> Mapping[str, Control]:
     """The parameters that carry a value, by id."""
     entries = (entry for entry in load()["params"] if entry["type"] != "label")
-    return {entry["id"]: _control(entry) for entry in entries}
+    return {e["id"]: _control(e) for e in entries if e["id"] != SWITCH}
 
 
 def defaults() -> dict[str, Any]:
@@ -120,14 +128,16 @@ def _control(entry: dict[str, Any]) -> Control:
     words = _plain(entry.get("comments", "")) or label
     default = entry.get("default_value")
     choices: dict[str, Any] = {}
-    span = None
+    span, unlisted = None, tuple(entry.get("unlisted", {}).values())
     if kind == "checkbox":
         default, choices = bool(default), {"true": True, "false": False}
     elif kind.startswith("selection"):
-        choices = {str(value): value for value in values.values()}
+        choices = {str(value): value for value in (*values.values(), *unlisted)}
     else:
         default = values.get("default", default)
         if kind in ("range", "numeric"):
             span = values.get("min", -math.inf), values.get("max", math.inf)
-    visible = entry.get("visible", "true")
-    return Control(entry["id"], label, default, words, visible, choices, span)
+    visible = entry.get("visible", "true").replace(f"params.{SWITCH}", "true")
+    return Control(
+        entry["id"], label, default, words, visible, choices, span, unlisted
+    )

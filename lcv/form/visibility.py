@@ -1,43 +1,37 @@
 # SPDX-License-Identifier: BSD-3-Clause
 """The JavaScript of a control's ``visible`` key, without a browser.
 
-Comparisons of ``params.<id>`` and literals, joined by ``&&``, ``||``, ``!``
-and brackets, are Python but for their spelling. The expressions come from the
-package's own DDL. A user's values are only ever their variables.
+A term is ``true``, ``false``, ``params.<id> == 'word'`` or the same with
+``!=``. Terms are joined by ``&&``, ``||`` and brackets.
 """
 
 import re
 from collections.abc import Mapping
-from functools import cache
-from types import CodeType
 from typing import Any
 
 from lcv.errors import InputError
 
-_PYTHON = {
-    r"&&": " and ",
-    r"\|\|": " or ",
-    r"!(?!=)": " not ",
-    r"params\.(\w+)": r"params['\1']",
-    r"'([\d.]+)'": r"\1",  # JavaScript compares '4' as 4
-}
-
 
 def holds(expression: str, params: Mapping[str, Any]) -> bool:
     """Whether ``expression`` is true for these values."""
-    names = {"params": params, "true": True, "false": False}
-    try:
-        return bool(eval(_compiled(expression), {"__builtins__": {}}, names))
-    except (SyntaxError, NameError, KeyError, TypeError) as error:
+    while inner := re.search(r"\(([^()]*)\)", expression):
+        value = "true" if holds(inner[1], params) else "false"
+        expression = expression.replace(inner[0], value)
+    return any(
+        all(_term(term.strip(), params) for term in option.split("&&"))
+        for option in expression.split("||")
+    )
+
+
+def _term(term: str, params: Mapping[str, Any]) -> bool:
+    if term in ("true", "false"):
+        return term == "true"
+    parts = re.fullmatch(r"params\.(\w+) ([=!]=) '(\w*)'", term)
+    if not parts or parts[1] not in params:
         raise InputError(
-            f"cannot evaluate {expression!r} in demo_ipol.json",
-            "use only comparisons of params.<id>, &&, || and !",
+            f"cannot evaluate {term!r} in demo_ipol.json",
+            "compare a params.<id> with a quoted word, by == or !=",
             code="bad-ddl",
-        ) from error
-
-
-@cache
-def _compiled(expression: str) -> CodeType:
-    for pattern, replacement in _PYTHON.items():
-        expression = re.sub(pattern, replacement, expression)
-    return compile(expression.strip(), "demo_ipol.json", "eval")
+        )
+    name, comparison, word = parts.groups()
+    return (str(params[name]) == word) == (comparison == "==")

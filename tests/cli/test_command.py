@@ -13,7 +13,6 @@ from PIL import Image
 
 import lcv
 from lcv.cli import main
-from lcv.form.visibility import holds
 
 TWO_PHASES = {
     *("original.png", "difference.png", "segmentation.png", "contours.png"),
@@ -217,20 +216,6 @@ def test_the_record_tells_of_transparency_under_any_name():
     assert record()["input"]["transparency_composited_on"] == "white"
     assert np.array_equal(
         lcv.read_image(OUT / "labels.png"), layer[..., 3] == 0
-    )
-
-
-@pytest.mark.parametrize(
-    ("expression", "expected"),
-    [
-        ("params.lambda == '4' && params.m != 'fd'", True),
-        ("!(params.lambda > 3) || params.on == true", False),
-        ("!params.on", True),
-    ],
-)
-def test_visibility_reads_javascript(expression, expected):
-    assert (
-        holds(expression, {"lambda": 4, "m": "auto", "on": False}) is expected
     )
 
 

@@ -19,6 +19,7 @@ from lcv.cli.terminal import Terminal
 from lcv.core.messages import Flag, Message, decrease, increase, option, use
 from lcv.form import ddl
 from lcv.ipol import Form
+from lcv.methods import METHODS
 from lcv.runs.settings import choose, from_values
 
 CAP = Message(
@@ -45,7 +46,7 @@ def sent(**changes):
 def test_the_form_offers_nothing_that_the_method_refuses():
     controls = ddl.controls()
     for method, preset in itertools.product(
-        controls["method"].choices, controls["preset"].choices
+        METHODS, controls["preset"].choices
     ):
         state = {"method": method, "preset": preset}
         for control in controls.values():
@@ -202,5 +203,7 @@ def test_help_opens_with_examples_that_parse(capsys):
     examples = text.partition("examples:\n")[2].splitlines()[:3]
     for line in examples:
         assert parser().parse_args(line.split("    ")[0].split()[1:]).images
-    assert text.index("--method {paper,auto,descent,fd}") < text.index("--tol")
+    assert text.index("--method {paper,auto,descent,fd,guided}") < text.index(
+        "--tol"
+    )
     assert "--kind {estimate,text,lines,blobs,regions}" in text

@@ -17,7 +17,7 @@ from PIL import Image
 
 import lcv
 from lcv.form import ddl
-from lcv.form.presets import PRESETS, sample_path
+from lcv.form.presets import ARTICLE, SAMPLES, sample_path
 from lcv.runs.settings import choose, from_values
 
 DDL, ROOT = ddl.load(), Path(__file__).parents[2]
@@ -205,8 +205,9 @@ def test_an_upload_widened_to_16_bits_gives_the_same_pictures(
 def test_the_ddl_offers_each_preset_and_reaches_its_values():
     entries = {entry["id"]: entry for entry in DDL["params"]}
     labels = {name: text for text, name in entries["preset"]["values"].items()}
-    assert set(labels) == {"custom", "suggest", *PRESETS}
-    for name, p in PRESETS.items():
+    assert set(labels) == {"custom", "suggest", *SAMPLES}
+    assert set(entries["preset"]["unlisted"].values()) == set(ARTICLE)
+    for name, p in SAMPLES.items():
         words = "({phases} phases, lambda {lambda}, beta {beta}, dt {dt})"
         assert labels[name].endswith(words.format(**p))
         assert p["phases"] in entries["phases"]["values"].values()

@@ -308,9 +308,9 @@ def test_the_overlay_fades_from_the_image_to_the_phases_colors(page):
 
 
 def test_a_preset_fills_the_sliders_and_leaves_them_usable(page):
-    page.select_option("#param-preset", "bird")
+    page.select_option("#param-preset", "cat")
     assert weights(page) == [
-        PRESETS["bird"][k] for k in ("lambda", "beta", "dt")
+        PRESETS["cat"][k] for k in ("lambda", "beta", "dt")
     ]
     page.fill("#param-beta", "333")
     assert page.input_value("#param-preset") == "custom"

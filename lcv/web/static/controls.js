@@ -65,7 +65,9 @@ export class Controls {
    */
   constructor(form, { ddl, presets, searched, parameters, unset }) {
     Object.assign(this, { presets, searched, parameters, unset });
-    this.items = ddl.params.map((entry) => {
+    // This page has room for every control, so it leaves out IPOL's switch.
+    const entries = ddl.params.filter(({ id }) => id !== "advanced");
+    this.items = entries.map((entry) => {
       const label = words(entry.label ?? entry.id);
       if (entry.type === "label") {
         return { entry, row: element("p", {}, label) };
@@ -171,7 +173,7 @@ export class Controls {
 
   /** A run's method, its estimates, and the values that are not defaults. */
   describe(run) {
-    const params = { ...run.values, preset: "custom" };
+    const params = { ...run.values, preset: "custom", advanced: true };
     return this.fields.flatMap(({ entry }) => {
       const { id } = entry, value = this.estimate(run, id) ?? params[id];
       const usual = id !== "method" && `${value}` === `${this.defaults[id]}`;
@@ -186,7 +188,7 @@ export class Controls {
 
   /** Show the controls whose "visible" holds. A preset hides none. */
   refresh() {
-    const params = { ...this.values, preset: "custom" };
+    const params = { ...this.values, preset: "custom", advanced: true };
     for (const { entry, row } of this.items) {
       row.hidden = !shown(entry, { params });
     }
