@@ -92,7 +92,9 @@ def diagnose(
             f"the run reached the cap of {p.max_iter} passes before it settled"
         )
         warn("max-iter", cause, increase("max_iter"))
-    if (empty := np.count_nonzero(areas == 0)) and not own:
+    # A class that a guide has learned may well be absent from an image.
+    empty = 0 if solver.guide else np.count_nonzero(areas == 0)
+    if empty and not own:
         fewer = ["ask for fewer phases"] if p.phases > 2 else []
         cause = f"{empty} of the {p.phases} phases came out empty"
         warn("empty-phase", cause, *fewer, increase("lam"))
