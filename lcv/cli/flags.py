@@ -20,7 +20,7 @@ COMMANDS = {
     for name, part, purpose in (
         ("serve", "web", "tune by eye in a browser"),
         ("reproduce", "reproduction", "remake the article's figures"),
-        ("verify", "reproduction", "check the article's results"),
+        ("verify", "reproduction", "check the code against the article"),
     )
     if find_spec(f"lcv.{part}")
 }
@@ -29,6 +29,8 @@ examples:
   lcv scan.png --method auto              one image, no tuning, into results/
   lcv scan.png --preset suggest           the article's scheme, tuned for you
   lcv photos --method auto --measure      a folder, with a table of objects
+  lcv cell.png --strokes marks.png        show it what you mean, and then
+  lcv photos --guide results/guide.npz    apply that to a folder
 
 Splits unevenly lit images into phases (classes of intensity, such as ink and
 paper) by the local Chan-Vese model."""
@@ -69,7 +71,12 @@ def parser() -> Parser:
     for name, option in RUN_OPTIONS.items():
         if option.help and name not in ddl.controls():
             _add_run_option(add, name, option)
-    add("--spacing", metavar="Z,Y,X", help="Voxel size. Default: the file's.")
+    add(
+        "--spacing",
+        metavar="Z,Y,X",
+        help="Pixel size, as in 2,0.5,0.5um, 0.5um or 300dpi; dpi alone takes "
+        "a scan's own. Default: the file's.",
+    )
     add(
         "--stack",
         action="append",
@@ -132,13 +139,17 @@ def _add_control(add: _Add, control: ddl.Control) -> None:
     if control.choices and not control.is_number:
         choices = [SUGGEST, "NAME"] if name == "preset" else control.choices
         metavar = f"{{{','.join(choices)}}}"
+    if control.default is False:
+        add(flag(name), action="store_const", const="true", help=words)
+        add(f"--{name}", help=argparse.SUPPRESS)
+        return
     add(
         *dict.fromkeys([flag(name), f"--{name}"]),
         dest=name,
         metavar=metavar,
         help=words if name == control.name else argparse.SUPPRESS,
     )
-    if isinstance(control.default, bool):
+    if control.default is True:
         add(
             flag(f"no_{name}"),
             dest=name,
@@ -152,7 +163,7 @@ def _help(control: ddl.Control) -> str:
     """The form's help, unless the flag takes more than the control offers."""
     if control.id == "preset":
         return (
-            f"{SUGGEST} finds lambda, beta and dt for the image. Fixed values "
+            f"{SUGGEST} finds lambda, beta, dt and sigma. Fixed values "
             f"come from a sample ({', '.join(SAMPLES)}) or from the article "
             f"({', '.join(ARTICLE)}). Default: {CUSTOM}, which is none."
         )

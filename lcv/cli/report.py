@@ -1,12 +1,12 @@
 # SPDX-License-Identifier: BSD-3-Clause
 """What the terminal is told at the end of a run or a batch."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
 from lcv.cli.terminal import Terminal, flag, printable, tell
-from lcv.core.diagnostics import stayed_on_start
+from lcv.core.diagnostics import STAYED_ON_START
 from lcv.form import ddl
 from lcv.methods import METHODS
 from lcv.runs.batch.members import SUMMARY, Member
@@ -30,12 +30,13 @@ def one_run(record: Record, out: Path, front: Front) -> None:
     warn(map(front.word, record["warnings"]))
     if _comparison_stuck(record):
         warn([f"{_STUCK}; {_STUCK_CURE}"])
-    _mask_share([record])
+    _inputs([record])
     _found_values(record)
     words = ending(record["status"], record["iterations"])
     if record["objects"]:
         count = sum(record["objects"]["counts"])
         words += f", with {count} object{'s' * (count != 1)}"
+    _removed([record])
     name = record["input"]["name"]
     print(printable(f"{name}: {words}; results are in {out}"))
 
@@ -59,7 +60,8 @@ def batch(runs: Sequence[Member], passed: int, out: Path, front: Front) -> None:
     if stuck := sum(map(_comparison_stuck, records)):
         warn([f"{_STUCK} in {stuck} of the runs; {_STUCK_CURE}"])
     earlier_release(records)
-    _mask_share(records)
+    _inputs(records)
+    _removed(records)
     skipped = sum(run.skipped for run in runs)
     counts = [
         f"{len(records) - skipped} done",
@@ -86,22 +88,41 @@ def _first_warnings(runs: Sequence[Member], front: Front) -> None:
 
 
 def earlier_release(records: Sequence[Record]) -> None:
-    """Say so if --resume kept results that release 1.0 wrote."""
-    if any(record["format_version"] == 1 for record in records):
-        tell(
-            "warning: results of release 1.0 were kept, and lack the newer "
-            "files such as mask.png; drop --resume to make them again"
-        )
+    """Say so if --resume kept results that lack what is written today."""
+    formats = {record["format_version"]: record for record in records}
+    lacks = {1: "files such as mask.png", 2: "measures of the objects"}
+    for old, what in lacks.items():
+        if old in formats and (old == 1 or formats[old].get("objects")):
+            tell(
+                f"warning: results of release {old}.0 were kept, and lack the "
+                f"newer {what}; drop --resume to make them again"
+            )
 
 
 def _comparison_stuck(record: Record) -> bool:
-    """False for a record that was read back, whose warnings have no codes."""
-    comparison = record.get("comparison") or {"warnings": ()}
-    return stayed_on_start(comparison["warnings"])
+    comparison = record.get("comparison")
+    return bool(comparison and STAYED_ON_START in comparison["warning_codes"])
 
 
-def _mask_share(records: Sequence[Record]) -> None:
-    shares = {record["input"].get("mask_share") for record in records} - {None}
+def _removed(records: Sequence[Record]) -> None:
+    counts = Counter[str]()
+    for record in records:
+        counts.update((record.get("objects") or {}).get("removed"))
+    if counts:
+        words = (f"{count} by {flag(rule)}" for rule, count in counts.items())
+        print("objects removed:", ", ".join(words))
+
+
+def _inputs(records: Sequence[Record]) -> None:
+    """How the files were understood: pixel size, strokes and mask."""
+    inputs = [record["input"] for record in records]
+    sizes = (x["pixel_size"]["text"] for x in inputs if x.get("pixel_size"))
+    legends = (x["legend"] for x in inputs if x.get("legend"))
+    for what, texts in ("pixel size", sizes), ("strokes", legends):
+        for text, count in Counter(texts).most_common(_MOST_WARNINGS):
+            runs = f" ({count} of the runs)" * (count < len(records))
+            print(printable(f"{what}: {text}{runs}"))
+    shares = {x.get("mask_share") for x in inputs} - {None}
     if shares:
         ends = dict.fromkeys(map(_percent, (min(shares), max(shares))))
         print(f"the mask keeps {' to '.join(ends)} of the pixels")

@@ -15,6 +15,7 @@ from lcv.form import ddl
 from lcv.form.presets import SAMPLES, sample_path
 from lcv.methods import OPTIONS
 from lcv.runs.job import process
+from lcv.runs.output.folder import is_joint, name_taken
 from lcv.runs.record import read, replay
 from lcv.runs.record.write import Record
 from lcv.runs.settings import RUN_OPTIONS, Settings, choose, from_values
@@ -26,30 +27,34 @@ _Flags = dict[str, Any]
 def main(argv: list[str]) -> int:
     """Return 0, or 1 if some images of a batch failed."""
     given = vars(flags.parser().parse_intermixed_args(argv))
-    on_ipol = "ipol" in given
-    given.setdefault("out", Path("." if on_ipol else "results"))
-    if "stacks" in given:
-        given["stack"] = True
-    _check_together(given)
-    images = given.get("stacks", given["images"])
+    given.setdefault("out", Path("." if "ipol" in given else "results"))
     if "replay" in given:
-        _replay(given, images)
+        _replay(given, _images(given))
         return 0
-    if not images:
-        default = next(iter(SAMPLES))
-        name = given.setdefault("preset", default)
-        images = [sample_path(name if name in SAMPLES else default)]
-    values = choose(given, form=on_ipol, bounded=on_ipol)
-    if "tol" in given:
-        values["tol"] = ddl.number("tol", given["tol"])
-    if "spacing" in given:
-        sizes = given["spacing"].split(",")
-        values["spacing"] = [ddl.number("spacing", size) for size in sizes]
-    settings = from_values(values, **_run_options(given))
+    images, settings, values = asked(given)
     if "each_page" in given or _are_several(images, settings):
         return _batch(given, images, settings)
     _one(given, images[0], settings, values)
     return 0
+
+
+def asked(given: _Flags) -> tuple[list[Path], Settings, dict[str, Any]]:
+    """The images, the settings and the controls' values that flags ask for."""
+    if not (images := _images(given)):
+        default = next(iter(SAMPLES))
+        name = given.setdefault("preset", default)
+        images = [sample_path(name if name in SAMPLES else default)]
+    if "strokes" in given or "guide" in given:
+        given.setdefault("method", "guided")
+    values = choose(given, form="ipol" in given, bounded="ipol" in given)
+    if "tol" in given:
+        values["tol"] = ddl.number("tol", given["tol"])
+    if given.get("spacing", "")[-1:].isalpha():  # it ends in a unit
+        values["pixel_size"] = given["spacing"]
+    elif "spacing" in given:
+        sizes = given["spacing"].split(",")
+        values["spacing"] = [ddl.number("spacing", size) for size in sizes]
+    return images, from_values(values, **_run_options(given)), values
 
 
 def _run_options(given: _Flags) -> _Flags:
@@ -62,7 +67,10 @@ def _mistake(cause: str, *cures: str) -> InputError:
     return InputError(cause, *cures, code="bad-command")
 
 
-def _check_together(given: _Flags) -> None:
+def _images(given: _Flags) -> list[Path]:
+    """The inputs named, unless the flags about them clash."""
+    if "stacks" in given:
+        given["stack"] = True
     if "stack" in given and given["images"]:
         cure = f"drop {str(given['images'][0])!r}"
         raise _mistake("--stack reads its folder as the image", cure)
@@ -71,6 +79,7 @@ def _check_together(given: _Flags) -> None:
     for name in _NOT_WITH_EACH_PAGE:
         if "each_page" in given and name in given:
             raise _mistake(f"--each-page and --{name} clash", "drop one")
+    return given.get("stacks", given["images"])
 
 
 def _are_several(images: list[Path], settings: Settings) -> bool:
@@ -104,6 +113,7 @@ def _replay(given: _Flags, images: list[Path]) -> None:
     if not images:
         raise _mistake("--replay needs the image: --replay run.json IMAGE")
     old, settings = read.load(given["replay"])
+    settings = replay.as_recorded(old, given["replay"].parent, settings)
     settings = replace(settings, **changes)
     if _are_several(images, settings):
         raise _mistake("--replay repeats one run", "name one image file")
@@ -116,7 +126,7 @@ def _replay(given: _Flags, images: list[Path]) -> None:
 
 def _batch(given: _Flags, paths: list[Path], settings: Settings) -> int:
     # Only a batch should wait for multiprocessing to load.
-    from lcv.runs.batch.members import gather, members
+    from lcv.runs.batch.members import OBJECTS, gather, members
     from lcv.runs.batch.runner import run_batch
 
     if "ipol" in given:
@@ -136,8 +146,13 @@ def _batch(given: _Flags, paths: list[Path], settings: Settings) -> int:
             "name the files, or the folder that holds them",
             code="no-images",
         )
+    if settings.strokes and len(images) > 1:
+        cure = "run that one alone, then give its guide.npz to --guide"
+        raise _mistake("strokes belong to one image", cure)
     front = Terminal(settings.suggest)
     with progress.counting(len(runs), "image") as advance:
         runs = run_batch(runs, out, front, jobs, "resume" in given, advance)
+    if settings.measure and not is_joint(out / OBJECTS):
+        report.warn([name_taken(OBJECTS)])
     report.batch(runs, len(passed), out, front)
     return 1 if any(run.record is None for run in runs) else 0

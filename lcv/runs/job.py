@@ -2,14 +2,17 @@
 """One image, from its file to its folder of results."""
 
 from collections.abc import Iterable
+from contextlib import suppress
+from itertools import chain
 from pathlib import Path
 
 from lcv.core.messages import Message, Option, in_python
 from lcv.core.threads import one_blas_thread
 from lcv.errors import InputError
-from lcv.runs.output.files import Files, outputs
-from lcv.runs.output.folder import replacing, taken_names
-from lcv.runs.output.lock import OTHER_FOLDER
+from lcv.reader import ImageFile
+from lcv.result import Segmentation
+from lcv.runs.output.files import Files, measurements, outputs
+from lcv.runs.output.folder import name_taken, replacing, taken_names
 from lcv.runs.record import write
 from lcv.runs.run import Run, Watcher, compute
 from lcv.runs.settings import Settings
@@ -53,29 +56,62 @@ def process(
     has them in the words of ``front``.
     """
     files = [Path(path) for path in settings.of_role("file").values() if path]
+    # The stored strokes and guide may be inputs, since they are stored again.
+    files = [file for file in files if file.name not in write.COPY_NAMES]
     with replacing(folder, [image, *files, *keep]) as stage:
         run = compute(image, settings, watch)
-        sizes, taken = {}, taken_names(folder)
-        for name, content in outputs(run, front.on_ipol):
-            if name in taken:
-                run.warnings.append(_name_taken(name))
-                continue
-            sizes[name] = (stage / name).write_bytes(content)
-            if watch:
-                watch(f"wrote {name}")
-        for name, content in front.files(run):
-            (stage / name).write_bytes(content)
-        record = write.describe(run, sizes)
-        (stage / write.NAME).write_bytes(write.dump(record, front.word))
+        record = _write(run, folder, stage, front, watch)
+    return _whole(record, folder)
+
+
+def save(
+    result: Segmentation, folder: str | Path, measure: bool = True
+) -> None:
+    """Write the files of a result that no file's run made."""
+    options = {k: v for k, v in result.parameters.items() if v is not None}
+    rules = {k: v if v is True else str(v) for k, v in result.selection.items()}
+    rules.pop("ground", None)  # the record has it under "objects"
+    settings = Settings(options, compare=False, measure=measure, **rules)
+    axis = -1 if result.image.ndim > result.labels.ndim else None
+    image, folder = ImageFile(result.image, axis), Path(folder)
+    run = Run("array", settings, image, result, list(result.warnings))
+    with replacing(folder, ()) as stage:
+        record = _write(run, folder, stage, Front(), None)
+    _whole(record, folder)
+
+
+def _write(
+    run: Run, folder: Path, stage: Path, front: Front, watch: Watcher | None
+) -> write.Record:
+    """Stage the files. If the objects cannot be measured, stage the rest."""
+    sizes, taken, measured, counts = {}, taken_names(folder), {}, None
+    if run.settings.measure:
+        with suppress(MemoryError):
+            measured, counts = measurements(run)
+    for name, content in chain(measured.items(), outputs(run, front.on_ipol)):
+        if name in taken:
+            run.warnings.append(name_taken(name))
+            continue
+        sizes[name] = (stage / name).write_bytes(content)
+        if watch:
+            watch(f"wrote {name}")
+    for name, content in front.files(run):
+        (stage / name).write_bytes(content)
+    record = write.describe(run, stage, sizes, counts)
+    (stage / write.NAME).write_bytes(write.dump(record, front.word))
     return record
 
 
-def _name_taken(name: str) -> Message:
-    cause = (
-        f"{name} was not written, since the folder has another file of that "
-        "name"
-    )
-    return Message("name-taken", cause, "move it", OTHER_FOLDER)
+def _whole(record: write.Record, folder: Path) -> write.Record:
+    if record["settings"]["measure"] and not record["objects"]:
+        raise InputError(
+            "there is not enough memory to measure the objects, so "
+            f"{str(folder)!r} has the labels without them",
+            "free more memory",
+            "crop the image",
+            code="out-of-memory",
+        )
+    return record
 
 
 def explain(error: Exception) -> Message:

@@ -3,7 +3,7 @@
 
 import os
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +13,15 @@ import lcv
 from lcv.api import Callback, quietly
 from lcv.core.messages import Message
 from lcv.methods import METHODS
-from lcv.reader import ImageFile, load_image, load_labels, load_stack
+from lcv.reader import (
+    ImageFile,
+    StrokesFile,
+    load_image,
+    load_labels,
+    load_stack,
+    load_strokes,
+)
+from lcv.reader.files import open_file
 from lcv.rendering.evolution import Evolution
 from lcv.result import Segmentation
 from lcv.runs.memory import estimate
@@ -31,12 +39,15 @@ class Run:
     settings: Settings
     image: ImageFile
     result: Segmentation
-    comparison: Segmentation | None
-    evolution: Evolution
     #: The choices that were made for the user, then the result's warnings.
     warnings: list[Message]
+    comparison: Segmentation | None = None
+    evolution: Evolution | None = None
     #: The share of the pixels that the mask keeps, if there is one.
-    mask_share: float | None
+    mask_share: float | None = None
+    strokes: StrokesFile | None = None
+    #: All the file's channels, where one was chosen and they are measured.
+    channels: np.ndarray | None = None
 
 
 def compute(
@@ -44,11 +55,24 @@ def compute(
 ) -> Run:
     """Segment one file. Nothing is written, printed or warned."""
     estimate.check(path, settings)
-    image = load(path, settings)
-    options, notes = dict(settings.options), list(image.notes)
+    image = whole = load(path, settings)
+    if settings.channel is not None and (settings.measure or settings.strokes):
+        whole = load(path, replace(settings, channel=None))
+    if settings.rules:  # refused now, and not after a long run
+        from lcv.measuring.objects import check
+
+        check(settings.rules, image.calibration, len(image.shape))
+    options, notes, strokes = dict(settings.options), list(image.notes), None
     for name, file in settings.of_role("file").items():
-        if file is not None:
-            read = load_labels(file, like=image, max_pixels=settings.max_pixels)
+        if file and name == "guide":
+            with open_file(file) as opened:
+                options[name] = lcv.read_guide(opened)
+        elif file:
+            limit = settings.max_pixels
+            if name == "strokes":
+                read = strokes = load_strokes(file, whole, max_pixels=limit)
+            else:
+                read = load_labels(file, like=image, max_pixels=limit)
             options[name] = read.values
             notes += [note.about(name) for note in read.notes]
     if settings.suggest:
@@ -69,9 +93,9 @@ def compute(
     mask = options.get("mask")
     share = None if mask is None else np.count_nonzero(mask) / mask.size
     name = os.path.basename(os.path.abspath(path))  # a stack may be "."
-    return Run(
-        name, settings, image, result, comparison, evolution, notes, share
-    )
+    channels = whole.pixels if whole.pixels.ndim > image.pixels.ndim else None
+    extras = comparison, evolution, share, strokes, channels
+    return Run(name, settings, image, result, notes, *extras)
 
 
 def load(path: Path, settings: Settings) -> ImageFile:
@@ -107,8 +131,9 @@ def _chan_vese(
     """The same run with beta = 0, by a method that is then Chan-Vese."""
     used, row = result.parameters, METHODS[options["method"]]
     if row.chan_vese:  # which takes its own defaults
-        options = {k: v for k, v in options.items() if k not in row.defaults}
-        options["method"] = row.chan_vese
+        own = *row.defaults, *row.inputs
+        options = {k: v for k, v in options.items() if k not in own}
+        options |= {"method": row.chan_vese, "phases": len(result.areas)}
     elif not used["beta"]:
         return result
     elif used["lam"] == 0:

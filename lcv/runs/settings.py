@@ -9,7 +9,7 @@ from lcv.core.parameters import pixel_sizes
 from lcv.form import ddl
 from lcv.form.presets import CUSTOM, PRESETS, SEARCHED, SUGGEST, keywords
 from lcv.form.visibility import holds
-from lcv.methods import METHODS, OPTIONS, resolve_parameters
+from lcv.methods import METHODS, OPTIONS, check_taken, resolve_parameters
 from lcv.reader import MAX_PIXELS
 
 
@@ -17,12 +17,13 @@ class RunOption(NamedTuple):
     """Declares a field of ``Settings``: its flag, record, replay and resume.
 
     A replay takes a "result" from its record alone, and lets a flag override
-    the others. A "file" names a label image for the keyword of ``segment`` of
-    the same name, and is compared by its checksum. A "limit" is not compared.
+    the others. A "file" is read for the keyword of ``segment`` of the same
+    name, and is compared by its checksum. A "limit" is not compared. A "rule"
+    is a keyword of ``select_objects``, and implies ``measure``.
     """
 
     types: tuple[type, ...]
-    role: Literal["result", "file", "limit", "other"]
+    role: Literal["result", "file", "limit", "rule", "other"]
     #: The help of its flag. With none, it gets no flag from here.
     help: str
 
@@ -57,17 +58,41 @@ class Settings:
     frame: int | None = _option(None, "result", "One time point, from 0.")
     #: The input is a folder of slices.
     stack: bool = _option(False, "other")
+    level: int | None = _option(None, "result", "A pyramid's level, from 0.")
+    position: int | None = _option(None, "result", "An OME position, from 0.")
+    #: A spacing with its unit, which replaces the file's.
+    pixel_size: str | None = _option(None, "result")
+    strokes: str | None = _option(
+        None, "file", "Learn from marks. Blue, or label 1, is the ground."
+    )
+    guide: str | None = _option(None, "file", "Apply an earlier guide.npz.")
+    split: bool = _option(False, "rule", "Separate objects that touch.")
+    min_size: str | None = _option(
+        None, "rule", "Drop smaller objects: 50 (pixels), or 20um^2."
+    )
+    max_size: str | None = _option(None, "rule", "Drop larger objects.")
+    drop_border: bool = _option(False, "rule", "Drop objects on the frame.")
 
     def __post_init__(self) -> None:
         resolve_parameters(**self.options)
         if (spacing := self.options.get("spacing")) is not None:
             flat = isinstance(spacing, Sized) and len(spacing) == 2
             pixel_sizes(spacing, 2 if flat else 3)
+        for name in "strokes", "guide":
+            if getattr(self, name):
+                check_taken(self.options["method"], name)
+        if self.rules:
+            object.__setattr__(self, "measure", True)
 
     def of_role(self, *roles: str) -> dict[str, Any]:
         """The values of the fields that have one of these roles."""
         names = (k for k, option in RUN_OPTIONS.items() if option.role in roles)
         return {name: getattr(self, name) for name in names}
+
+    @property
+    def rules(self) -> dict[str, Any]:
+        """The rules that are set."""
+        return {k: v for k, v in self.of_role("rule").items() if v}
 
     @property
     def reading(self) -> dict[str, Any]:
@@ -96,6 +121,8 @@ def choose(
     the method hides. A ``form`` sends its hidden controls too, so those are
     not taken as typed. With no preset given, there is none.
     """
+    if bounded:  # IPOL sends a control that it does not know yet as empty
+        given = {key: text for key, text in given.items() if text != ""}
     state = ddl.defaults() | {"preset": CUSTOM}
     typed = {}
     for key, control in ddl.controls().items():  # each may hide later ones
@@ -115,6 +142,9 @@ def choose(
         if values.keys().isdisjoint(SEARCHED):  # the method finds its own
             del typed["preset"]
         values = {k: v for k, v in values.items() if k not in SEARCHED}
+        for name in SEARCHED if form else ():  # a slider that was not moved
+            if typed.get(name) == ddl.controls()[name].default:
+                del typed[name]
     return values | typed
 
 

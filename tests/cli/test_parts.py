@@ -11,8 +11,8 @@ import pytest
 
 ROOT = Path(__file__).parents[2]
 LEFT_OUT = "web", "reproduction", "suggestion", "fd*", "descent", "auto"
-LAST_FIELD = '    stack: bool = _option(False, "other")\n'
-NEW_FIELD = '    min_size: int = _option(0, "result", "The smallest object.")\n'
+LAST_FIELD = '"Drop objects on the frame.")\n'
+NEW_FIELD = '    toy_size: int = _option(0, "result", "The smallest object.")\n'
 
 
 @pytest.fixture(scope="module")
@@ -48,10 +48,10 @@ def test_one_field_gives_a_flag_a_record_a_replay_and_a_resume(
     def size_after(*flags):
         code, told = lcv(picture_file, f"--out={tmp_path}", *flags)
         assert code == 0, told
-        return json.loads(record.read_text())["settings"]["min_size"]
+        return json.loads(record.read_text())["settings"]["toy_size"]
 
     record, older = tmp_path / "run.json", ROOT / "tests/runs/run_format_1.json"
-    assert size_after("--labels-only", "--min-size=7") == 7
+    assert size_after("--labels-only", "--toy-size=7") == 7
     assert size_after("--replay", record) == 7
-    assert size_after("--labels-only", "--resume", "--min-size=8") == 8
+    assert size_after("--labels-only", "--resume", "--toy-size=8") == 8
     assert size_after("--replay", older, "--labels-only") == 0

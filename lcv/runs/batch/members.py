@@ -23,7 +23,7 @@ from lcv.runs.output.folder import is_result_name
 from lcv.runs.record.write import Record
 from lcv.runs.settings import Settings
 
-SUMMARY = "summary.csv"
+SUMMARY, OBJECTS = "summary.csv", "objects.csv"
 _NO_IMAGE = Message("not-an-image", "it is no image")
 _SUBFOLDER = Message(
     "subfolder",

@@ -10,11 +10,11 @@ from pathlib import Path
 
 from lcv.core.messages import Flag, Message
 from lcv.runs.batch import summary
-from lcv.runs.batch.members import SUMMARY, Member
+from lcv.runs.batch.members import OBJECTS, SUMMARY, Member
 from lcv.runs.batch.workers import in_parallel
 from lcv.runs.job import Front, explain, process
 from lcv.runs.memory import estimate, free
-from lcv.runs.output.folder import sweep, write_own, write_whole, writing
+from lcv.runs.output import folder as output
 from lcv.runs.output.lock import locked
 from lcv.runs.record import replay, write
 
@@ -44,10 +44,12 @@ def run_batch(
         inputs.get(image.resolve().parent, []).append(image)
     work = partial(_run, front, resume, {k: v for k, v in inputs.items() if v})
     ended = {m.folder: replace(m, error=_KILLED) for m in members}
-    with writing(out), locked(out):
+    with output.writing(out), locked(out):
         # An earlier summary goes first, so that a killed batch looks undone.
-        write_own(out / SUMMARY, b"")
+        output.write_own(out / SUMMARY, b"")
         (out / SUMMARY).unlink()
+        measure = members[0].settings.measure
+        output.clear_joint(out / OBJECTS, measure)
         running = in_parallel(work, members, jobs, lambda m: shares[m.image])
         try:
             with closing(running):
@@ -56,8 +58,11 @@ def run_batch(
                     on_end()
         finally:
             for member in members:
-                sweep(member.folder)
-        write_whole(out / SUMMARY, summary.table(ended.values(), front))
+                output.sweep(member.folder)
+        if measure and not os.path.lexists(out / OBJECTS):
+            done = [member for member in ended.values() if member.record]
+            output.write_whole(out / OBJECTS, summary.objects(done))
+        output.write_whole(out / SUMMARY, summary.table(ended.values(), front))
     return list(ended.values())
 
 

@@ -1,12 +1,12 @@
 # SPDX-License-Identifier: BSD-3-Clause
-"""``summary.csv``: a row for each image of a batch."""
+"""A batch's tables: a row for each image, and a row for each object."""
 
 import csv
 import io
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from typing import Any
 
-from lcv.runs.batch.members import Member
+from lcv.runs.batch.members import OBJECTS, Member
 from lcv.runs.job import Front
 
 _FIRST = ["image", "folder", "status", "iterations"]
@@ -17,10 +17,30 @@ def table(members: Iterable[Member], front: Front) -> bytes:
     """The table in UTF-8, with its messages in the words of ``front``."""
     rows = [_row(member, front) for member in members]
     others = [key for row in rows for key in row if key not in _LAST]
-    text = io.StringIO()
-    writer = csv.DictWriter(text, dict.fromkeys(_FIRST + others + _LAST))
-    writer.writeheader()
-    writer.writerows(rows)
+    header = {key: key for key in _FIRST + others + _LAST}
+    return _lines(header, [header, *rows])
+
+
+def objects(members: Sequence[Member]) -> Iterator[bytes]:
+    """The members' tables of objects as one; in parts, since it may be long."""
+    header = {key: key for key in ("file", "frame", "object")}
+    for member in members:
+        header |= {key: key for key in _objects_of(member).fieldnames or ()}
+    yield _lines(header, [header])
+    for member in members:
+        chosen = member.page, member.settings.frame, member.settings.page
+        frame = next((n for n in chosen if n is not None), 0)
+        source = {"file": _text(str(member.image)), "frame": frame}
+        yield _lines(header, (source | row for row in _objects_of(member)))
+
+
+def _objects_of(member: Member) -> csv.DictReader:
+    text = (member.folder / OBJECTS).read_text("utf-8")
+    return csv.DictReader(io.StringIO(text))
+
+
+def _lines(columns: Collection[str], rows: Iterable[dict[str, Any]]) -> bytes:
+    csv.DictWriter(text := io.StringIO(), columns).writerows(rows)
     return text.getvalue().encode(errors="backslashreplace")
 
 
@@ -45,8 +65,9 @@ def _row(member: Member, front: Front) -> dict[str, Any]:
             row |= {f"mean_{i}_channel_{k}": x for k, x in enumerate(mean)}
         else:
             row[f"mean_{i}"] = mean
-    if objects := record.get("objects"):
-        row["objects"] = sum(objects["counts"])
-        row |= {f"objects_{i}": n for i, n in enumerate(objects["counts"], 1)}
+    if found := record.get("objects"):
+        row["objects"] = sum(found["counts"])
+        row |= {f"objects_{i}": n for i, n in enumerate(found["counts"], 1)}
+        row |= {f"removed_{k}": n for k, n in found.get("removed", {}).items()}
     warnings = map(front.word, record["warnings"])
     return row | {"warnings": _text(" | ".join(warnings))}

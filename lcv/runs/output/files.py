@@ -6,6 +6,8 @@ import io
 import json
 from collections.abc import Iterable, Iterator, Mapping
 from importlib.util import find_spec
+from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -24,12 +26,12 @@ Files = Iterator[tuple[str, bytes]]
 
 
 def outputs(run: Run, from_ipol: bool = False) -> Files:
-    """Every file but the record, one at a time to spare memory."""
+    """All but the measurements and the record; one by one, to spare memory."""
     yield from _labels(run)
-    if run.settings.measure:
-        yield from _measurements(run.result)
+    yield from _lesson(run)
     if not run.settings.labels_only:
         yield from panel_files(run, from_ipol)
+    if run.result.history is not None:
         curves = energy_curves(run.result)
         passes = range(run.result.iterations + 1)
         columns = {k: curve.tolist() for k, curve in curves.items()}
@@ -39,16 +41,35 @@ def outputs(run: Run, from_ipol: bool = False) -> Files:
 def _labels(run: Run) -> Files:
     result, geometry = run.result, run.image.geometry
     labels = result.labels.view(np.uint8)  # -1 becomes 255
-    if labels.ndim == 3:
-        yield "labels.tif", labels_tiff(labels, result.calibration)
-    else:
-        yield "labels.png", encode.png(labels)
+    yield _label_image("labels", labels, result)
     if labels.ndim == 2 and len(result.areas) == 2:
         dpi = dots_per_inch(result.calibration) or run.image.dpi
         yield "mask.png", mask_png(_white(result), dpi)
     # A DICOM series can be read with pydicom alone.
     if geometry is not None and find_spec("nibabel"):
         yield "labels.nii.gz", labels_nifti(labels, geometry)
+
+
+def _label_image(
+    stem: str, labels: np.ndarray, result: Segmentation
+) -> tuple[str, bytes]:
+    if labels.ndim == 3:
+        return f"{stem}.tif", labels_tiff(labels, result.calibration)
+    return f"{stem}.png", encode.png(labels)
+
+
+def _lesson(run: Run) -> Files:
+    """What method "guided" was given, and what it learned."""
+    given, result = run.settings.guide, run.result
+    if run.strokes:
+        marks = (run.strokes.values + 1).view(np.uint8)
+        yield _label_image("strokes_used", marks, result)
+    if given:
+        name = "guide_used.npz" if run.strokes else "guide.npz"
+        yield name, Path(given).read_bytes()
+    if result.guide and (run.strokes or not given):
+        result.guide.save(file := io.BytesIO())
+        yield "guide.npz", file.getvalue()
 
 
 def _white(result: Segmentation) -> np.ndarray:
@@ -58,13 +79,30 @@ def _white(result: Segmentation) -> np.ndarray:
     return result.mask(1)
 
 
-def _measurements(result: Segmentation) -> Files:
-    table = {k: _cells(column) for k, column in result.measure().items()}
-    yield "objects.csv", _csv(table)
-    if result.labels.ndim == 2:
+def measurements(run: Run) -> tuple[dict[str, bytes], dict[str, Any]]:
+    """The files about the objects, and the record's part."""
+    result = run.result
+    if not result.selection:
+        result = result.select_objects(**run.settings.rules)
+    numbers, _, removed = result.objects
+    table = result.measure(image=run.channels)
+    files = {"objects.csv": _csv({k: _cells(x) for k, x in table.items()})}
+    files["objects.tif"] = _numbers_tiff(numbers)
+    if numbers.ndim == 2:
         marked = {"generator": encode.MARK, **result.outlines()}
         text = json.dumps(marked, separators=(",", ":"))
-        yield "outlines.geojson", text.encode() + b"\n"
+        files["outlines.geojson"] = text.encode() + b"\n"
+    found = {"ground": result.ground, "counts": result.count_objects()}
+    return files, found | {"removed": removed}
+
+
+def _numbers_tiff(numbers: np.ndarray) -> bytes:
+    import tifffile
+
+    file, kind = io.BytesIO(), np.min_scalar_type(max(numbers.max(), 256))
+    how: Any = {"photometric": "minisblack", "compression": "zlib"}
+    tifffile.imwrite(file, numbers.astype(kind), software=encode.MARK, **how)
+    return file.getvalue()
 
 
 def _csv(table: Mapping[str, Iterable[object]]) -> bytes:

@@ -13,6 +13,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+from lcv.core.messages import Message
 from lcv.errors import InputError
 from lcv.rendering.encode import MARK
 from lcv.runs.output.lock import OTHER_FOLDER, locked
@@ -22,16 +23,23 @@ STAGE = ".lcv-partial"
 FAILURE = "demo_failure.txt"
 _NAMES = re.compile(
     r"(original|difference|illumination|overlay|overview|energy|labels|mask"
+    r"|uncertainty|strokes_(shown|used)"
     r"|(cv_)?(segmentation|contours|phase_([1-9]|1[0-6])))\.png"
-    r"|labels\.(tif|nii\.gz)|(energy|objects)\.csv|outlines\.geojson"
+    r"|(labels(_map)?|strokes_used|objects)\.tif|labels\.nii\.gz"
+    r"|(energy|objects)\.csv|outlines(_map)?\.geojson|guide(_used)?\.npz"
     r"|evolution\.gif|run\.json|algo_info\.txt|demo_failure\.txt"
 )
-# Release 1.0 left these names to the user, who may have files of them.
-_LATER_NAMES = ("mask.png", "overlay.png", "labels.nii.gz")
+# An earlier release left these names to the user, who may have such files.
+_LATER_NAMES = re.compile(
+    r"(mask|overlay|uncertainty|objects)\.(png|tif)|labels\.nii\.gz"
+    r"|(guide|strokes_|labels_map|outlines_map).*"
+)
+_JOINT = b"file,frame,object"  # a batch's table of objects
 # A CSV file has no place for the mark, so it is recognised by its header.
 _HEADERS = (
     b"iteration,total,fidelity,",
     b"object,phase,",
+    _JOINT,
     b"image,folder,status,iterations,",
     b"example,lambda,beta,dt,iterations,",
 )
@@ -70,11 +78,13 @@ def writing(folder: Path) -> Iterator[None]:
         ) from error
 
 
-def write_whole(path: Path, content: bytes) -> None:
+def write_whole(path: Path, content: bytes | Iterable[bytes]) -> None:
     """Write a file that appears whole or not at all."""
+    parts = [content] if isinstance(content, bytes) else content
     partial = path.with_name(f"{STAGE}-{os.getpid()}")
     try:
-        partial.write_bytes(content)
+        with partial.open("wb") as file:
+            file.writelines(parts)
         partial.replace(path)
     finally:
         partial.unlink(missing_ok=True)
@@ -85,6 +95,27 @@ def write_own(path: Path, content: bytes) -> None:
     if os.path.lexists(path) and not is_marked(path):
         raise _in_the_way(path, _FOREIGN)
     write_whole(path, content)
+
+
+def is_joint(path: Path) -> bool:
+    """Whether a file is a batch's table of objects."""
+    with suppress(OSError), path.open("rb") as file:
+        return file.read(len(_JOINT)) == _JOINT
+    return False
+
+
+def clear_joint(path: Path, needed: bool) -> None:
+    """Remove such a table; and a single run's, if its name is ``needed``.
+
+    Any other stays, whatever its header: the user may have joined it.
+    """
+    with suppress(InputError):
+        if is_joint(path) or (needed and path.name in _listed(path.parent)):
+            path.unlink(missing_ok=True)
+
+
+def _listed(folder: Path) -> set[str]:
+    return set(read.load(folder / write.NAME)[0]["files"])
 
 
 def _in_the_way(path: Path, problem: str) -> InputError:
@@ -129,8 +160,14 @@ def sweep(folder: Path) -> None:
 
 def taken_names(folder: Path) -> set[str]:
     """The outputs to skip, since ``folder`` has a user's file of that name."""
-    there = {name for name in _LATER_NAMES if os.path.lexists(folder / name)}
+    there = set(filter(_LATER_NAMES.fullmatch, os.listdir(folder)))
     return there and there - _ours(folder)
+
+
+def name_taken(name: str) -> Message:
+    """The warning for one of those."""
+    cause = f"{name} was not written, since another file has that name"
+    return Message("name-taken", cause, "move it", OTHER_FOLDER)
 
 
 def _swap(folder: Path, stage: Path, inputs: list[Path]) -> None:
@@ -154,7 +191,7 @@ def _ours(folder: Path) -> set[str]:
     names = set(filter(is_result_name, os.listdir(folder)))
     marked = {name for name in names if is_marked(folder / name)}
     try:
-        listed = set(read.load(folder / write.NAME)[0]["files"])
+        listed = _listed(folder)
     except InputError:
         listed = set()
         if marked & {"labels.png", "labels.tif"}:

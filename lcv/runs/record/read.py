@@ -6,6 +6,7 @@ from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import Any
 
+from lcv.core.diagnostics import STAYED_ON_START
 from lcv.core.messages import Clause
 from lcv.core.parameters import Parameters
 from lcv.errors import InputError
@@ -26,7 +27,7 @@ _WORDS = {
 }
 _SETTINGS = {"options": (dict,)} | {k: o.types for k, o in RUN_OPTIONS.items()}
 #: How many of the settings, from the first, every record of a format has.
-_REQUIRED = {1: 8, 2: 12}
+_REQUIRED = {1: 8, 2: 12, 3: 21}
 
 
 def load(path: Path) -> tuple[Record, Settings]:
@@ -41,7 +42,15 @@ def load(path: Path) -> tuple[Record, Settings]:
             raise _damaged(f"its 'format_version' is {version}")
         for key in "settings", "input", "files":
             _check(record, key, (dict,))
+        _add_codes(record)
         return record, _settings(record["settings"], _REQUIRED[version])
+
+
+def _add_codes(record: Record) -> None:
+    """Formats 1 and 2 have only the words of the code that is read back."""
+    if isinstance(comparison := record.get("comparison"), dict):
+        stuck = "checkerboard start" in str(comparison.get("warnings"))
+        comparison.setdefault("warning_codes", [STAYED_ON_START] * stuck)
 
 
 def _damaged(cause: Clause) -> InputError:

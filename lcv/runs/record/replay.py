@@ -3,6 +3,7 @@
 
 import json
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -12,7 +13,7 @@ from lcv.errors import InputError
 from lcv.methods import METHODS
 from lcv.reader import file_checksum
 from lcv.runs.record import read
-from lcv.runs.record.write import NAME, Record, file_checksums
+from lcv.runs.record.write import COPIES, NAME, Record, file_checksums
 from lcv.runs.settings import Settings
 
 # What a batch's summary reads from a record.
@@ -30,12 +31,39 @@ def other_files(old: Record, image: Path, settings: Settings) -> Iterator[str]:
     now = {"sha256": file_checksum(image), **file_checksums(settings)}
     names = "image", *settings.of_role("file")
     for name, key in zip(names, now, strict=True):
-        if old["input"].get(key) != now[key]:
+        if now[key] not in (old["input"].get(key), *_copies(old).values()):
             yield Message(
                 "other-input",
                 f"the checksum of the {name} differs from the recorded one, "
                 "so this is not the same run",
             )
+
+
+def as_recorded(old: Record, folder: Path, settings: Settings) -> Settings:
+    """The settings, with what the run used in place of what has changed.
+
+    Those are the values of an earlier release's search, and the copies in
+    ``folder`` of strokes or a guide that have since been moved or edited.
+    """
+    used, searched = old.get("parameters"), ("lam", "beta", "dt")
+    changes: dict[str, Any] = {}
+    if settings.suggest and old["format_version"] < 3 and type(used) is dict:
+        found = {name: used[name] for name in searched if name in used}
+        changes["options"] = found | settings.options
+    for name, choices in COPIES.items():
+        path, checksum = getattr(settings, name), f"{name}_sha256"
+        copies = [folder.absolute() / k for k in choices if k in _copies(old)]
+        with suppress(InputError):
+            if not path or file_checksum(path) == old["input"].get(checksum):
+                continue
+        if copies and copies[0].exists():
+            changes[name] = str(copies[0])
+    return replace(settings, **changes)
+
+
+def _copies(old: Record) -> dict[str, str]:
+    copies = old["input"].get("copies")
+    return copies if isinstance(copies, dict) else {}
 
 
 def other_method(old: Record) -> list[Message]:

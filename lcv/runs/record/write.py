@@ -3,11 +3,13 @@
 
 import json
 import platform
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import asdict
 from importlib import metadata
+from pathlib import Path
 from typing import Any
 
+from lcv.core.messages import Message
 from lcv.reader import file_checksum
 from lcv.rendering.encode import MARK
 from lcv.result import Segmentation
@@ -15,18 +17,25 @@ from lcv.runs.run import Run
 from lcv.runs.settings import Settings
 from lcv.version import __version__
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 NAME = "run.json"
+#: The outputs that hold an input again, the truest first.
+COPIES = {
+    "strokes": ("strokes_used.png", "strokes_used.tif"),
+    "guide": ("guide_used.npz", "guide.npz"),
+}
+COPY_NAMES = [name for names in COPIES.values() for name in names]
 Record = dict[str, Any]
 
 
-def describe(run: Run, files: dict[str, int]) -> Record:
-    """The record of ``run``, whose other ``files`` have these sizes."""
+def describe(
+    run: Run, folder: Path, files: dict[str, int], objects: Record | None
+) -> Record:
+    """The record of ``run``, whose ``files`` in ``folder`` have these sizes."""
     image, result, comparison = run.image, run.result, run.comparison
     libraries = {k: metadata.version(k) for k in ("numpy", "scipy", "pillow")}
-    objects = None
-    if run.settings.measure:
-        objects = {"ground": result.ground, "counts": result.count_objects()}
+    copies = [name for name in COPY_NAMES if name in files]
+    size = result.calibration
     return {
         "program": MARK,
         "format_version": FORMAT_VERSION,
@@ -38,6 +47,9 @@ def describe(run: Run, files: dict[str, int]) -> Record:
             "transparency_composited_on": image.background,
             **file_checksums(run.settings),
             "mask_share": run.mask_share,
+            "pixel_size": size and asdict(size) | {"text": str(size)},
+            "legend": run.strokes and run.strokes.legend,
+            "copies": {name: file_checksum(folder / name) for name in copies},
         },
         "settings": asdict(run.settings),
         "parameters": result.parameters,
@@ -46,22 +58,22 @@ def describe(run: Run, files: dict[str, int]) -> Record:
             "python": platform.python_version(),
             **libraries,
         },
-        **_outcome(result),
+        **_outcome(result, run.warnings),
         "energy": None if run.settings.labels_only else result.energy,
         "objects": objects,
-        "warnings": run.warnings,
-        "comparison": comparison
-        and _outcome(comparison) | {"warnings": comparison.warnings},
+        "comparison": comparison and _outcome(comparison, comparison.warnings),
         "files": files,
     }
 
 
-def _outcome(result: Segmentation) -> Record:
+def _outcome(result: Segmentation, warnings: Sequence[Message]) -> Record:
     return {
         "status": result.status,
         "iterations": result.iterations,
         "areas": result.areas.tolist(),
         "means": result.means.tolist(),
+        "warnings": list(warnings),
+        "warning_codes": [warning.code for warning in warnings],
     }
 
 
