@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: BSD-3-Clause
-"""Labels drawn on their picture: contours, one phase, or all in colour.
+"""Labels drawn on their picture: as contours, or one phase at a time.
 
 Pillow does the pasting. scikit-image's ``mark_boundaries`` would not do: it
 cannot put each contour in the larger of its two phases.
@@ -7,19 +7,16 @@ cannot put each contour in the larger of its two phases.
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
-from PIL import Image, ImageStat
+from PIL import Image
 
 from lcv.rendering.display import in_strips, resized
-from lcv.rendering.palette import BLUE, OPACITY, YELLOW, Color, phase_colors
+from lcv.rendering.palette import Color, veil_color
 
-# Muting squeezes the greys to a fifth, short of pure black and white. Steps of
-# two greys do not show, and hide noise that would be slow to compress.
-_DIMMED = [52 + grey // 10 * 2 for grey in range(256)]
-_FADED = [196 + grey // 10 * 2 for grey in range(256)]
-_BRIGHT = 150  # the grey that is as far from the dimmed as from the faded
+# The picture shows faintly through a veil. Steps of two greys do not show, and
+# hide noise that would be slow to compress.
+_SHADING = np.arange(-128, 128)[:, None] // 12 * 2
 _STRIPES = np.array([150] * 3 + [205] * 3, np.uint8)  # over excluded pixels
 
 
@@ -45,44 +42,28 @@ class LabeledPicture:
             return canvas
 
         line = self._widened(boundaries(self.labels))
-        return _with_pillow(draw, self.picture, line)
+        return with_pillow(draw, self.picture, line)
 
     def phase(self, number: int) -> np.ndarray:
-        """One phase as it is, with its contour, and the rest muted.
+        """One phase as it is, with its contour, and the rest under a veil.
 
-        The rest fades to white round a dark phase, and dims round a bright
-        one. The contour lies outside, so it hides none of the phase.
+        The veil is tinted, so that no phase, dark or bright, passes for it.
+        The contour lies outside, so it hides none of the phase.
         """
-        inside = self.labels == number
-        within = ImageStat.Stat(*map(Image.fromarray, (self._grey, inside)))
-        dark = inside.any() and within.mean[0] < _BRIGHT
-        muted, color = (_FADED, BLUE) if dark else (_DIMMED, YELLOW)
+        tint = veil_color(self.picture)
+        vivid = tuple(2 * c - 255 for c in tint)  # the tint, without its white
+        veil = (_SHADING + tint).clip(0, 255).astype(np.uint8)
 
         def draw(*layers: Image.Image) -> Image.Image:
-            picture, grey, phase, line = layers
-            canvas = grey.point(muted).convert("RGB")
-            canvas.paste(color, mask=line)
+            picture, phase, line = layers
+            canvas = painted(picture.convert("L"), veil)
+            canvas.paste(vivid, mask=line)
             canvas.paste(picture, mask=phase)
             return canvas
 
+        inside = self.labels == number
         line = self._widened(_below_a_neighbor(inside) & (self.labels >= 0))
-        return _with_pillow(draw, self.picture, self._grey, inside, line)
-
-    def overlay(self) -> np.ndarray:
-        """Translucent colours over the picture; excluded pixels get none.
-
-        The picture is made grey, so that only the phases have colour.
-        """
-        colors = phase_colors(self.phases)
-
-        def draw(grey: Image.Image, labels: Image.Image) -> Image.Image:
-            painted = _painted(labels, colors)
-            return Image.blend(grey.convert("RGB"), painted, OPACITY)
-
-        shown = _with_pillow(draw, self._grey, self.labels.view(np.uint8))
-        if (excluded := self.labels < 0).any():
-            shown[excluded] = np.atleast_3d(self.picture)[excluded]
-        return shown
+        return with_pillow(draw, self.picture, inside, line)
 
     def resized(self, size: tuple[int, int]) -> "LabeledPicture":
         """The same at another (width, height), where contours stay sharp."""
@@ -91,14 +72,12 @@ class LabeledPicture:
         labels = np.asarray(codes.resize(size, nearest)).view(np.int8)
         return replace(self, picture=resized(self.picture, size), labels=labels)
 
-    @cached_property
-    def _grey(self) -> np.ndarray:
-        return np.asarray(Image.fromarray(self.picture).convert("L"))
-
     def _widened(self, line: np.ndarray) -> np.ndarray:
+        """A line grows away from the boundary, so that it stays on its side."""
         for _ in range(self.width - 1):
-            line[1:] |= line[:-1]
-            line[:, 1:] |= line[:, :-1]
+            x = self.labels
+            edge = _below_a_neighbor(x) | _below_a_neighbor(-x)
+            line |= _below_a_neighbor(line) & ~edge
         return line
 
 
@@ -118,7 +97,7 @@ def filled(labels: np.ndarray, colors: np.ndarray) -> np.ndarray:
     """Each phase in its flat colour, from (phases,) or (phases, 3) uint8."""
     codes = labels.view(np.uint8)
     if colors.ndim == 2:
-        return _with_pillow(lambda strip: _painted(strip, colors), codes)
+        return with_pillow(lambda strip: painted(strip, colors), codes)
     greys = list(colors.tobytes().ljust(256, b"\0"))
     return np.asarray(Image.fromarray(codes).point(greys))
 
@@ -144,11 +123,12 @@ def _below_a_neighbor(x: np.ndarray) -> np.ndarray:
     return below
 
 
-def _with_pillow(draw: Callable, *layers: np.ndarray) -> np.ndarray:
+def with_pillow(draw: Callable, *layers: np.ndarray) -> np.ndarray:
     """What ``draw`` makes of the layers, given to it as Pillow images."""
     return in_strips(lambda *rows: draw(*map(Image.fromarray, rows)), *layers)
 
 
-def _painted(labels: Image.Image, colors: np.ndarray) -> Image.Image:
-    labels.putpalette(colors.tobytes().ljust(3 * 256, b"\0"))
-    return labels.convert("RGB")
+def painted(codes: Image.Image, colors: np.ndarray) -> Image.Image:
+    """An RGB image with a row of the uint8 ``colors`` for each code."""
+    codes.putpalette(colors.tobytes().ljust(3 * 256, b"\0"))
+    return codes.convert("RGB")

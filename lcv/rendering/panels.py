@@ -1,11 +1,15 @@
 # SPDX-License-Identifier: BSD-3-Clause
-"""The panels of one result: 8-bit arrays of exactly the input's size."""
+"""The panels of one result: 8-bit arrays of exactly the input's size.
+
+``overlay.py`` is imported on use, since a copy may leave it out.
+"""
 
 from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
+from lcv.core.input_image import brightness
 from lcv.rendering.display import DisplayRange, grey_or_rgb, in_strips, sample
 from lcv.rendering.labeled import LabeledPicture, filled, hatched
 from lcv.rendering.palette import contour_color
@@ -18,6 +22,7 @@ _UNCLIPPED = 99.8  # percentile of |g*f - f| that is drawn as black or white
 _MOST_GAIN = 4  # over the scale that would clip nothing
 _ROUNDING_NOISE = 1e-6  # a smaller difference is drawn as none
 _MID_GREY, _WHITE = 128, 255
+_DARKEST, _BRIGHTEST = 30, 245  # of the greys that stand in for means
 
 
 class Panels:
@@ -25,7 +30,6 @@ class Panels:
 
     ``pixels`` is the caller's own array, which unlike ``result.image`` still
     holds the values under a mask. For ``from_ipol`` see DisplayRange.
-    ``stretch`` shows 8-bit data too from its darkest to its brightest value.
     """
 
     def __init__(
@@ -33,29 +37,27 @@ class Panels:
         result: Segmentation,
         pixels: np.ndarray | None = None,
         from_ipol: bool = False,
-        stretch: bool = False,
     ) -> None:
         self.result, shape = result, result.labels.shape
-        self._slices = MiddleSlices(shape, result.parameters["spacing"])
+        self.slices = MiddleSlices(shape, result.parameters["spacing"])
         self._color_space = result.parameters["color_space"]
-        self._labels = self._slices(result.labels, -1)
-        image = result.image.astype(float) if stretch else result.image
-        values = image.reshape(result.labels.size, -1)
+        self._labels = self.slices(result.labels, -1)
+        values = result.image.reshape(result.labels.size, -1)
         self._channels = values.shape[1]
         self._display = DisplayRange(values, from_ipol)
-        image = image if pixels is None else pixels
+        image = result.image if pixels is None else pixels
         self._image = image.reshape(*shape, -1)[..., : self._channels]
 
     @cached_property
     def original(self) -> np.ndarray:
         """The input as displayed."""
-        shown = self._display(self._slices(self._image))
-        return np.ascontiguousarray(self._slices.with_gaps(shown, _WHITE))
+        shown = self._display(self.slices(self._image))
+        return np.ascontiguousarray(self.slices.with_gaps(shown, _WHITE))
 
     @cached_property
     def labeled(self) -> LabeledPicture:
         """The labels on :attr:`original`, to draw at any size."""
-        color = contour_color(self.original[self._slices.xy])
+        color = contour_color(self.original)
         phases = len(self.result.areas)
         return LabeledPicture(self.original, self._labels, phases, color)
 
@@ -63,31 +65,58 @@ class Panels:
         """The boundaries over the input."""
         return self.labeled.contours()
 
+    @property
+    def colors(self) -> np.ndarray:
+        """(phases, 3) uint8 colours of :meth:`overlay`; white for none."""
+        from lcv.rendering.overlay import colors
+
+        return colors(self.labeled, self.result.ground)
+
     def overlay(self) -> np.ndarray:
-        """The phases in translucent colours over the input."""
-        return self.labeled.overlay()
+        """The objects in colour, on the ground as it is."""
+        from lcv.rendering.overlay import overlay
+
+        return self._without_excluded(overlay(self.labeled, self.result.ground))
 
     def phase(self, number: int) -> np.ndarray:
-        """One phase, counted from 0, with its contour; the rest is muted."""
-        return self._slices.with_gaps(self.labeled.phase(number), _WHITE)
+        """One phase, counted from 0, with its contour; the rest is veiled."""
+        return self.slices.with_gaps(self.labeled.phase(number), _WHITE)
+
+    @property
+    def fill(self) -> str:
+        """What :meth:`segmentation` shows: "means", unless they would mislead.
+
+        A learned class need not differ in its mean, so it keeps its colour.
+        And vessels that are darker than all around them can have the higher
+        mean, if their ground holds a black border: then greys keep the order.
+        """
+        if self.result.guide is not None:
+            return "classes"
+        light = brightness(np.atleast_2d(self.result.means.T))
+        return "dark to bright" if (light[1:] < light[:-1]).any() else "means"
 
     def segmentation(self) -> np.ndarray:
-        """Each phase filled with its mean."""
-        means = self.result.means
-        colors = self._display(means.reshape(len(means), -1))
+        """Each phase in one flat colour: see :attr:`fill`."""
+        count = self.labeled.phases
+        if self.fill == "means":
+            colors = self._display(self.result.means.reshape(count, -1))
+        elif self.fill == "classes":
+            colors = self.colors
+        else:
+            colors = np.linspace(_DARKEST, _BRIGHTEST, count).astype(np.uint8)
         return self._without_excluded(filled(self._labels, colors))
 
     def illumination(self) -> np.ndarray:
         """The fitted lighting, on the scale of :attr:`original`."""
         light = np.asarray(self.result.illumination)
-        shown = self._display(self._slices(light[..., None]))
+        shown = self._display(self.slices(light[..., None]))
         return self._without_excluded(shown)
 
     def difference(self) -> np.ndarray:
         """g*f - f, mid-grey at zero."""
         # It is large, so it is read from a copy: the result would keep it.
         d = replace(self.result).difference.reshape(self._image.shape)
-        d = self._slices(d)
+        d = self.slices(d)
         sizes = np.abs(self._steps(sample(d.reshape(-1, self._channels))))
         usual = np.percentile(sizes, _UNCLIPPED)
         top = max(usual, sizes.max() / _MOST_GAIN, _ROUNDING_NOISE)
@@ -96,7 +125,7 @@ class Panels:
         def greys(band: np.ndarray) -> np.ndarray:
             return np.rint(_MID_GREY + gain * self._steps(band)).clip(0, _WHITE)
 
-        return self._slices.with_gaps(in_strips(greys, d), _WHITE)
+        return self.slices.with_gaps(in_strips(greys, d), _WHITE)
 
     def _steps(self, d: np.ndarray) -> np.ndarray:
         """Differences of (..., C) channels as differences of grey or RGB."""
@@ -106,4 +135,4 @@ class Panels:
 
     def _without_excluded(self, picture: np.ndarray) -> np.ndarray:
         striped = hatched(picture, self._labels < 0)
-        return self._slices.with_gaps(striped, _WHITE)
+        return self.slices.with_gaps(striped, _WHITE)

@@ -1,8 +1,8 @@
 # SPDX-License-Identifier: BSD-3-Clause
 """Captioned pictures in a grid, on one white sheet."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from functools import cache
 from itertools import zip_longest
 from pathlib import Path
@@ -11,6 +11,7 @@ import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 
 from lcv.rendering.display import resized
+from lcv.rendering.labeled import LabeledPicture
 
 _TALLEST = 1.5  # a fitted picture's height, over the width that it may take
 _LEADING = 1.4  # a line's height, over the size of its text
@@ -40,6 +41,23 @@ def fitted_size(shape: tuple[int, ...], width: int) -> tuple[int, int]:
 def fit(picture: np.ndarray, width: int) -> np.ndarray:
     """A picture at its :func:`fitted_size`."""
     return resized(picture, fitted_size(picture.shape, width))
+
+
+def fit_lines(
+    labeled: LabeledPicture,
+    draw: Callable[[LabeledPicture], np.ndarray],
+    width: int,
+) -> np.ndarray:
+    """``fit(draw(labeled), width)``, but the lines are drawn after scaling.
+
+    They neither fade in a large image, nor cover the pixels of a small one.
+    """
+    W, H = fitted_size(labeled.labels.shape, width)
+    pixel = W / labeled.labels.shape[1]  # the size of one on the sheet
+    finer = 1.5 if pixel < 4 else 1  # for lines of 2/3 or 4/3 of a pixel
+    line = 1 if pixel < 1.25 else 2 if pixel < 8 else 3
+    size = round(finer * W), round(finer * H)
+    return resized(draw(replace(labeled, width=line).resized(size)), (W, H))
 
 
 def sheet(

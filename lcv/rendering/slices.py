@@ -6,29 +6,30 @@ from collections.abc import Sequence
 import numpy as np
 
 _GAP = 4  # pixels between two slices
-_LONGEST = 2048  # pixels to which anisotropy may stretch an axis
+_LONGEST = 2048  # pixels to which an axis may be stretched
 
 
 class MiddleSlices:
-    """Lays out XY, with ZY to its right and XZ below. Images pass through."""
+    """Lays out XY, ZY and ZX in a row, equally tall. Images pass through."""
 
     def __init__(
         self, shape: tuple[int, ...], spacing: Sequence[float] | None
     ) -> None:
         #: For each pixel of the picture, its voxel's flat index; -1 in a gap.
         self._index: np.ndarray | None = None
-        #: The rows and columns of the picture that show the XY slice.
-        self.xy: tuple[slice, slice] = np.s_[:, :]
         if len(shape) == 2:
             return
         D, H, W = drawn = _drawn_shape(shape, spacing or (1.0, 1.0, 1.0))
         z, y, x = map(_nearest_voxels, shape, drawn)
         k, j, i = (n // 2 for n in shape)
-        index = np.full((H + _GAP + D, W + _GAP + D), -1)
-        index[:H, :W] = np.ravel_multi_index((k, y[:, None], x), shape)
-        index[:H, -D:] = np.ravel_multi_index((z, y[:, None], i), shape)
-        index[-D:, :W] = np.ravel_multi_index((z[:, None], j, x), shape)
-        self._index, self.xy = index, np.s_[:H, :W]
+        # ZX has x downward, and is scaled to the height of the others.
+        down = _nearest_voxels(shape[2], H)[:, None]
+        across = np.clip(round(D * H / W), 1, max(_LONGEST, D))
+        ZX = _nearest_voxels(shape[0], across), j, down
+        views = (k, y[:, None], x), (z, y[:, None], i), ZX
+        left, middle, right = (np.ravel_multi_index(v, shape) for v in views)
+        gap = np.full((H, _GAP), -1)
+        self._index = np.hstack([left, gap, middle, gap, right])
 
     def __call__(self, array: np.ndarray, gap: float = 0) -> np.ndarray:
         """The picture of an array whose leading axes are the spatial ones."""

@@ -2,8 +2,9 @@
 """Panels and the animation, pixel by pixel."""
 
 import io
+import json
 import zlib
-from itertools import combinations
+from itertools import combinations, product
 from unittest import mock
 
 import numpy as np
@@ -17,17 +18,19 @@ from skimage import color, data
 
 import lcv
 from lcv.cli import main
-from lcv.rendering import display, encode, png_writer
+from lcv.rendering import display, encode, overlay, png_writer
 from lcv.rendering.evolution import Evolution
 from lcv.rendering.labeled import LabeledPicture, boundaries
-from lcv.rendering.palette import BLUE, YELLOW, contour_color, phase_colors
+from lcv.rendering.palette import CONTOURS, contour_color
 from lcv.rendering.panels import Panels
 from lcv.rendering.plots import energy_plot
 from lcv.rendering.slices import MiddleSlices
 from lcv.reproduction import phantoms
 from lcv.runs.output import panels as panel_files
 
+YELLOW, _, BLUE, _ = CONTOURS
 SQUARE = np.pad(np.ones((12, 13), np.uint8), 24)
+GREYS = np.arange(0, 256, 5).repeat(3)
 SHAPES = array_shapes(min_dims=2, max_dims=2, max_side=12)
 # Linear RGB as it is seen normally, and without red, green or blue cones
 # (Machado, Oliveira and Fernandes, 2009).
@@ -45,6 +48,27 @@ def read(source):
 
 def where(picture, color):
     return (picture == color).all(axis=2)
+
+
+def apart(colors, others=None):
+    """The least CIEDE2000 between two colours, in the worst vision."""
+    colors = np.reshape(colors, (-1, 3))
+    pairs = combinations(colors, 2)
+    if others is not None:
+        pairs = product(colors, np.reshape(others, (-1, 3)))
+    linear = (np.array([*pairs]) / 255) ** 2.2
+    seen = [(linear @ np.transpose(v)).clip(0, 1) ** (1 / 2.2) for v in VISIONS]
+    lab = color.rgb2lab(np.array(seen))
+    return color.deltaE_ciede2000(lab[:, :, 0], lab[:, :, 1]).min()
+
+
+def overview(folder, image, *flags):
+    """The title, the banner and the cells of a run's overview."""
+    Image.fromarray(image).save(folder / "in.png")
+    with mock.patch.object(panel_files, "sheet", wraps=panel_files.sheet) as m:
+        assert main([str(folder / "in.png"), *flags, f"--out={folder}/o"]) == 0
+    rows, title, _, banner = m.call_args.args
+    return title, banner, {c.caption: c.picture for row in rows for c in row}
 
 
 def test_a_contour_goes_round_a_thin_stroke():
@@ -86,11 +110,17 @@ def test_a_hot_pixel_does_not_blacken_the_panel():
 
 
 def test_the_three_slices_meet_in_the_middle():
-    volume = np.arange(3 * 4 * 5).reshape(3, 4, 5)
+    volume = np.arange(3 * 5 * 5).reshape(3, 5, 5)
     picture = MiddleSlices(volume.shape, None)(volume, -1)
-    assert np.array_equal(picture[:4, :5], volume[1])
-    assert np.array_equal(picture[:4, -3:], volume[:, :, 2].T)
-    assert np.array_equal(picture[-3:, :5], volume[:, 2])
+    assert np.array_equal(picture[:, :5], volume[1])
+    assert np.array_equal(picture[:, 9:12], volume[:, :, 2].T)
+    assert np.array_equal(picture[:, -3:], volume[:, 2].T)
+
+
+@given(array_shapes(min_dims=3, max_dims=3, max_side=40), st.floats(0.1, 10))
+def test_a_volumes_picture_is_blank_only_in_two_narrow_gaps(shape, depth):
+    picture = MiddleSlices(shape, (depth, 1, 1))(np.ones(shape))
+    assert ((picture == 0).sum(axis=1) == 2 * 4).all()
 
 
 def test_each_frame_shows_its_pass_and_a_long_run_is_thinned():
@@ -149,7 +179,7 @@ def test_each_panel_of_a_partition_shows_its_own_result(page_run, prefix):
         inside = labels == i
         rim = ndimage.binary_dilation(inside) & ~inside
         assert (phase[inside] == image[inside, None]).all()
-        assert np.array_equal(np.ptp(phase, axis=2) > 0, rim)
+        assert np.array_equal(np.ptp(phase, axis=2) > 120, rim)
 
 
 def test_the_other_panels_show_what_their_names_say(page_run):
@@ -160,8 +190,8 @@ def test_the_other_panels_show_what_their_names_say(page_run):
     d = ndimage.gaussian_filter(f, 5, mode="nearest", radius=10) - f
     shown = read(folder / "difference.png")
     assert np.corrcoef(shown.ravel(), d.ravel())[0, 1] > 0.999
-    blend = 0.45 * image[..., None] + 0.55 * phase_colors(2)[result.labels]
-    assert np.abs(read(folder / "overlay.png") - blend).max() <= 1
+    changed = (read(folder / "overlay.png") != image[..., None]).any(axis=2)
+    assert np.array_equal(changed, result.labels != result.ground)
     curves = {"total": result.history, **result.history_terms}
     plot = read(folder / "energy.png")
     assert np.array_equal(plot, energy_plot(curves, "Energy (LCV)"))
@@ -179,54 +209,124 @@ def test_the_illumination_panel_follows_the_lamp():
 
 
 def test_a_stuck_comparison_says_so_in_its_captions(tmp_path):
-    Image.fromarray(phantoms.page()[0]).save(tmp_path / "page.png")
-    flags = ["--lambda=0.001", "--beta=7500", "--dt=10", f"--out={tmp_path}/o"]
-    with mock.patch.object(panel_files, "sheet", wraps=panel_files.sheet) as m:
-        assert main([str(tmp_path / "page.png"), *flags]) == 0
-    captions = [cell.caption for row in m.call_args.args[0] for cell in row]
-    stuck = [caption for caption in captions if "checkerboard" in caption]
+    flags = "--lambda=0.001", "--beta=7500", "--dt=10"
+    *_, cells = overview(tmp_path, phantoms.page()[0], *flags)
+    stuck = [caption for caption in cells if "checkerboard" in caption]
     assert len(stuck) == 4
     assert all(caption.startswith("Chan-Vese") for caption in stuck)
 
 
-@pytest.mark.parametrize("level", [0, 60, 149, 150, 200, 255])
-@pytest.mark.parametrize("ground", [0, 128, 255])
-def test_a_phase_of_any_brightness_stands_out_from_the_rest(level, ground):
-    picture = np.where(SQUARE, level, ground).astype(np.uint8)
-    panel = LabeledPicture(picture, SQUARE.view(np.int8), 2, YELLOW).phase(1)
-    assert np.ptp(panel[0, 0]) == 0  # a neutral grey
-    assert abs(int(panel[0, 0, 0]) - level) >= 40
+def test_the_overview_has_the_mask_and_the_warnings(tmp_path):
+    flags = "--max-iter=1", "--dt=2"
+    image = phantoms.page()[0][:100, :100]
+    title, banner, cells = overview(tmp_path, image, *flags)
+    assert "dt = 2" in title
+    record = json.loads((tmp_path / "o/run.json").read_text())
+    assert banner.count("Warning: ") == len(record["warnings"]) > 0
+    mask = read(tmp_path / "o/mask.png")
+    assert np.array_equal(cells["Mask"][::3, ::3] > 0, mask)
+
+
+def test_only_the_comparison_names_beta_under_auto(tmp_path):
+    title, _, cells = overview(tmp_path, 40 + 100 * SQUARE, "--method=auto")
+    assert "β" not in title
+    assert "objects = bright" in title
+    assert all(k.startswith("Chan-Vese") for k in cells if "β" in k)
+
+
+def test_a_guided_run_shows_its_strokes_and_its_uncertainty(tmp_path):
+    image, marks = 40 + 100 * SQUARE, np.zeros_like(SQUARE)
+    marks[5, 5:50], marks[30, 26:34] = 1, 2
+    Image.fromarray(marks).save(tmp_path / "marks.png")
+    title, _, cells = overview(
+        tmp_path, image, f"--strokes={tmp_path}/marks.png"
+    )
+    assert "β" not in title
+    assert {"Phase 1: the ground", "Phase 2: class 1"} < set(cells)
+    shown = read(tmp_path / "o/strokes_shown.png")
+    assert np.array_equal(where(shown, 255), marks == 1)
+    assert np.array_equal(where(shown, YELLOW), marks == 2)
+    for name in "overlay", "segmentation":
+        assert where(read(tmp_path / f"o/{name}.png"), YELLOW)[30, 30]
+    doubt = read(tmp_path / "o/uncertainty.png")
+    assert (doubt[marks > 0] == image[marks > 0, None] // 2).all()
+
+
+def test_uncertainty_runs_from_the_dimmed_picture_to_yellow():
+    picture = np.full((1, 3), 200, np.uint8)
+    shown = overlay.uncertainty(picture, np.array([[0, 0.5, 1]]))
+    assert shown.tolist() == [[[100] * 3, [177, 177, 50], [255, 255, 0]]]
+
+
+def test_dark_vessels_stay_dark_inside_a_black_border():
+    result = lcv.segment(
+        data.retina()[::4, ::4, 1], method="auto", objects="dark", kind="lines"
+    )
+    assert result.means[0] > result.means[1]
+    shown = Panels(result).segmentation()
+    assert shown[result.mask(0)].max() < shown[result.mask(1)].min()
 
 
 @pytest.mark.parametrize(
-    ("ground", "color"),
-    [((20, 20, 20), YELLOW), ((240, 240, 235), BLUE), ((250, 230, 0), BLUE)],
+    "inside", [(0, 0, 0), (128,) * 3, (200,) * 3, (255,) * 3, (165, 200, 245)]
 )
-def test_contours_take_a_color_that_shows(ground, color):
-    assert contour_color(np.full((9, 9, 3), ground, np.uint8)) == color
+def test_one_veil_sets_off_every_phase(inside):
+    labels = (np.indices((20, 20))[0] > 9).view(np.int8)
+    picture = np.array([(90, 90, 90), inside], np.uint8)[labels]
+    drawn = LabeledPicture(picture, labels, 2, YELLOW)
+    veils = drawn.phase(0)[-1, 0], drawn.phase(1)[0, 0]
+    assert apart(veils, [(90, 90, 90), inside]) > 12
+    assert len({tuple(veil.argsort()) for veil in veils}) == 1  # one hue
 
 
-@pytest.mark.parametrize(("phases", "apart"), [(2, 40), (8, 10), (16, 8)])
-def test_color_blind_readers_can_tell_the_overlay_apart(phases, apart):
+@pytest.mark.parametrize(
+    "grounds",
+    [
+        [(20, 20, 20)],
+        [(240, 240, 235)],
+        [(250, 230, 0)],
+        [(110, 130, 175), (200, 235, 255), (40, 45, 60)],  # a blue church
+        [(200, 80, 50), (0, 0, 0)],  # a fundus
+        [(60, 120, 50), (230, 210, 80), (240, 245, 240)],  # a butterfly
+        GREYS,  # a relief map
+    ],
+)
+def test_color_blind_readers_see_the_contours_on_every_ground(grounds):
+    picture = np.array(grounds, np.uint8).reshape(1, -1, 3)
+    assert apart(contour_color(picture), grounds) > 18
+
+
+@pytest.mark.parametrize(("phases", "least"), [(2, 20), (4, 15), (16, 10)])
+@pytest.mark.parametrize("seed", range(3))
+def test_color_blind_readers_can_tell_the_overlay_apart(phases, least, seed):
+    random = np.random.default_rng(seed)
     labels = np.arange(phases, dtype=np.int8)[None]
-    grey = np.full(labels.shape, 128, np.uint8)
-    linear = (
-        LabeledPicture(grey, labels, phases, YELLOW).overlay()[0] / 255
-    ) ** 2.2
-    for vision in VISIONS:
-        seen = (linear @ np.transpose(vision)).clip(0, 1) ** (1 / 2.2)
-        pairs = combinations(color.rgb2lab(seen), 2)
-        assert min(color.deltaE_ciede2000(*pair) for pair in pairs) > apart
+    grey = random.integers(0, 256, labels.shape, np.uint8)
+    drawn = LabeledPicture(grey, labels, phases, contour_color(grey))
+    ground = random.integers(phases)
+    shown = overlay.overlay(drawn, ground)[0]
+    assert apart(shown) > least
+    if phases > 2:  # nor does any pass for something missed in the ground
+        assert apart(np.delete(shown, ground, axis=0), GREYS) > least
+
+
+def test_the_overlay_hides_no_missed_ink():
+    page = np.full((9, 9, 3), (230, 220, 190), np.uint8)
+    page[2], page[6] = (30, 30, 30), (200, 190, 170)
+    labels = np.ones((9, 9), np.int8)
+    labels[2, :4] = 0
+    shown = overlay.overlay(LabeledPicture(page, labels, 2, BLUE), 1)
+    assert np.array_equal(shown[labels == 1], page[labels == 1])
+    assert where(shown, BLUE)[2, :4].all()
 
 
 def test_excluded_pixels_pass_for_no_phase():
     image, mask = 40 + 100 * SQUARE, np.ones(SQUARE.shape, bool)
     mask[:8] = False
     panels = Panels(lcv.segment(image, method="descent", mask=mask), image)
-    assert (panels.overlay()[~mask] == 40).all()
-    assert np.ptp(panels.overlay()[mask], axis=1).min() > 0
-    assert set(panels.segmentation()[~mask]) == {150, 205}
-    assert not where(panels.phase(0), BLUE)[~mask].any()
+    for picture in panels.overlay(), panels.segmentation():
+        assert set(picture[~mask].flat) == {150, 205}
+    assert len(np.unique(panels.phase(0)[~mask], axis=0)) == 1  # no contour
 
 
 def test_every_panel_of_a_volume_has_white_between_its_slices():
@@ -234,8 +334,8 @@ def test_every_panel_of_a_volume_has_white_between_its_slices():
     panels = Panels(lcv.segment(volume, method="descent", dt=1))
     views = "difference", "segmentation", "contours", "overlay"
     for picture in panels.phase(1), *(getattr(panels, v)() for v in views):
-        assert picture.shape[:2] == (16 + 4 + 16,) * 2
-        assert (picture[16:20] == 255).all()
+        assert picture.shape[:2] == (16, 3 * 16 + 2 * 4)
+        assert (picture[:, 16:20] == 255).all()
         assert (picture[8, 8] != picture[0, 0]).any()
 
 
@@ -292,7 +392,11 @@ def test_drawing_in_strips_leaves_no_seam(labels, strip, channels):
     shape = *labels.shape, *channels
     picture = np.random.default_rng(0).integers(0, 256, shape, np.uint8)
     drawn = LabeledPicture(picture, labels, 3, YELLOW, width=2)
-    views = drawn.contours, drawn.overlay, lambda: drawn.phase(1)
+    views = (
+        drawn.contours,
+        lambda: overlay.overlay(drawn, 0),
+        lambda: drawn.phase(1),
+    )
     whole = [view() for view in views]
     with mock.patch.object(display, "_STRIP", strip):
         assert np.array_equal([view() for view in views], whole)

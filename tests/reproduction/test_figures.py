@@ -3,16 +3,17 @@
 
 import html
 from itertools import combinations
+from unittest import mock
 
 import numpy as np
 import pytest
 
 from lcv.rendering.display import resized
-from lcv.rendering.palette import BLUE
+from lcv.rendering.palette import CONTOURS
 from lcv.reproduction.article_runs import ArticleRuns
-from lcv.reproduction.figures import report
+from lcv.reproduction.figures import drawing, report
 from lcv.reproduction.figures.catalog import FIGURES
-from lcv.reproduction.figures.drawing import RED, cells
+from lcv.reproduction.figures.drawing import BOX, cells
 from lcv.reproduction.published import main_case
 
 
@@ -30,11 +31,11 @@ def test_figure_1_is_a_full_grid_in_the_articles_order(runs):
     assert np.ptp(heights) <= 1
 
 
-def test_the_zoom_shows_what_the_red_box_holds(runs):
+def test_the_zoom_shows_what_the_box_holds(runs):
     panels = lettered(12, runs)
     whole, zoom = panels["a"].picture, panels["d"].picture
     image = runs.image(main_case("vessel"))
-    rows, columns = np.nonzero((whole == RED).all(axis=2))
+    rows, columns = np.nonzero((whole == BOX).all(axis=2))
     box = columns.min(), columns.max() + 1, rows.min(), rows.max() + 1
     scale = len(whole) / len(image)
     assert [round(x / scale) for x in box] == [40, 71, 100, 131]
@@ -42,15 +43,41 @@ def test_the_zoom_shows_what_the_red_box_holds(runs):
     assert np.corrcoef(zoom.ravel(), expected.ravel())[0, 1] > 0.999
 
 
-def test_contours_show_on_the_white_manuscript(runs):
+def colored(picture):
+    return np.ptp(picture, axis=2) > 100
+
+
+def test_the_manuscript_is_not_stretched_as_its_runs_are_not(runs):
+    panels, image = lettered(1, runs), runs.image(main_case("manuscript"))
+    for letter in "cf":
+        assert abs(panels[letter].picture.mean() - image.mean()) < 1
+
+
+def test_contours_leave_the_manuscripts_letters_open(runs):
     zoom = lettered(9, runs)["i"].picture
-    assert (zoom == BLUE).all(axis=2).mean() > 0.02
+    labels = runs[main_case("manuscript")].labels[500:581, 300:411]
+    ink = resized(labels.view(np.uint8), zoom.shape[1::-1]) == 0
+    assert colored(zoom).mean() > 0.02
+    assert colored(zoom)[ink].mean() < 0.05
 
 
-def test_noise_does_not_change_the_color_of_a_figures_contours():
-    panels = lettered(4, ArticleRuns({}))
-    for letter in "cm":
-        assert (panels[letter].picture == BLUE).all(axis=2).any()
+def test_the_maps_contours_have_one_color_that_shows_on_white(runs):
+    panels = lettered(4, runs)
+    for letter in "hr":
+        zoom = panels[letter].picture
+        assert np.unique(zoom[colored(zoom)], axis=0).tolist() == [
+            list(CONTOURS[1])
+        ]
+
+
+def test_figure_11_ends_at_the_counts_of_table_1(runs):
+    with mock.patch.object(drawing, "energy_plot") as plot:
+        cells(FIGURES[11], runs)
+    curves = [x for call in plot.call_args_list for x in call.args[0].items()]
+    counts = [13, 12, 13, 15, 14, 33, 12, 15, 21]
+    for (name, values), count in zip(curves, counts, strict=True):
+        assert name.endswith(f"({count})")
+        assert len(values) == 1 + count
 
 
 def test_figure_22_bears_out_the_sentence_on_wings_and_flowers(runs):
@@ -61,7 +88,8 @@ def test_figure_22_bears_out_the_sentence_on_wings_and_flowers(runs):
     flowers = (red > 190) & (blue > 180)
 
     def shown(letter):
-        kept = (panels[letter].picture == original).all(axis=2)
+        error = np.abs(panels[letter].picture - original.astype(int))
+        kept = error.max(axis=2) < 20
         return [round(kept[part].mean()) for part in (wings, flowers)]
 
     for letter, caption, parts in [

@@ -2,6 +2,7 @@
 """Draw a declared figure."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 from PIL import Image, ImageDraw
@@ -10,10 +11,12 @@ from lcv.core.diagnostics import STAYED_ON_START
 from lcv.core.features import intensities
 from lcv.core.input_image import channels_last, prepare
 from lcv.methods import resolve_parameters
-from lcv.rendering.display import resized
+from lcv.rendering.display import DisplayRange
+from lcv.rendering.labeled import LabeledPicture
+from lcv.rendering.palette import contour_color
 from lcv.rendering.panels import Panels
 from lcv.rendering.plots import energy_plot
-from lcv.rendering.sheet import Cell, fitted_size, sheet
+from lcv.rendering.sheet import Cell, fit, fit_lines, sheet
 from lcv.reproduction.article_runs import STAND_INS, ArticleRuns
 from lcv.reproduction.figures.catalog import FIGURES
 from lcv.reproduction.figures.layouts import Figure, Subfigure
@@ -22,7 +25,7 @@ from lcv.result import Segmentation
 
 Box = tuple[slice, slice]  # rows and columns
 
-RED = (230, 0, 0)  # of a zoom box, as in the authors' notebooks
+BOX = (0, 150, 255)  # of a zoom; the authors' red would pass for a contour
 _WIDTH = 2160  # pixels across: five manuscripts side by side lose no detail
 _TALLEST_ROW = 680
 _TEXT_SIZE = 28
@@ -84,49 +87,56 @@ def _warning(sub: Subfigure, result: Segmentation) -> str:
     return f"\n(pass {MAX_PASSES}; it cycles)" * (result.status == "cycle")
 
 
+def changing_passes(result: Segmentation) -> int:
+    """The article's count, which leaves out the last, idle pass."""
+    return result.iterations - (result.status == "converged")
+
+
 def _picture(sub: Subfigure, runs: ArticleRuns, width: int) -> np.ndarray:
     if sub.curves:
-        curves = {k: runs.energies(case) for k, case in sub.curves.items()}
+        curves = {}
+        for name, case in sub.curves.items():
+            last = changing_passes(runs[case])
+            curves[f"{name} ({last})"] = runs.energies(case)[: last + 1]
         return energy_plot(curves, "Energy (LCV)", width)
-    panels, box = _panels(sub.case, runs), _zoom_box(sub.case, runs)
+    box = _zoom_box(sub.case, runs)
     shown = box if sub.zoom else np.s_[:, :]
-    labels = panels.result.labels[shown]
-    size = fitted_size(labels.shape, width)
-    scale = size[0] / labels.shape[1]
+    labels = runs[sub.case].labels[shown]
     if sub.view in ("contours", "phase"):
-        # Lines are drawn after enlarging, and cover under half of a pixel.
-        labeled = replace(
-            panels.labeled,
-            picture=panels.original[shown],
-            labels=labels,
-            width=1 if scale < 2 else 2 if scale < 8 else 3,
-        ).resized(size)
-    if sub.view == "contours":
         # One colour for a whole figure: noise must not change it.
-        color = _panels(replace(sub.case, noisy=False), runs).labeled.color
-        picture = replace(labeled, color=color).contours()
-    elif sub.view == "phase":
+        color = contour_color(_original(replace(sub.case, noisy=False), runs))
+        under = _original(sub.case, runs)[shown]
+        labeled = LabeledPicture(under, labels, sub.case.phases, color)
         number = sub.number
         if sub.case.image == "butterfly" and runs.has([sub.case]):
             number = _BUTTERFLY_PHASES[int(sub.case.beta)][number]
-        picture = labeled.phase(number)
+        phase = partial(LabeledPicture.phase, number=number)
+        view = phase if sub.view == "phase" else LabeledPicture.contours
+        picture = fit_lines(labeled, view, width)
     else:
-        picture = resized(_plain_view(sub, panels)[shown], size)
+        picture = fit(_plain_view(sub, runs)[shown], width)
+    scale = picture.shape[1] / labels.shape[1]
     return _boxed(picture, box, scale) if sub.boxed else picture
 
 
-def _panels(case: Case, runs: ArticleRuns) -> Panels:
-    """A clean image is stretched like its noisy version, to compare them."""
-    return Panels(runs[case], stretch=case.image in NOISE)
+def _original(case: Case, runs: ArticleRuns) -> np.ndarray:
+    """A test image, noisy or not, is rescaled as its clean version is."""
+    if case.image not in NOISE:
+        return Panels(runs[case]).original
+    clean = runs[replace(case, noisy=False)]
+    stretched = clean.parameters["rescale"] == "minmax"
+    ends = (clean.image.min(), clean.image.max()) if stretched else (0, 255)
+    values = runs[case].image[..., None] * (255.0 if case.noisy else 1.0)
+    return DisplayRange(np.array(ends, float)[:, None])(values)
 
 
-def _plain_view(sub: Subfigure, panels: Panels) -> np.ndarray:
+def _plain_view(sub: Subfigure, runs: ArticleRuns) -> np.ndarray:
     """A view that has no contours."""
+    result = runs[sub.case]
     if sub.view == "original":
-        return panels.original
+        return _original(sub.case, runs)
     if sub.view in ("difference", "segmentation"):
-        return getattr(panels, sub.view)()
-    result = panels.result
+        return getattr(Panels(result), sub.view)()
     f = intensities(
         prepare(result.image, -1), resolve_parameters(**result.parameters)
     )
@@ -148,6 +158,6 @@ def _boxed(picture: np.ndarray, box: Box, scale: float) -> np.ndarray:
     left, top, right, bottom = (round(scale * x) for x in corners)
     canvas = Image.fromarray(picture).convert("RGB")
     ImageDraw.Draw(canvas).rectangle(
-        (left, top, right - 1, bottom - 1), outline=RED, width=_BOX_LINE
+        (left, top, right - 1, bottom - 1), outline=BOX, width=_BOX_LINE
     )
     return np.asarray(canvas)

@@ -8,7 +8,7 @@ from typing import Any
 
 from lcv.reproduction.published import FD_STEP, FD_SWEEPS, Case, main_case
 
-ZOOM = "The red box is enlarged below it."
+ZOOM = "The blue box is enlarged below it."
 FD_SETTINGS = (
     f"Finite differences have the same weights, dt = {FD_STEP} and "
     f"{FD_SWEEPS} sweeps, which is our choice."

@@ -1,106 +1,144 @@
 # SPDX-License-Identifier: BSD-3-Clause
 """The panels, plots and sheets of a run, as file names and bytes."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from lcv.core.diagnostics import stayed_on_start
 from lcv.methods import METHODS
-from lcv.rendering import encode
+from lcv.rendering import encode, overlay
 from lcv.rendering.labeled import LabeledPicture
 from lcv.rendering.panels import Panels
 from lcv.rendering.plots import energy_plot
-from lcv.rendering.sheet import Cell, fit, fitted_size, sheet
+from lcv.rendering.sheet import Cell, fit, fit_lines, sheet
 from lcv.result import Segmentation
 from lcv.runs.run import Run
 
-_WIDTH = 300  # of a panel in the overview
+_WIDTH, _WIDE = 300, 450  # of a panel in the overview, and of a long one
 _MOST_COLUMNS = 6
-_MOST_SHRINK = 2  # a contour that is shrunk more fades away
+_SYMBOLS = {"lam": "λ", "beta": "β", "dt": "dt", "sigma": "\u03c3"}
 
 
 class _Panel(NamedTuple):
-    name: str
+    #: Of its file; None if that is written with the labels.
+    name: str | None
     caption: str
-    picture: np.ndarray
-    #: Stands in for it in the overview, where shrinking would lose contours.
-    small: np.ndarray | None = None
+    #: A panel with contours is drawn anew at the overview's size.
+    picture: np.ndarray | Callable[[LabeledPicture], np.ndarray]
 
 
 def panel_files(
-    run: Run, from_ipol: bool = False
+    run: Run, from_ipol: bool = False, word: Callable[[str], str] = str
 ) -> Iterator[tuple[str, bytes]]:
     """One file at a time, to spare memory.
 
-    ``from_ipol`` says that the image went through IPOL's converter.
+    ``from_ipol`` says that the image went through IPOL's converter, and
+    ``word`` spells a warning for the overview.
     """
     panels_of = partial(Panels, pixels=run.image.pixels, from_ipol=from_ipol)
-    panels = panels_of(run.result)
-    groups = [_general(panels), _partition(panels, "", "")]
+    main = panels_of(run.result)
+    groups = [(main, _general(main, run)), (main, _partition(main))]
     if run.comparison is not None:
-        model = "Chan-Vese (β = 0): "
-        groups.append(_partition(panels_of(run.comparison), "cv_", model))
-    rows = []
-    for group in groups:
+        other = panels_of(run.comparison)
+        groups.append((other, _partition(other, "cv_", "Chan-Vese (β = 0): ")))
+    H, W = main.original.shape[:2]
+    rows, width = [], _WIDE if W > 2 * H else _WIDTH
+    for panels, group in groups:
         cells = []
-        for panel in group:
-            yield f"{panel.name}.png", encode.png(panel.picture)
-            shown = panel.picture if panel.small is None else panel.small
-            cells.append(Cell(fit(shown, _WIDTH), panel.caption))
+        for name, caption, picture in group:
+            if callable(picture):
+                small = fit_lines(panels.labeled, picture, width)
+                picture = picture(panels.labeled)
+            else:
+                small = fit(picture, _WIDTH if name == "energy" else width)
+            cells.append(Cell(small, caption))
+            if name:
+                yield f"{name}.png", encode.png(picture)
         starts = range(0, len(cells), _MOST_COLUMNS)
         rows += [cells[i : i + _MOST_COLUMNS] for i in starts]
-    yield "overview.png", encode.png(sheet(rows, _title(run.result), _WIDTH))
-    animation = run.evolution.gif(panels.original, panels.labeled.color)
-    yield "evolution.gif", animation
+    warnings = "\n".join(f"Warning: {word(x)}" for x in run.warnings)
+    overview = sheet(rows, _title(run.result), _WIDTH, warnings)
+    yield "overview.png", encode.png(overview)
+    if run.evolution is not None:
+        animation = run.evolution.gif(main.original, main.labeled.color)
+        yield "evolution.gif", animation
 
 
-def _general(panels: Panels) -> Iterator[_Panel]:
+def _general(panels: Panels, run: Run) -> Iterator[_Panel]:
     """The panels that the comparison does not repeat."""
+    result = run.result
     yield _Panel("original", "Original", panels.original)
+    if run.strokes is not None:
+        marks = panels.slices(run.strokes.values, -1)
+        picture = overlay.strokes(panels.labeled, marks)
+        yield _Panel("strokes_shown", "Strokes; the ground's in white", picture)
+    yield _Panel("overlay", "Overlay: objects in colour", panels.overlay())
+    if result.uncertainty is not None:
+        doubt = panels.slices(result.uncertainty)
+        picture = overlay.uncertainty(panels.original, doubt)
+        yield _Panel(
+            "uncertainty", "Uncertainty: mark the yellow next", picture
+        )
     yield _Panel("difference", "Difference g*f - f", panels.difference())
-    if panels.result.illumination is not None:
+    if result.illumination is not None:
         light = panels.illumination()
         yield _Panel("illumination", "Fitted illumination", light)
-    yield _Panel("overlay", "Overlay", panels.overlay())
-    general = METHODS[panels.result.parameters["method"]].general
-    label = "Descended energy E" if general else "Energy (LCV)"
-    plot = energy_plot(energy_curves(panels.result), label)
-    yield _Panel("energy", "Energy", plot)
+    if result.history is not None:
+        general = METHODS[result.parameters["method"]].general
+        label = "Descended energy E" if general else "Energy (LCV)"
+        plot = energy_plot(energy_curves(result), label)
+        yield _Panel("energy", "Energy", plot)
 
 
-def _partition(panels: Panels, prefix: str, model: str) -> Iterator[_Panel]:
+def _partition(
+    panels: Panels, prefix: str = "", model: str = ""
+) -> Iterator[_Panel]:
     """The panels of one result. ``model`` opens each caption."""
-    stuck = stayed_on_start(panels.result.warnings)
-    remark = "\n(stayed on its checkerboard start)" if stuck else ""
-    small = _small(panels.labeled)
+    result, stuck = panels.result, stayed_on_start(panels.result.warnings)
 
-    def panel(what: str, *pictures: Any) -> _Panel:
-        caption = (model + what if model else what.capitalize()) + remark
-        return _Panel(prefix + what.replace(" ", "_"), caption, *pictures)
+    def caption(what: str) -> str:
+        remark = "\n(stayed on its checkerboard start)" if stuck else ""
+        return (model + what if model else what.capitalize()) + remark
 
-    yield panel("segmentation", panels.segmentation())
-    yield panel("contours", panels.contours(), small and small.contours())
-    for i in range(len(panels.result.areas)):
-        yield panel(f"phase {i + 1}", panels.phase(i), small and small.phase(i))
+    fill = caption(f"segmentation, {panels.fill}".removesuffix(", means"))
+    yield _Panel(f"{prefix}segmentation", fill, panels.segmentation())
+    contours = LabeledPicture.contours
+    yield _Panel(f"{prefix}contours", caption("contours"), contours)
+    for i in range(len(result.areas)):
+        what = f"phase {i + 1}"
+        if result.guide is not None:
+            what += f": class {i}" if i else ": the ground"
+        phase = partial(LabeledPicture.phase, number=i)
+        yield _Panel(f"{prefix}phase_{i + 1}", caption(what), phase)
+    if not prefix and result.labels.ndim == len(result.areas) == 2:
+        yield _Panel(None, caption("mask"), mask_white(result) * np.uint8(255))
 
 
-def _small(labeled: LabeledPicture) -> LabeledPicture | None:
-    """A large picture at a size whose contours will show in the overview."""
-    size = fitted_size(labeled.labels.shape, _MOST_SHRINK * _WIDTH)
-    return labeled.resized(size) if size[0] < labeled.labels.shape[1] else None
+def mask_white(result: Segmentation) -> np.ndarray:
+    """Label 1, for ``mask.png``. Excluded pixels look like the ground."""
+    if result.labels.min() < 0 and result.ground == 1:
+        return ~result.mask(0)
+    return result.mask(1)
 
 
 def _title(result: Segmentation) -> str:
+    """Estimated weights are left out: they are not the article's."""
     p = result.parameters
-    return (
-        f"Method {p['method']}, {p['phases']} phases, "
-        f"\N{GREEK SMALL LETTER LAMDA} = {p['lam']:g}, β = {p['beta']:g}, "
-        f"dt = {p['dt']:g}, \N{GREEK SMALL LETTER SIGMA} = {p['sigma']:g}: "
-        f"{ending(result.status, result.iterations)}"
+    own = ("objects", "kind", "sensitivity", "marked_only")
+    names = own if METHODS[p["method"]].estimates else _SYMBOLS
+    settings = (
+        f", {_SYMBOLS.get(k, k)} = {v:{'g' if isinstance(v, float) else ''}}"
+        for k in names
+        if (v := p.get(k)) is not None
     )
+    slices = "\nEach panel has the middle slices XY, ZY and ZX."
+    return (
+        f"Method {p['method']}, {len(result.areas)} phases{''.join(settings)}: "
+        f"{ending(result.status, result.iterations)}."
+    ) + slices * (result.labels.ndim == 3)
 
 
 def ending(status: str, iterations: int) -> str:
