@@ -18,13 +18,15 @@ class Calibration:
 
     ``guessed`` says that the step along Z stands in for one that the file
     lacks: it will do for segmenting, but not for measuring a volume.
-    ``source`` says where the steps came from, and ``str`` tells all of it.
+    ``source`` says where the steps came from, and ``doubt`` why they may not
+    be the specimen's. ``str`` gives the steps with their source.
     """
 
     spacing: tuple[float, ...]
     unit: str | None = None
     guessed: bool = False
     source: str = field(default="the spacing given", compare=False, repr=False)
+    doubt: str = field(default="", compare=False, repr=False)
 
     def __str__(self) -> str:
         steps = [f"{step:.6g}" for step in self.spacing]
@@ -55,11 +57,13 @@ def from_spacing(spacing: Any, ndim: int) -> Calibration | None:
             steps = [units.quantity(step) for step in spacing.split(",")]
             if steps[-1][1].lower() == "dpi":
                 steps = [(_MM_PER_INCH / dots, "mm") for dots, _ in steps]
-            unit = units.in_ascii(steps[-1][1])
+            unit = steps[-1][1]
+            units.microns(unit)
             spacing = [units.converted(h, u or unit, unit) for h, u in steps]
         except (ValueError, KeyError, ZeroDivisionError):
             wanted = "steps with a unit, such as '2,0.5,0.5um' or '300dpi'"
             raise bad_value("spacing", wanted, spacing) from None
         spacing *= ndim if len(spacing) == 1 else 1
+        unit = units.in_ascii(unit)
     sizes = pixel_sizes(spacing, ndim)
     return Calibration(sizes, unit) if sizes else None

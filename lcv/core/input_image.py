@@ -91,11 +91,11 @@ def per_pixel(
 ) -> np.ndarray:
     """Return ``value`` as one finite number for each pixel of ``shape``.
 
-    The masked entries of a masked array become ``hidden``.
+    NaN, and the masked entries of a masked array, become ``hidden``.
     """
     array = as_numbers(value, name)
-    if np.ma.is_masked(array):
-        array = np.where(np.ma.getmask(array), np.int8(hidden), array)
+    if (missing := np.ma.filled(np.isnan(array), True)).any():
+        array = np.where(missing, np.int8(hidden), array)
     if array.shape != shape:
         for_colors = "read colours with ", Option("lcv.read_labels")
         raise InputError(
@@ -105,7 +105,7 @@ def per_pixel(
             code="mask-mismatch",
         )
     if not np.isfinite(array).all():
-        cause = f"{name} holds NaN or infinity"
+        cause = f"{name} holds infinity"
         raise InputError(cause, "use whole numbers", code="bad-array")
     return np.asarray(array)
 
@@ -135,7 +135,9 @@ def prepare(
         used &= np.isfinite(channels).all(axis=0)
     if np.ma.is_masked(image):
         hidden = np.ma.getmaskarray(image)
-        used &= ~np.moveaxis(*_with_axis(hidden, channel_axis), 0).any(axis=0)
+        used &= ~np.moveaxis(*with_channel_axis(hidden, channel_axis), 0).any(
+            axis=0
+        )
     if not used.any():
         cause = "no pixel is left to segment: all are masked, NaN or infinite"
         raise InputError(cause, "in a mask, True means use", code="no-pixels")
@@ -154,7 +156,7 @@ def prepare(
     return InputImage(channels, None if whole else used, calibration, (*notes,))
 
 
-def _with_axis(array: np.ndarray, axis: Any) -> tuple[np.ndarray, int]:
+def with_channel_axis(array: np.ndarray, axis: Any) -> tuple[np.ndarray, int]:
     """Return the array with an axis of channels, and that axis."""
     if isinstance(axis, str) and axis == "auto":
         axis = -1 if array.ndim > 2 and array.shape[-1] in (1, 3, 4) else None
@@ -173,7 +175,7 @@ def _channels_first(
     if array.dtype == bool:
         array = array * np.uint8(255)
     shape, notes = array.shape, []
-    array, axis = _with_axis(array, channel_axis)
+    array, axis = with_channel_axis(array, channel_axis)
     guessed = isinstance(channel_axis, str)
     if guessed and array.shape[axis] == 4:
         array, background = flatten_alpha(array)

@@ -31,9 +31,12 @@ def microns(unit: str) -> float:
     raise KeyError(unit)
 
 
-def in_ascii(unit: str) -> str:
-    """A unit as ImageJ reads it. Raises KeyError if it is no length."""
-    microns(unit)
+def in_ascii(unit: str) -> str | None:
+    """A unit of length as ImageJ reads it; None for "pixel" and the like."""
+    try:
+        microns(unit)
+    except KeyError:
+        return None
     unit = unicodedata.normalize("NFKC", unit).strip()
     unit = unit.replace("\N{GREEK SMALL LETTER MU}", "u")
     return unit if unit.isascii() else "angstrom"

@@ -12,32 +12,43 @@ from typing import Any
 
 import numpy as np
 
+from lcv.core.calibration import SAME_STEP
 from lcv.core.input_image import InputImage, as_numbers, prepare
-from lcv.core.messages import Message, Option
+from lcv.core.messages import Message, Option, option
 from lcv.methods import use_general
 from lcv.reader.file_axes import FileAxes, axes_of
 from lcv.reader.formats.paint import to_labels
 from lcv.reader.image import ImageFile, for_segmenting
 
 _SAME_COSINE = 0.01  # Half a degree. Headers round by far less.
-_SAME_STEP = 0.01  # A step typed with three digits is within this fraction.
 
 
 def unpack(
-    call: Mapping[str, Any], takes_spacing: bool
+    call: Mapping[str, Any], general: bool
 ) -> tuple[InputImage, dict[str, Any]]:
     """The image of a call, and the call as its file completes it.
 
-    What the caller says overrules the file.
+    What the caller says overrules the file. ``general`` says whether the
+    method takes a spacing, and can leave pixels out.
     """
     call, notes = dict(call), list[Message]()
     if read := _from_pillow(call["image"], stored=False):
         read = for_segmenting(read)
-        call["image"], notes = read.pixels, list(read.notes)
+        call["image"], notes = read.array, list(read.notes)
     array = as_numbers(call["image"], "the image")
     axes, channel_axis = axes_of(array) or FileAxes(), call["channel_axis"]
     if isinstance(channel_axis, str) and channel_axis == "auto":
         channel_axis = axes.channel_axis
+    if axes.no_data is not None and not general:
+        array = np.asarray(array)
+        if array.dtype.kind == "f":
+            array = np.where(np.isnan(array), axes.no_data, array)
+        cause = (
+            option("method", call["method"]),
+            " cannot leave out no-data pixels, and segments their stored value",
+        )
+        cures = use_general(", which leave them out")
+        notes.append(Message("no-data-used", cause, *cures))
     mask = _labels(call["mask"], "mask", axes, notes)
     image = prepare(array, channel_axis, mask, call["spacing"])
     notes += image.notes
@@ -52,9 +63,13 @@ def unpack(
         axes = replace(axes, calibration=None)
     typed, in_file = image.calibration, axes.calibration
     if typed is None:
-        notes += _spacing_notes(axes, takes_spacing)
-    elif in_file and math.isclose(
-        typed.spacing[-1], in_file.spacing[-1], rel_tol=_SAME_STEP
+        notes += _spacing_notes(axes, general)
+    elif (
+        in_file
+        and not typed.unit
+        and math.isclose(
+            typed.spacing[-1], in_file.spacing[-1], rel_tol=SAME_STEP
+        )
     ):  # With the file's step along X, it must be in the file's unit.
         typed = replace(typed, unit=in_file.unit)
     call["init"] = _labels(call["init"], "init", axes, notes)
@@ -97,20 +112,25 @@ def _labels(
 
 def _spacing_notes(axes: FileAxes, takes_spacing: bool) -> list[Message]:
     calibration, cure = axes.calibration, ("give it as ", Option("spacing"))
+    notes = []
+    if calibration and calibration.doubt:
+        cause = f"a pixel is taken as {calibration}, but {calibration.doubt}"
+        better = "give a better size as ", Option("spacing")
+        notes.append(Message("spacing-doubtful", cause, better))
     if not takes_spacing and calibration and not calibration.is_square:
         cures = use_general(", which take that into account")
         cause = "the file's pixels are not square"
-        return [Message("spacing-ignored", cause, *cures)]
-    if takes_spacing and axes.spacing_lost:
+        notes.append(Message("spacing-ignored", cause, *cures))
+    elif takes_spacing and axes.spacing_lost:
         cause = (
             "the file's pixels are not square, but the array was resampled, "
             "so their size is unknown"
         )
-        return [Message("spacing-unknown", cause, cure)]
-    if takes_spacing and calibration and calibration.guessed:
+        notes.append(Message("spacing-unknown", cause, cure))
+    elif takes_spacing and calibration and calibration.guessed:
         cause = (
             "the distance between slices is not given, and is taken to be a "
             "pixel's width"
         )
-        return [Message("spacing-unknown", cause, cure)]
-    return []
+        notes.append(Message("spacing-unknown", cause, cure))
+    return notes

@@ -5,13 +5,24 @@ The command and the library both pass such an array to ``segment``, which is
 why they agree.
 """
 
-from dataclasses import dataclass, replace
-from typing import Any, Literal
+from dataclasses import dataclass, field, replace
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
 from lcv.core.calibration import Calibration
 from lcv.core.input_image import MOST_CHANNELS
+from lcv.reader.geometry.maps import Georeference
+from lcv.reader.request import Part
+
+
+class Place(NamedTuple):
+    """All that it takes to lay a mask on an image."""
+
+    shape: tuple[int, ...]
+    part: Part = Part()
+    affine: np.ndarray | None = None
+    georeference: Georeference | None = None
 
 
 @dataclass(frozen=True)
@@ -27,13 +38,20 @@ class FileAxes:
     directions: tuple[float, ...] | None = None  # Of its axes in the patient.
     #: Its pixels were not square, and it was resampled: their size is unknown.
     spacing_lost: bool = False
+    #: The stored value of the pixels that its file marks as no data.
+    no_data: float | None = None
+    place: Place | None = field(default=None, compare=False)
     # The layout in memory that the above describe.
     shape: tuple[int, ...] = ()
     strides: tuple[int, ...] = ()
 
     def are_obvious(self, shape: tuple[int, ...]) -> bool:
         """Whether ``segment`` makes the same of the bare array."""
-        if self.calibration or self.reordered:
+        if self.calibration or self.reordered or self.no_data is not None:
+            return False
+        if self.place and (
+            self.place.georeference or self.place.part.is_one_of_several
+        ):
             return False
         if self.channel_axis is not None:
             return self.rgb
@@ -93,6 +111,7 @@ def axes_of(array: np.ndarray) -> FileAxes | None:
     strides = _strides(array)
     if (array.shape, strides) == (origin.shape, origin.strides):
         return origin
+    origin = replace(origin, place=None)
     # Each axis of a view keeps its stride, unless pixels are skipped.
     sources = [
         origin.strides.index(stride)

@@ -15,6 +15,12 @@ from lcv.errors import InputError
 
 FilePath = str | os.PathLike[str]
 _BLOCK_BYTES = 2**20
+# A blank line ends the header of an NRRD, and one field that of a MetaImage.
+_TEXT_HEADER = re.compile(
+    rb"NRRD.*?(\n\r?\n|\Z)"
+    rb"|(ObjectType|NDims) *=.*?\n\s*ElementDataFile[^\n]*\n?",
+    re.DOTALL,
+)
 
 
 @contextmanager
@@ -69,12 +75,38 @@ def is_folder(path: FilePath) -> bool:
     return isinstance(path, str | os.PathLike) and os.path.isdir(path)
 
 
+def text_header(file: BinaryIO) -> str:
+    """The header of an NRRD or a MetaImage, or "" for any other file."""
+    file.seek(0)
+    found = _TEXT_HEADER.match(file.read(_BLOCK_BYTES))
+    return found[0].decode("latin-1") if found else ""
+
+
+def data_file(file: BinaryIO) -> Path | None:
+    """The file of pixels that an .nhdr or .mhd names. It must lie beside."""
+    field = r"(?i)[\r\n]\s*(?:Element)?data ?file\s*(?:=|:(?!=))(.*)"
+    found = re.search(field, text_header(file))
+    if not found or (name := found[1].strip()).upper() == "LOCAL":
+        return None
+    folder = Path(os.fsdecode(file.name)).parent
+    path = folder / os.fsdecode(name.encode("latin-1"))
+    if path.parent != folder or not os.path.isfile(path):
+        cause = f"its pixels are in {name!r}, which is not one file beside it"
+        cures = "put that there", "save it as one .nrrd or .mha file"
+        raise InputError(cause, *cures, code="no-file")
+    return path
+
+
 def checksum(file: BinaryIO) -> str:
-    """The SHA-256 of an open file."""
+    """The SHA-256 of an open file, and of any file of pixels that it names."""
     digest = hashlib.sha256()
     file.seek(0)
     while block := file.read(_BLOCK_BYTES):
         digest.update(block)
+    if detached := data_file(file):
+        with open(detached, "rb") as pixels:
+            while block := pixels.read(_BLOCK_BYTES):
+                digest.update(block)
     return digest.hexdigest()
 
 

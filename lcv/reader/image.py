@@ -8,8 +8,9 @@ import numpy as np
 from lcv.core.alpha import flatten_alpha
 from lcv.core.calibration import Calibration
 from lcv.core.messages import Message
-from lcv.reader.file_axes import FileAxes, with_axes
+from lcv.reader.file_axes import FileAxes, Place, with_axes
 from lcv.reader.geometry.affine import Geometry, directions
+from lcv.reader.geometry.maps import Georeference
 from lcv.reader.request import Part, choose
 
 
@@ -45,6 +46,8 @@ class ImageFile:
     channel_axis : -1 or None
     rgb : bool
         Whether the channels are red, green and blue.
+    calibration : Calibration or None
+        :attr:`spacing`, :attr:`unit`, and the ``source`` that they came from.
     notes : tuple of str
         One line, with a ``code``, for each choice made on the user's behalf.
     background : "black", "white" or None
@@ -71,6 +74,9 @@ class ImageFile:
     #: its full value if the format defines that.
     alpha: bool = field(default=False, repr=False)
     opaque: int | None = field(default=None, repr=False)
+    georeference: Georeference | None = field(default=None, repr=False)
+    #: The stored value of the no-data pixels, for a method that takes all.
+    no_data: float | None = field(default=None, repr=False)
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -94,14 +100,16 @@ class ImageFile:
 
     @property
     def affine(self) -> np.ndarray | None:
-        """For NIfTI and DICOM: from (column, row, slice, 1) to RAS, in mm."""
+        """For a medical scan: from (column, row, slice, 1) to RAS, in mm."""
         return self.geometry.affine if self.geometry else None
 
     @property
     def axes(self) -> FileAxes:
         """What the shape of the pixels cannot tell."""
         source = self.sha256, self.reordered, directions(self.affine)
-        return FileAxes(self.channel_axis, self.rgb, self.calibration, *source)
+        axes = FileAxes(self.channel_axis, self.rgb, self.calibration, *source)
+        place = Place(self.shape, self.part, self.affine, self.georeference)
+        return replace(axes, no_data=self.no_data, place=place)
 
     @property
     def array(self) -> np.ndarray:
@@ -124,7 +132,7 @@ def own_array(array: np.ndarray) -> np.ndarray:
 def for_segmenting(image: ImageFile, channel: int | None = None) -> ImageFile:
     """Flatten an adapter's image, choose a channel and leave out no-data."""
     pixels = np.ma.getdata(image.pixels)
-    background, notes = None, []
+    background, no_data, notes = None, None, []
     if pixels.dtype == bool:
         pixels = np.where(pixels, np.uint8(255), np.uint8(0))
     if image.alpha:
@@ -139,12 +147,13 @@ def for_segmenting(image: ImageFile, channel: int | None = None) -> ImageFile:
     pixels = own_array(pixels[..., kept])
     if np.ma.is_masked(image.pixels[..., kept]):
         missing = np.ma.getmaskarray(image.pixels)[..., kept]
+        no_data = float(pixels.flat[missing.argmax()])
         if pixels.dtype.kind == "f":
             pixels[missing] = np.nan
         else:
             pixels = np.ma.MaskedArray(pixels, missing.copy())
         count = np.count_nonzero(missing.any(axis=-1))
-        cause = f"{count:,} pixels are marked as no data, and left out"
+        cause = f"{count:,} pixels are marked as no data"
         notes.append(Message("no-data", cause))
     return replace(
         noted(image, *notes),
@@ -153,4 +162,5 @@ def for_segmenting(image: ImageFile, channel: int | None = None) -> ImageFile:
         rgb=image.rgb and has_channels,
         background=background,
         alpha=False,
+        no_data=no_data,
     )

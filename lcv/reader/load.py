@@ -6,7 +6,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from lcv.errors import SegmentationWarning
+from lcv.core.calibration import from_spacing
+from lcv.core.messages import option
+from lcv.errors import InputError, SegmentationWarning
 from lcv.reader import formats
 from lcv.reader.files import FilePath, is_folder, naming
 from lcv.reader.formats import folder as folders
@@ -20,6 +22,9 @@ def load_image(
     page: int | None = None,
     channel: int | None = None,
     frame: int | None = None,
+    position: int | None = None,
+    level: int | None = None,
+    spacing: str | None = None,
     stack: bool = True,
     max_pixels: int = MAX_PIXELS,
 ) -> ImageFile:
@@ -28,14 +33,20 @@ def load_image(
     Parameters
     ----------
     path : str or path
-        A PNG, JPEG, TIFF, GIF, BMP, WebP, PNM, .npy, NIfTI or DICOM file.
-        The content decides the format, not the extension.
+        A PNG, JPEG, TIFF, GIF, BMP, WebP, PNM, .npy, NIfTI, DICOM, NRRD or
+        MetaImage file. The content decides the format, not the extension.
     page : int, optional
         One frame of an animation or one slice of a volume, counted from 0.
     channel : int, optional
         One channel, counted from 0.
     frame : int, optional
         One time point, counted from 0. ``page`` then counts within it.
+    position, level : int, optional
+        One series of a TIFF, such as a position of an OME file's stage, and
+        one level of its pyramid. Both count from 0, the finest level.
+    spacing : str, optional
+        The size of a pixel, in place of the file's: "0.5um", "2,0.5,0.5um"
+        along (Z, Y, X), "300dpi", or "dpi" for a scan's own resolution.
     stack : bool
         Whether the equal grey pages of a TIFF that does not name its axes
         are a volume, or frames of which one is read.
@@ -54,9 +65,31 @@ def load_image(
     >>> image.shape, image.rgb, image.spacing
     ((20, 30), False, None)
     """
-    image = formats.read(path, Request(page, channel, frame, stack, max_pixels))
+    request = Request(page, channel, frame, stack, max_pixels, position, level)
+    return _finished(formats.read(path, request), path, channel, spacing)
+
+
+def _finished(
+    image: ImageFile, path: FilePath, channel: int | None, spacing: str | None
+) -> ImageFile:
+    """An adapter's image, ready to segment and with the caller's spacing."""
     with naming("read", path):
         image = for_segmenting(image, channel)
+        if isinstance(spacing, str) and spacing == "dpi":
+            if not image.dpi:
+                cure = "give it, as in ", option("spacing", "300dpi")
+                raise InputError("it has no resolution", cure, code="bad-value")
+            dots = from_spacing("{},{}dpi".format(*image.dpi), 2)
+            assert dots is not None
+            dots = replace(dots, source=f"the file's {image.dpi[1]:.0f} dpi")
+            flat = len(image.shape) == 2
+            image = replace(
+                image, calibration=dots if flat else dots.with_depth()
+            )
+        elif spacing is not None:
+            image = replace(
+                image, calibration=from_spacing(spacing, len(image.shape))
+            )
     return replace(image, sha256=folders.file_checksum(path))
 
 
@@ -65,6 +98,7 @@ def load_stack(
     *,
     page: int | None = None,
     channel: int | None = None,
+    spacing: str | None = None,
     max_pixels: int = MAX_PIXELS,
 ) -> ImageFile:
     """Read a folder of slices as one volume, (Z, H, W) or (Z, H, W, C).
@@ -73,7 +107,7 @@ def load_stack(
     ----------
     folder : str or path
         Files are ordered by their numbers, and a DICOM series by position.
-    page, channel, max_pixels
+    page, channel, spacing, max_pixels
         As for `load_image`.
 
     Raises
@@ -91,8 +125,7 @@ def load_stack(
     (3, 20, 30)
     """
     image = folders.read(folder, Request(page, channel, max_pixels=max_pixels))
-    image = for_segmenting(image, channel)
-    return replace(image, sha256=folders.file_checksum(folder))
+    return _finished(image, folder, channel, spacing)
 
 
 def read_image(
@@ -101,6 +134,9 @@ def read_image(
     page: int | None = None,
     channel: int | None = None,
     frame: int | None = None,
+    position: int | None = None,
+    level: int | None = None,
+    spacing: str | None = None,
     max_pixels: int = MAX_PIXELS,
 ) -> np.ndarray:
     """Read a file's pixels: upright, at full depth, in their own values.
@@ -109,7 +145,7 @@ def read_image(
 
     Parameters
     ----------
-    path, page, channel, frame, max_pixels
+    path, page, channel, frame, position, level, spacing, max_pixels
         As for `load_image`.
 
     Returns
@@ -133,9 +169,7 @@ def read_image(
     >>> read_image("color.npy", channel=1).shape
     (20, 30)
     """
-    image = load_image(
-        path, page=page, channel=channel, frame=frame, max_pixels=max_pixels
-    )
+    image = load_image(**locals())
     for note in image.notes:
         warnings.warn(SegmentationWarning(note), stacklevel=2)
     return image.array
@@ -147,6 +181,8 @@ def read_header(
     page: int | None = None,
     channel: int | None = None,
     frame: int | None = None,
+    position: int | None = None,
+    level: int | None = None,
     stack: bool = True,
     max_pixels: int = MAX_PIXELS,
 ) -> Header:
@@ -156,7 +192,7 @@ def read_header(
     ----------
     path : str or path
         A file, or a folder of slices.
-    page, channel, frame, stack, max_pixels
+    page, channel, frame, position, level, stack, max_pixels
         As for `load_image`.
 
     Raises
@@ -171,7 +207,7 @@ def read_header(
     >>> header.shape, header.channels
     ((5, 20, 30), 3)
     """
-    request = Request(page, channel, frame, stack, max_pixels)
+    request = Request(page, channel, frame, stack, max_pixels, position, level)
     header = (folders if is_folder(path) else formats).header(path, request)
     return header if channel is None else replace(header, channels=1)
 
@@ -185,12 +221,18 @@ class Page:
     frame: int | None = None
 
 
-def list_pages(path: FilePath, *, max_pixels: int = MAX_PIXELS) -> list[Page]:
+def list_pages(
+    path: FilePath,
+    *,
+    position: int | None = None,
+    level: int | None = None,
+    max_pixels: int = MAX_PIXELS,
+) -> list[Page]:
     """Each page of a file; or each volume, if it has both depth and time.
 
     Parameters
     ----------
-    path, max_pixels
+    path, position, level, max_pixels
         As for `load_image`. The limit holds for one page.
 
     Raises
@@ -204,7 +246,8 @@ def list_pages(path: FilePath, *, max_pixels: int = MAX_PIXELS) -> list[Page]:
     >>> [(each.name, each.page) for each in list_pages("volume.npy")]
     [('page_0', 0), ('page_1', 1)]
     """
-    part = formats.header(path, Request(page=0, max_pixels=max_pixels)).part
+    request = Request(0, max_pixels=max_pixels, position=position, level=level)
+    part = formats.header(path, request).part
     volumes = part.frames > 1 and part.depth > 1
     count = part.frames if volumes else part.pages
     digits = len(str(count - 1))

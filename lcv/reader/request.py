@@ -23,11 +23,22 @@ class Part:
     frame: int = 0
     z: int | None = 0  # None for the whole volume.
     may_be_volume: bool = False  # The frames could be taken as slices.
+    #: Which of the file's series is read, and which level of its pyramid.
+    position: int = 0
+    positions: int = 1
+    level: int = 0
+    levels: int = 1
 
     @property
     def pages(self) -> int:
         """The slices of all the frames."""
         return self.frames * self.depth
+
+    @property
+    def is_one_of_several(self) -> bool:
+        """Whether the file holds more than this."""
+        slices = 1 if self.z is None else self.depth
+        return self.frames * slices * self.positions * self.levels > 1
 
 
 @dataclass(frozen=True)
@@ -44,11 +55,13 @@ class Request:
     frame: int | None = None
     stack: bool = True
     max_pixels: int = MAX_PIXELS
+    position: int | None = None
+    level: int | None = None
     stored: bool = False
     in_folder: bool = False
 
     def __post_init__(self) -> None:
-        for name in ("page", "channel", "frame"):
+        for name in ("page", "channel", "frame", "position", "level"):
             value = getattr(self, name)
             whole = isinstance(value, Integral) and not isinstance(value, bool)
             if value is not None and not (whole and value >= 0):
@@ -56,7 +69,16 @@ class Request:
         if not (isinstance(self.max_pixels, Real) and self.max_pixels >= 1):
             raise bad_value("max_pixels", "at least 1", self.max_pixels)
 
-    def check_size(self, shape: Sequence[int], channels: int = 1) -> None:
+    def check(self, shape: Sequence[int], channels: int, part: Part) -> None:
+        """Refuse what is too large, or is a part that the file lacks."""
+        choose("position", self.position, part.positions)
+        choose("level", self.level, part.levels)
+        coarser = "choose ", Option("level"), f" up to {part.levels - 1}"
+        self.check_size(shape, channels, *[coarser] * (part.levels > 1))
+
+    def check_size(
+        self, shape: Sequence[int], channels: int = 1, *cures: Clause
+    ) -> None:
         """Refuse a spatial shape, (H, W) or (Z, H, W), read from a header."""
         count = math.prod(int(n) for n in shape)
         size = " x ".join(str(n) for n in reversed(shape))
@@ -68,6 +90,7 @@ class Request:
             raise InputError(
                 f"its {size} = {count:,} {unit} exceed the limit of "
                 f"{int(self.max_pixels):,}",
+                *cures,
                 "crop or shrink it",
                 increase("max_pixels"),
                 code="too-large",
@@ -113,7 +136,7 @@ class Request:
 
 
 def choose(name: str, index: int | None, count: int) -> int:
-    """The page, frame or channel wanted, of the ``count`` that a file has."""
+    """The page or other part wanted, of the ``count`` that a file has."""
     if index is None or index < count:
         return int(index or 0)
     cause = f"it has no {name} {index}"

@@ -30,10 +30,13 @@ Opened = tuple[Header, Callable[[], ImageFile]]
 SUFFIXES = frozenset(
     {".png", ".apng", ".jpg", ".jpeg", ".jpe", ".jfif", ".tif", ".tiff"}
     | {".bmp", ".gif", ".webp", ".pbm", ".pgm", ".ppm", ".pnm", ".npy"}
-    | {".nii", ".nii.gz", ".dcm", ".dicom"}
+    | {".nii", ".nii.gz", ".dcm", ".dicom", ".nrrd", ".nhdr", ".mha", ".mhd"}
 )
 GZIP = b"\x1f\x8b"
-_HEAD_BYTES = 4096  # Holds any signature, even behind gzip's tables.
+JSON = (
+    rb"(\xef\xbb\xbf|\xff\xfe)?[\s\0\[]*\{"  # Perhaps after a byte order mark.
+)
+HEAD_BYTES = 4096  # Holds any signature, even behind gzip's tables.
 _DETAIL_LENGTH = 120  # Characters of a library's message that are quoted.
 NO_PICTURE = "it is a DICOM file with no picture, such as an index or report"
 
@@ -65,6 +68,8 @@ FORMATS = [
         Format("DICOM", rb".{128}DICM|" + _BARE_DICOM, "dicom", "pydicom"),
         Format("TIFF", rb"II[*+]\0|MM\0[*+]", "tiff", logger="tifffile"),
         Format("NIfTI", _NIFTI, "nifti", "nibabel", "nibabel.global"),
+        Format("NRRD", rb"NRRD000", "itk", "SimpleITK"),
+        Format("MetaImage", rb"(ObjectType|NDims) *=", "itk", "SimpleITK"),
     )
     if find_spec(f"{__name__}.{kind.adapter}")
 ]
@@ -83,7 +88,7 @@ NOT_READ = (
     (rb"SIMPLE  =", "a FITS file", "convert it to TIFF or .npy"),
     (rb"\x89HDF", "an HDF5 file", "save the array as TIFF or .npy"),
     (rb"ZISRAW|\xda\xce\xbe\x0a", "a CZI or ND2 file", TO_OME),
-    (rb"NRRD|ObjectType *=", "an NRRD or MetaImage file", TO_NIFTI),
+    (JSON, "a JSON file", "give GeoJSON polygons as the mask of an image"),
     (rb"\x5c\x01\0\0|\0\0\x01\x5c", "the header of an .img file", TO_NIFTI),
     (rb"PK\x03\x04", "a zip or .npz archive", "unpack it first"),
     (GZIP, "a gzip archive", "unpack it first"),
@@ -96,7 +101,7 @@ def header(path: FilePath, request: Request) -> Header:
     """The size of the part of a file that the request asks for."""
     with open_file(path) as file, _adapter(file) as (adapter, _):
         found, _ = adapter.open_image(file, request)
-        request.check_size(found.shape, found.channels)
+        request.check(found.shape, found.channels, found.part)
     return found
 
 
@@ -104,7 +109,7 @@ def read(path: FilePath, request: Request) -> ImageFile:
     """Decode the part of a file that the request asks for."""
     with open_file(path) as file, _adapter(file) as (adapter, logged):
         found, read_pixels = adapter.open_image(file, request)
-        request.check_size(found.shape, found.channels)
+        request.check(found.shape, found.channels, found.part)
         image = replace(read_pixels(), part=found.part)
     if logged:
         cause = "some of its metadata is damaged and is ignored"
@@ -178,7 +183,7 @@ def _adapter(file: BinaryIO) -> Iterator[tuple[Any, list[str]]]:
         raise InputError(
             f"a {kind.name} file needs the medical extra",
             'pip install ".[medical]" in a clone',
-            "pip install nibabel pydicom",
+            "pip install nibabel pydicom SimpleITK",
             code="needs-extra",
         )
     adapter = import_module(f"{__name__}.{kind.adapter}")
@@ -203,7 +208,7 @@ def _adapter(file: BinaryIO) -> Iterator[tuple[Any, list[str]]]:
 
 def _identify(file: BinaryIO) -> Format:
     """The format of an open file, which is left at its start."""
-    head = file.read(_HEAD_BYTES)
+    head = file.read(HEAD_BYTES)
     file.seek(0)
     if not head:
         cure = "copy or export it again"

@@ -4,15 +4,20 @@
 No message quotes a file's text, dates or identifiers.
 """
 
+import io
 import os
+import re
+import zlib
+from importlib.util import find_spec
 from typing import Any, BinaryIO
 
 import numpy as np
 import pydicom
+from pydicom import uid
+from pydicom.filereader import read_dataset, read_preamble
 from pydicom.pixels import apply_color_lut, apply_modality_lut, get_decoder
-from pydicom.uid import UID, ExplicitVRLittleEndian, ImplicitVRLittleEndian
 
-from lcv.core.messages import Flag, Message
+from lcv.core.messages import Flag, Message, Option
 from lcv.errors import InputError
 from lcv.reader.formats import NO_PICTURE, Opened
 from lcv.reader.formats.samples import DamagedError, invert, masked, unsupported
@@ -22,6 +27,26 @@ from lcv.reader.request import Request
 
 _PIXEL_DATA = ("PixelData", "FloatPixelData", "DoubleFloatPixelData")
 _CURES = "pip install python-gdcm (or pylibjpeg[all])", "export it uncompressed"
+_SEG = (
+    "it is a DICOM SEG whose frames are not the slices of one volume",
+    "convert it to NIfTI with dcmqi, and its scan with dcm2niix",
+)
+_DEFLATED = uid.DeflatedExplicitVRLittleEndian
+_TAG_BYTES = 2**23  # Holds the tags of many thousands of frames.
+# The values of ImageType by which Siemens and UIH mark a mosaic.
+_MOSAIC = re.compile("MOSAIC|VFRAME")
+#: The function of imagecodecs for each compression that pydicom leaves to
+#: other libraries. This module is a plugin of pydicom's for them.
+_CODECS = {
+    uid.JPEGExtended12Bit: "jpeg8_decode",
+    uid.JPEGLossless: "jpeg_decode",
+    uid.JPEGLosslessSV1: "jpeg_decode",
+    uid.JPEGLSLossless: "jpegls_decode",
+    uid.JPEGLSNearLossless: "jpegls_decode",
+    uid.HTJ2KLossless: "jpeg2k_decode",
+    uid.HTJ2KLosslessRPCL: "jpeg2k_decode",
+    uid.HTJ2K: "jpeg2k_decode",
+}
 
 
 def open_image(file: BinaryIO, request: Request) -> Opened:
@@ -34,13 +59,23 @@ def open_image(file: BinaryIO, request: Request) -> Opened:
         raise DamagedError("it holds fewer frames than it declares")
     places = [slices.read_slice(tags, frame) for frame in range(count)]
     volume, notes = None, []
+    segments = len(tags.get("SegmentSequence") or [])
+    if segments > 1 and tags.get("SegmentationType") != "LABELMAP":
+        raise unsupported(*_SEG)
+    positions = len({place.position for place in places})
     try:
-        if len({place.position for place in places}) > 1:  # Else it is a film.
+        if positions > 1:  # Else it is a film.
             volume = slices.arrange(places)
     except InputError as error:
-        cause = "its frames are not taken as a volume, since "
-        why = error.message
-        notes.append(Message(why.code, (cause, why.cause), *why.cures))
+        if segments:  # Its empty slices are left out.
+            raise unsupported(*_SEG) from None
+        if positions < count and request.page is request.frame is None:
+            singly = "choose one with ", Option("page")
+            cause = "its frames repeat a position, as echoes or time points do"
+            raise slices.not_a_volume(cause, slices.CONVERT, singly) from None
+        notes.append(
+            error.message.about("its frames are not taken as a volume")
+        )
     part = request.choose_part(*((1, count) if volume else (count, 1)))
     shape: tuple[int, ...] = (int(tags.Rows), int(tags.Columns))
     if volume and part.z is None:
@@ -58,9 +93,9 @@ def open_image(file: BinaryIO, request: Request) -> Opened:
     model = tags.PhotometricInterpretation
 
     def read() -> ImageFile:
-        dataset = _read_all(file)
+        source = _source(file, tags, whole=len(frames) == count)
         values, padding = zip(
-            *(_read_frame(dataset, frame, request.stored) for frame in frames),
+            *(_read_frame(source, tags, i, request.stored) for i in frames),
             strict=True,
         )
         pixels = np.stack(values).reshape(*shape, -1)
@@ -82,46 +117,81 @@ def locate(file: BinaryIO) -> slices.Slice:
 
 
 def _read_tags(file: BinaryIO) -> Any:
-    """All but the pixels. Refuses an index, a report or the like."""
+    """All but the pixels. Refuses what is not one picture to a frame."""
+    read_preamble(file, force=True)
+    meta = read_dataset(file, False, True, stop_when=lambda t, *_: t.group != 2)
+    if meta.get("TransferSyntaxUID") == _DEFLATED:  # pydicom would inflate all.
+        stream = zlib.decompressobj(-zlib.MAX_WBITS)
+        file = io.BytesIO(stream.decompress(file.read(_TAG_BYTES), _TAG_BYTES))
+    file.seek(0)
     tags = pydicom.dcmread(file, force=True, stop_before_pixels=True)
     # A picture cut short has no size either, but its class gives it away.
     kind = tags.file_meta.get("MediaStorageSOPClassUID")
-    kind = UID(kind or tags.get("SOPClassUID", ""))
+    kind = uid.UID(kind or tags.get("SOPClassUID", ""))
     if kind and "Image" not in kind.name and "Rows" not in tags:
         folder = "their folder with ", Flag("stack")
         raise InputError(NO_PICTURE, "name a slice", folder, code="no-pixels")
+    if _MOSAIC.search(str(tags.get("ImageType"))):
+        cause = "it is a mosaic, which shows a volume's slices side by side"
+        raise unsupported(cause, slices.CONVERT)
     return tags
 
 
-def _read_all(file: BinaryIO) -> Any:
-    """The data set with its pixels, if an installed decoder reads them."""
+def _source(file: BinaryIO, tags: Any, whole: bool) -> Any:
+    """What pydicom is to decode: the data set, or the file for one frame."""
     file.seek(0)
-    dataset = pydicom.dcmread(file, force=True)
-    if not any(name in dataset for name in _PIXEL_DATA):
-        raise DamagedError("the pixel data is missing")
-    if "TransferSyntaxUID" not in dataset.file_meta:  # A bare data set.
-        implicit, _ = dataset.original_encoding
-        dataset.file_meta.TransferSyntaxUID = (
-            ImplicitVRLittleEndian if implicit else ExplicitVRLittleEndian
+    source: Any = file
+    syntax = tags.file_meta.get("TransferSyntaxUID")
+    if whole or syntax is None:  # The data set is bare, or deflated.
+        source = pydicom.dcmread(file, force=True)
+        if not any(name in source for name in _PIXEL_DATA):
+            raise DamagedError("the pixel data is missing")
+        implicit, _ = source.original_encoding
+        plain = uid.ImplicitVRLittleEndian, uid.ExplicitVRLittleEndian
+        syntax = source.file_meta.TransferSyntaxUID = (
+            syntax or plain[not implicit]
         )
-    syntax = dataset.file_meta.TransferSyntaxUID
     try:
         decoder = get_decoder(syntax)
     except NotImplementedError:
         cause = "its DICOM transfer syntax is not read"
         raise unsupported(cause, "export it uncompressed") from None
-    if not decoder.is_available:
+    if syntax in _CODECS and find_spec("imagecodecs"):
+        if "imagecodecs" not in decoder.available_plugins:
+            decoder.add_plugin("imagecodecs", (__name__, "decode"))
+    elif not decoder.is_available:
         cause = f"its compression ({syntax.name}) needs a decoder"
-        raise InputError(cause, *_CURES, code="needs-extra")
-    return dataset
+        first = ["pip install imagecodecs"] if syntax in _CODECS else []
+        raise InputError(cause, *first, *_CURES, code="needs-extra")
+    return source
+
+
+def is_available(syntax: str) -> bool:
+    """pydicom asks this of a plugin."""
+    return syntax in _CODECS
+
+
+def decode(data: bytes, runner: Any) -> bytes:
+    """The samples of one frame, interleaved, as pydicom asks of a plugin."""
+    import imagecodecs
+
+    name, options = _CODECS[runner.transfer_syntax], {}
+    if runner.transfer_syntax in uid.JPEGTransferSyntaxes:
+        # As stored, since pydicom converts the colours.
+        model = "RGB" if runner.samples_per_pixel == 3 else "GRAYSCALE"
+        options = {"colorspace": model, "outcolorspace": model}
+    values = getattr(imagecodecs, name)(data, **options)
+    runner.set_option("planar_configuration", 0)
+    unused = runner.bits_allocated - runner.bits_stored  # They take the sign.
+    return (values.astype(runner.pixel_dtype) << unused >> unused).tobytes()
 
 
 def _read_frame(
-    dataset: Any, frame: int, stored: bool
+    source: Any, dataset: Any, frame: int, stored: bool
 ) -> tuple[np.ndarray, np.ndarray]:
     """The (H, W, C) values of a frame, and its (H, W, 1) padding."""
     try:
-        values = pydicom.pixels.pixel_array(dataset, index=frame)
+        values = pydicom.pixels.pixel_array(source, index=frame)
     except RuntimeError:  # Each of pydicom's decoders has failed.
         cause = "its compressed pixels are damaged, or need another decoder"
         raise InputError(cause, *_CURES, code="damaged") from None

@@ -6,6 +6,7 @@ The file's axes (i, j, k) are the array's columns, rows and slices, as in ITK.
 
 import gzip
 import math
+from contextlib import suppress
 from typing import Any, BinaryIO
 
 import nibabel
@@ -13,9 +14,16 @@ import numpy as np
 from numpy.lib.recfunctions import structured_to_unstructured
 
 from lcv.core.calibration import Calibration
+from lcv.core.messages import Message
 from lcv.reader.formats import GZIP, Opened
 from lcv.reader.formats.samples import check_dtype
-from lcv.reader.geometry.affine import Geometry, shifted
+from lcv.reader.geometry.affine import (
+    Geometry,
+    coincide,
+    shifted,
+    steps_of,
+    tilt_notes,
+)
 from lcv.reader.image import Header, ImageFile
 from lcv.reader.request import Part, Request
 
@@ -27,6 +35,7 @@ _GEOMETRY_FIELDS = (
     *("qoffset_x", "qoffset_y", "qoffset_z"),
     *("sform_code", "srow_x", "srow_y", "srow_z"),
 )
+_FORMS = "sform", "qform"  # Of the affine. The first that is set is used.
 _SPACE = 3  # Three axes of space, then time, then channels.
 _SPACE_UNIT_CODES = 8  # The unit of time is added in multiples of 8.
 _FLOAT32_ROUNDING = 1e-4  # Relative, after a rotation.
@@ -60,12 +69,17 @@ def open_image(file: BinaryIO, request: Request) -> Opened:
             whole = np.rint(pixels)
             if np.allclose(pixels, whole, rtol=0, atol=_SCALING_ERROR):
                 pixels = whole
+        calibration = _calibration(scan, len(space))
+        geometry, notes = _geometry(scan, part.z or 0), _doubts(scan)
+        if geometry.affine is not None and part.z is None:
+            notes += tilt_notes(geometry.affine)
         return ImageFile(
             pixels,
             rgb=color,
             alpha=color and pixels.shape[-1] == 4,
-            calibration=_calibration(scan, len(space)),
-            geometry=_geometry(scan, part.z or 0),
+            calibration=calibration,
+            geometry=geometry,
+            notes=notes,
         )
 
     return Header(space, 3 if color else math.prod(channels), part), read
@@ -101,14 +115,30 @@ def _millimetres(header: Any) -> float:
 def _calibration(image: Any, ndim: int) -> Calibration | None:
     header = image.header
     steps = np.abs(header["pixdim"][1 : _SPACE + 1])
-    lengths = nibabel.affines.voxel_sizes(image.affine)
+    lengths = steps_of(image.affine[:3, :3])
     # Where the two disagree, viewers follow the affine.
     agree = np.isclose(steps, lengths, rtol=_FLOAT32_ROUNDING)
     steps = np.where(agree, steps, lengths)[:ndim] * _millimetres(header)
     if not all(0 < step < math.inf for step in steps):
         return None
     # Seven digits are all that the header's float32 holds.
-    return Calibration(tuple(float(f"{x:.7g}") for x in steps[::-1]), "mm")
+    spacing = tuple(float(f"{x:.7g}") for x in steps[::-1])
+    field = next((x for x in _FORMS if header[f"{x}_code"]), "pixdim")
+    return Calibration(spacing, "mm", source=f"the NIfTI header's {field}")
+
+
+def _doubts(image: Any) -> tuple[Message, ...]:
+    """The note on a header that puts its voxels in two places."""
+    header = image.header
+    if not all(header[f"{form}_code"] for form in _FORMS):
+        return ()
+    with suppress(ValueError):  # Its quaternion may be no rotation.
+        if coincide(header.get_sform(), header.get_qform(), image.shape):
+            return ()
+    size = _calibration(image, _SPACE)
+    cause = f"its qform and sform disagree; voxels are taken as {size}"
+    cure = "correct the one that is wrong, since other programs may use either"
+    return (Message("two-affines", cause, cure),)
 
 
 def _geometry(image: Any, first_slice: int) -> Geometry:

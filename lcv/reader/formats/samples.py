@@ -30,6 +30,8 @@ def unsupported(cause: str, *cures: str) -> InputError:
 def upright(image: ImageFile, orientation: object) -> ImageFile:
     """Apply an EXIF or TIFF orientation; 1 and unknown values do nothing."""
     pixels, dpi, calibration = image.pixels, image.dpi, image.calibration
+    if orientation in (*_TRANSPOSED, *_MIRRORED, *_UPSIDE_DOWN):
+        image = replace(image, georeference=None)  # It is for stored pixels.
     if orientation in _TRANSPOSED:
         pixels, dpi = pixels.swapaxes(-3, -2), dpi and (dpi[1], dpi[0])
         if calibration:

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: BSD-3-Clause
 """Where the voxels of a scan lie in the patient, and masks on other grids."""
 
+import math
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -11,6 +12,9 @@ from lcv.errors import InputError
 
 # In voxels. Headers round positions, but a real shift is far larger.
 _SAME_PLACE = 0.1
+_NOTABLE_TILT = 1.0  # Degrees.
+#: DICOM and ITK count to the patient's left and back, NIfTI the other way.
+LPS_TO_RAS = np.diag([-1.0, -1.0, 1.0, 1.0])
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,8 +46,31 @@ def directions(affine: np.ndarray | None) -> tuple[float, ...] | None:
 
 
 def is_placeholder(affine: np.ndarray) -> bool:
-    """Scripts save the identity when they have no affine at hand."""
-    return np.array_equal(affine, np.eye(4))
+    """With no affine at hand, scripts save nibabel's identity, or ITK's."""
+    return any(np.array_equal(affine, x) for x in (np.eye(4), LPS_TO_RAS))
+
+
+def steps_of(axes: np.ndarray) -> np.ndarray:
+    """Each column's step, square to those before: they multiply to a volume."""
+    steps = np.abs(np.linalg.qr(axes, "r").diagonal())
+    return np.array([float(f"{step:.12g}") for step in steps])
+
+
+def coincide(one: np.ndarray, other: np.ndarray, sizes: Any) -> bool:
+    """Whether two affines put the voxels of a grid in the same places."""
+    reach = np.abs(one - other)[:3] @ (*(*sizes, 1, 1)[:3], 1)
+    return bool(reach.max() <= _SAME_PLACE * steps_of(one[:3, :3]).min())
+
+
+def tilt_notes(affine: np.ndarray) -> tuple[Message, ...]:
+    """The note on slices that do not lie squarely above one another."""
+    cosine = steps_of(affine[:3, :3])[2] / math.hypot(*affine[:3, 2])
+    tilt = math.degrees(math.acos(min(cosine, 1)))
+    cause = (
+        f"the slices are tilted by {tilt:.0f} degrees, and are stacked as they "
+        "are; only the sform of labels.nii.gz records the shear"
+    )
+    return (Message("slices-tilted", cause),) if tilt > _NOTABLE_TILT else ()
 
 
 def onto_grid(

@@ -10,15 +10,13 @@ import numpy as np
 from lcv.core.calibration import Calibration
 from lcv.core.messages import Clause, Message
 from lcv.errors import InputError
-from lcv.reader.geometry.affine import Geometry
+from lcv.reader.geometry.affine import LPS_TO_RAS, Geometry, tilt_notes
 
 Numbers = tuple[float, ...]
-# DICOM counts to the patient's left and back, NIfTI to the right and front.
-_LPS_TO_RAS = np.diag([-1.0, -1.0, 1.0, 1.0])
+CONVERT = "convert the series to NIfTI with dcm2niix"
 _ROUNDING = 1e-3  # Of a cosine, or of a length in millimetres.
 # As a fraction of a step. Rounding to 0.1 mm gives less, a lost slice more.
 _UNEVEN = 0.2
-_NOTABLE_TILT = 1.0  # Degrees.
 
 
 @dataclass(frozen=True)
@@ -30,7 +28,20 @@ class Slice:
     position: Numbers | None  # Of the first pixel.
     orientation: Numbers | None  # Cosines along a row, then down a column.
     spacing: Numbers | None  # (Y, X)
+    at_detector: bool  # The spacing is not the patient's.
     thickness: float | None
+
+    def calibration(self, *depth: float) -> Calibration | None:
+        """That of its pixels, or of voxels so deep."""
+        if self.spacing is None:
+            return None
+        doubt = "it is the detector's, at which the patient is magnified"
+        return Calibration(
+            (*depth, *self.spacing),
+            "mm",
+            source="the DICOM tags",
+            doubt=doubt if self.at_detector else "",
+        )
 
 
 @dataclass(frozen=True)
@@ -73,6 +84,7 @@ def read_slice(dataset: Any, frame: int) -> Slice:
 
     measures = "PixelMeasuresSequence"
     spacing = numbers(measures, "PixelSpacing", 2)
+    at_detector = spacing is None
     spacing = spacing or numbers(measures, "ImagerPixelSpacing", 2)
     thickness = numbers(measures, "SpacingBetweenSlices", 1)
     thickness = thickness or numbers(measures, "SliceThickness", 1)
@@ -91,19 +103,18 @@ def read_slice(dataset: Any, frame: int) -> Slice:
         position=position,
         orientation=cosines,
         spacing=spacing if spacing and min(spacing) > 0 else None,
+        at_detector=at_detector,
         thickness=abs(thickness[0]) if thickness else None,
     )
 
 
 def single(one: Slice) -> Layout:
     """The grid of a single slice."""
-    if one.spacing is None:
-        return Layout([0])
     geometry = None
-    if one.position and one.orientation:
+    if one.spacing and one.position and one.orientation:
         step = _normal(one.orientation) * (one.thickness or 1)
-        geometry = _geometry(one, step)
-    return Layout([0], Calibration(one.spacing, "mm"), geometry)
+        geometry = Geometry(_affine(one, step))
+    return Layout([0], one.calibration(), geometry)
 
 
 def arrange(slices: list[Slice]) -> Layout:
@@ -129,19 +140,11 @@ def arrange(slices: list[Slice]) -> Layout:
     positions = positions[order]
     step = (positions[-1] - positions[0]) / (len(slices) - 1)
     _check_even(positions, step, normal)
-    depth = float(step @ normal)
-    notes: tuple[Message, ...] = ()
-    tilt = math.degrees(math.atan2(math.hypot(*np.cross(step, normal)), depth))
-    if tilt > _NOTABLE_TILT:
-        cause = (
-            f"the slices are tilted by {tilt:.0f} degrees, and are stacked "
-            "as they are; only labels.nii.gz records the shear"
-        )
-        notes = (Message("slices-tilted", cause),)
     if first.spacing is None:
-        return Layout(order, notes=notes)
-    calibration = Calibration((round(depth, 6), *first.spacing), "mm")
-    return Layout(order, calibration, _geometry(slices[order[0]], step), notes)
+        return Layout(order)
+    calibration = first.calibration(round(float(step @ normal), 6))
+    affine = _affine(slices[order[0]], step)
+    return Layout(order, calibration, Geometry(affine), tilt_notes(affine))
 
 
 def _agree(one: Slice, other: Slice, name: str) -> bool:
@@ -160,6 +163,7 @@ def _check_even(
             "several slices lie at one position, as copies, echoes or time "
             "points do",
             "keep one slice for each position",
+            CONVERT,
         )
     even = positions[0] + np.arange(len(positions))[:, None] * step
     drift = np.linalg.norm(positions - even, axis=1).max()
@@ -183,11 +187,11 @@ def _by_number(slices: list[Slice]) -> Layout:
             "add the missing ones",
             "export the series again",
         )
-    first, calibration = slices[0], None
-    if first.spacing and first.thickness:
-        calibration = Calibration((first.thickness, *first.spacing), "mm")
-    elif first.spacing:
-        calibration = Calibration(first.spacing, "mm").with_depth()
+    first, calibration = slices[0], slices[0].calibration()
+    if first.thickness:
+        calibration = first.calibration(first.thickness)
+    elif calibration:
+        calibration = calibration.with_depth()
     note = "the slices give no position, so their instance numbers order them"
     notes = (Message("slice-order", note),)
     return Layout(np.argsort(numbers).tolist(), calibration, notes=notes)
@@ -198,7 +202,7 @@ def _normal(cosines: Numbers) -> np.ndarray:
     return normal / np.linalg.norm(normal)
 
 
-def _geometry(first: Slice, step: np.ndarray) -> Geometry:
+def _affine(first: Slice, step: np.ndarray) -> np.ndarray:
     assert first.spacing and first.orientation and first.position
     height, width = first.spacing
     affine = np.eye(4)
@@ -206,4 +210,4 @@ def _geometry(first: Slice, step: np.ndarray) -> Geometry:
     affine[:3, 1] = np.multiply(first.orientation[3:], height)
     affine[:3, 2] = step
     affine[:3, 3] = first.position
-    return Geometry(_LPS_TO_RAS @ affine)
+    return LPS_TO_RAS @ affine

@@ -3,13 +3,16 @@
 
 import gzip
 import io
+from typing import Any
 
 import numpy as np
 from PIL import Image, PngImagePlugin
 
 from lcv.core.calibration import Calibration
 from lcv.core.units import MICRONS_PER_INCH, microns
-from lcv.reader.geometry.affine import Geometry
+from lcv.reader.formats.samples import GDAL_NODATA
+from lcv.reader.geometry.affine import Geometry, coincide
+from lcv.reader.geometry.maps import TAG_TYPES, TEXT, Georeference
 from lcv.rendering.encode import MARK
 
 # A PNG holds whole pixels per metre, from 1 to 2**31: about this many dpi.
@@ -62,15 +65,63 @@ def labels_tiff(volume: np.ndarray, calibration: Calibration | None) -> bytes:
     return file.getvalue()
 
 
+def labels_geotiff(labels: np.ndarray, georeference: Georeference) -> bytes:
+    """8-bit labels with the input's own place on the map; 255 is no data."""
+    import tifffile
+
+    tags = [(GDAL_NODATA, "s", 0, "255", True)]
+    for code, value in georeference.tags.items():
+        # Keys point into the text by bytes, so it must keep its length.
+        value = value.encode() if code == TEXT else np.ravel(value).tolist()
+        tags.append((code, TAG_TYPES[code], len(value), value, True))
+    file = io.BytesIO()
+    tifffile.imwrite(
+        file,
+        labels,
+        photometric="minisblack",
+        compression="zlib",
+        metadata=None,
+        software=MARK,
+        extratags=tags,
+    )
+    return file.getvalue()
+
+
+def on_map(
+    outlines: dict[str, Any], georeference: Georeference | None
+) -> dict[str, Any] | None:
+    """Outlines in the coordinates of the input's map, if it has any."""
+    if georeference is None or (transform := georeference.transform) is None:
+        return None
+    # A north-up map mirrors the rings, and outer ones must run anticlockwise.
+    way = 1 if np.linalg.det(transform) > 0 else -1
+
+    def moved(nested: list[Any]) -> list[Any]:
+        if isinstance(nested[0][0], list):
+            return [moved(inner) for inner in nested]
+        return (nested[::way] @ transform[:2, :2].T + transform[:2, 2]).tolist()
+
+    features = []
+    for feature in outlines["features"]:
+        shape = feature["geometry"]
+        shape = shape | {"coordinates": moved(shape["coordinates"])}
+        features.append(feature | {"geometry": shape})
+    name = f"urn:ogc:def:crs:EPSG::{georeference.epsg}"
+    crs = {"type": "name", "properties": {"name": name}}
+    return outlines | {"crs": georeference.epsg and crs, "features": features}
+
+
 def labels_nifti(labels: np.ndarray, geometry: Geometry) -> bytes:
     """An 8-bit slice or volume as .nii.gz, lying where the input does."""
     import nibabel
 
     voxels = labels.T  # (i, j, k) are columns, rows and slices.
-    if geometry.header is None:  # The input was DICOM.
+    if geometry.header is None:  # The input was not NIfTI.
         image = nibabel.Nifti1Image(np.atleast_3d(voxels), geometry.affine)
         image.set_sform(geometry.affine, "scanner")
         image.set_qform(geometry.affine, "scanner")
+        if not coincide(image.get_sform(), image.get_qform(), voxels.shape):
+            image.header["qform_code"] = 0  # A qform cannot hold a shear.
         image.header.set_xyzt_units("mm")
     else:
         if len(geometry.header.get_data_shape()) == 3:

@@ -2,15 +2,18 @@
 """NIfTI and DICOM: values and geometry, held against SimpleITK."""
 
 import gzip
+import tracemalloc
 
 import numpy as np
 import pytest
 from file_makers import blocks, noise, refusal, run
 from medical_makers import (
     AFFINE,
+    AXES,
     SECRET,
     by_itk,
     nibabel,
+    pydicom,
     write_dicom,
     write_nifti,
     write_series,
@@ -224,3 +227,106 @@ def test_without_the_extra_the_refusal_installs_it(tmp_path, name, monkeypatch):
     path = write(tmp_path / name, VOLUME[0])
     monkeypatch.setattr(formats, "find_spec", lambda name: None)
     assert 'pip install ".[medical]"' in refusal(path)
+
+
+def test_the_default_method_runs_on_a_padded_ct(tmp_path):
+    pixels = SCAN[3].copy()
+    pixels[:2] = 4000
+    path = write_dicom(tmp_path / "a", pixels, PixelPaddingValue=4000)
+    result = lcv.segment(lcv.read_image(path))
+    assert np.array_equal(result.labels, lcv.segment(pixels).labels)
+    assert "no-data-used" in [note.code for note in result.warnings]
+
+
+@pytest.mark.parametrize("mark", ["MOSAIC", "VFRAME"])
+def test_a_mosaic_is_refused(tmp_path, mark):
+    kind = ["ORIGINAL", "PRIMARY", "M", mark]
+    folder = write_series(tmp_path / "bold", VOLUME, ImageType=kind)
+    assert "dcm2niix" in refusal(folder / "IM0")
+    with pytest.raises(InputError, match="mosaic"):
+        load_stack(folder)
+
+
+def write_frames(path, heights, **tags):
+    groups = [pydicom.Dataset() for _ in heights]
+    for group, z in zip(groups, heights, strict=True):
+        group.PlanePositionSequence = [place := pydicom.Dataset()]
+        place.ImagePositionPatient = (z * AXES[:, 2]).round(6).tolist()
+    tags["PerFrameFunctionalGroupsSequence"] = groups
+    return write_dicom(path, VOLUME[: len(heights)], **tags)
+
+
+def test_frames_that_repeat_a_position_are_read_only_singly(tmp_path):
+    path = write_frames(tmp_path / "a", [0, 1, 0, 1])
+    assert "dcm2niix" in refusal(path)
+    assert np.array_equal(load_image(path, page=2).pixels, VOLUME[2])
+
+
+def test_a_seg_is_read_only_if_it_is_one_volume(tmp_path):
+    def seg(heights, count):
+        segments = [pydicom.Dataset() for _ in range(count)]
+        return write_frames(tmp_path / "a", heights, SegmentSequence=segments)
+
+    assert np.array_equal(load_labels(seg([0, 1, 2], 1)).values, VOLUME[:3])
+    assert "SEG" in refusal(seg([0, 1, 2], 2))
+    assert "SEG" in refusal(seg([0, 1, 5], 1))
+
+
+@pytest.mark.parametrize("deflated", [False, True])
+def test_a_dicom_is_not_loaded_to_be_refused(tmp_path, deflated):
+    frames = np.zeros((50, 500, 1000), "u2")
+    data = pydicom.dcmread(path := write_dicom(tmp_path / "a", frames))
+    if deflated:
+        syntax = pydicom.uid.DeflatedExplicitVRLittleEndian
+        data.file_meta.TransferSyntaxUID = syntax
+        data.save_as(path)
+    load_image(write_dicom(tmp_path / "warm", VOLUME[0]))
+    tracemalloc.start()
+    try:
+        assert "exceed the limit" in refusal(path, max_pixels=9)
+        assert deflated or load_image(path, page=7).shape == (500, 1000)
+        _, peak = tracemalloc.get_traced_memory()
+    finally:
+        tracemalloc.stop()
+    assert peak < frames.nbytes / 2
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "MR_small_jpeg_ls_lossless",
+        "JPEGLSNearLossless_08",
+        "JPEGLSNearLossless_16",
+        "SC_rgb_jls_lossy_line",
+        "SC_rgb_jls_lossy_sample",
+        "SC_rgb_jpeg_gdcm",
+        "JPGExtended",
+        "image_dfl",
+    ],
+)
+def test_compressed_dicom(name):
+    pytest.importorskip("imagecodecs")
+    path = pydicom.data.get_testdata_file(f"{name}.dcm", download=False)
+    sitk = pytest.importorskip("SimpleITK")
+    expected = sitk.GetArrayFromImage(sitk.ReadImage(path))[0]
+    lossy = name == "JPGExtended"  # Decoders may round its cosines otherwise.
+    assert np.allclose(load_image(path).pixels, expected, 0, atol=int(lossy))
+
+
+@pytest.mark.parametrize("syntax", ["JPEGLosslessSV1", "JPEGLSLossless"])
+@pytest.mark.parametrize("bits", [12, 16])
+def test_compressed_dicom_keeps_its_sign(tmp_path, syntax, bits):
+    codecs = pytest.importorskip("imagecodecs")
+    pixels = VOLUME[0].astype("i2") - 2048
+    unsigned = pixels.view("u2") & (2**bits - 1)
+    stream = codecs.jpegls_encode(unsigned)
+    if syntax == "JPEGLosslessSV1":
+        stream = codecs.jpeg8_encode(
+            unsigned, lossless=True, bitspersample=bits
+        )
+    tags = {"BitsStored": bits, "HighBit": bits - 1}
+    data = pydicom.dcmread(path := write_dicom(tmp_path / "a", pixels, **tags))
+    data.file_meta.TransferSyntaxUID = getattr(pydicom.uid, syntax)
+    data.PixelData = pydicom.encaps.encapsulate([stream])
+    data.save_as(path)
+    assert np.array_equal(load_image(path).pixels, pixels)

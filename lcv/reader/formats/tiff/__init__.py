@@ -23,23 +23,28 @@ from lcv.reader.formats.samples import (
 from lcv.reader.formats.tiff.axes import page_stack, select, series_stack
 from lcv.reader.formats.tiff.color import check_color, interpret
 from lcv.reader.formats.tiff.decompress import read_page
-from lcv.reader.formats.tiff.spacing import read_calibration, read_dpi
+from lcv.reader.formats.tiff.spacing import ome_pixels, read_dpi, read_scale
 from lcv.reader.image import ImageFile
-from lcv.reader.request import Request
+from lcv.reader.request import Request, choose
 
 
 def open_image(file: BinaryIO, request: Request) -> Opened:
-    """Open a picture or a volume in the first series of a file."""
+    """Open a picture or a volume in one series of a file."""
     tiff, notes = _open_alone(file, request)
     _check_complete(tiff)
     asked, part = request, None
     choose_one = "choose one with ", Option("page")
-    if _has_axes(tiff.series):
-        stack = series_stack(tiff, request)
-        if len(tiff.series) > 1:
-            cause = f"series 0 of {len(tiff.series)} is used"
-            cure = "save another as a file of its own to segment it"
-            notes.append(Message("part-chosen", cause, cure))
+    positions = len(tiff.series) if _has_axes(tiff.series) else 1
+    position = choose("position", request.position, positions)
+    levels = tiff.series[position].levels if tiff.series else [None]
+    level = choose("level", request.level, len(levels))
+    if positions > 1 and request.position is None:
+        cure = "choose another with ", Option("position")
+        cause = f"series 0 of {positions} is used"
+        notes.append(Message("part-chosen", cause, cure))
+    if level or _has_axes(tiff.series):
+        stack = series_stack(tiff, levels[level], request)
+        finest = series_stack(tiff, levels[0], request)
     else:
         pages = _pictures(tiff)
         if tiff.pages.first.is_ome and len(pages) > 1:
@@ -52,11 +57,12 @@ def open_image(file: BinaryIO, request: Request) -> Opened:
             part = request.choose_part(len(pages))
             pages = [pages[part.frame]]
             asked = replace(request, page=None, frame=None)
-        stack = page_stack(pages, request)
+        stack = finest = page_stack(pages, request)
     key = stack.key
     check_color(key)
     header, read_samples = select(stack, asked)
-    part = part or header.part
+    part = replace(part or header.part, level=level, levels=len(levels))
+    part = replace(part, position=position, positions=positions)
     if part.z is None and "Z" not in stack.axes and not request.stored:
         cause = f"its {part.depth} pages are taken as the slices of one volume"
         apart = "if they are separate pictures, ", choose_one
@@ -67,6 +73,10 @@ def open_image(file: BinaryIO, request: Request) -> Opened:
         cause = f"the file calls its {header.channels} pages channels"
         cure = "if they are slices, save it again with the axes ZYX"
         notes.insert(0, Message("axes-guessed", cause, cure))
+    if part.z is None and part.frames == 1 and _has_interval(tiff, position):
+        cause = "its slices have a time interval, so they may be time points"
+        cure = "if so, run each with ", Flag("each_page")
+        notes.insert(0, Message("axes-guessed", cause, cure, choose_one))
 
     def read() -> ImageFile:
         samples = read_samples()
@@ -78,10 +88,10 @@ def open_image(file: BinaryIO, request: Request) -> Opened:
         image = replace(
             image,
             pixels=masked(image.pixels, missing),
-            calibration=read_calibration(tiff, key, volume=part.z is None),
-            dpi=read_dpi(key),
+            dpi=None if level else read_dpi(key),
             notes=(*image.notes, *notes),
         )
+        image = read_scale(image, finest, stack, part)
         return upright(image, key.tags.valueof(ORIENTATION))
 
     return replace(header, part=part), read
@@ -145,6 +155,12 @@ def _has_axes(series: list[Any]) -> bool:
         return False
     # A stack that tifffile wrote page by page has a series for each.
     return series[0].kind != "shaped" or len(series) == 1 or len(series[0]) > 1
+
+
+def _has_interval(tiff: Any, position: int) -> bool:
+    """Whether ImageJ or OME gives a time between frames."""
+    in_imagej = (tiff.imagej_metadata or {}).get("finterval")
+    return bool(in_imagej or ome_pixels(tiff, position).get("TimeIncrement"))
 
 
 def _pictures(tiff: Any) -> list[Any]:

@@ -40,9 +40,8 @@ def page_stack(pages: list[Any], request: Request) -> Stack:
     return Stack(key, axes, shape, lambda i: read_page(pages[i], request))
 
 
-def series_stack(tiff: Any, request: Request) -> Stack:
-    """The first series of a file, with its axes in tifffile's letters."""
-    series = tiff.series[0]
+def series_stack(tiff: Any, series: Any, request: Request) -> Stack:
+    """A series of a file, with its axes in tifffile's letters."""
     key, axes = series.keyframe, series.axes.upper()
     if "X" not in axes and "Y" not in axes:
         axes = axes.translate(_SYNONYMS)

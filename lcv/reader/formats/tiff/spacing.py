@@ -3,35 +3,88 @@
 
 import math
 import re
-import unicodedata
+from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 from xml.etree import ElementTree
 
 from lcv.core.calibration import Calibration
-from lcv.core.units import MICRONS_PER_INCH, microns
+from lcv.core.messages import Message, Option
+from lcv.core.units import MICRONS_PER_INCH, converted, in_ascii, microns
+from lcv.reader.formats.tiff.axes import Stack
+from lcv.reader.geometry import maps
+from lcv.reader.image import ImageFile, noted
+from lcv.reader.request import Part
 
 # By the value of the ResolutionUnit tag, which is 2 when it is absent.
 _RESOLUTION_UNITS = {2: "inch", 3: "cm", 4: "mm", 5: "um"}
 # Cameras and editors write a resolution whatever the scene's size. None of
 # them defaults to one so fine, so a finer one comes from a calibration.
 _FINEST_DEFAULT_DPI = 1200
-_GEOTIFF_UNITS = {9001: "m", 9002: "ft"}  # By EPSG code.
+_BY_RESOLUTION = "the TIFF's resolution tags"
+# Converters turn these defaults into a size in ImageJ's or OME's metadata.
+_SCREEN_DPI, _SAME_DPI = (72, 96), 2e-4
 # What absent or garbled metadata raises; the pixels are good all the same.
-_UNUSABLE = (LookupError, TypeError, ValueError, ArithmeticError)
+_UNUSABLE = (
+    LookupError,
+    TypeError,
+    ValueError,
+    ArithmeticError,
+    AttributeError,
+)
 #: The distance between neighbours and its unit, by the letter of the axis.
 Steps = dict[str, tuple[float, str]]
 
 
-def read_calibration(tiff: Any, page: Any, volume: bool) -> Calibration | None:
-    """The steps along ([Z,] Y, X) in the unit of X, if X has one."""
-    for source in (_ome_steps, _imagej_steps, _map_steps, _resolution_steps):
-        try:
-            steps = source(tiff, page)
-        except (*_UNUSABLE, SyntaxError, AttributeError):
-            continue
-        if "X" in steps and 0 < steps["X"][0] < math.inf:
-            return _in_one_unit(steps, volume)
-    return None
+def read_scale(
+    image: ImageFile, finest: Stack, stack: Stack, part: Part
+) -> ImageFile:
+    """The image with the size and place of its pixels.
+
+    The metadata describes the ``finest`` level of a pyramid.
+    """
+    page, sizes = finest.key, dict(zip(stack.axes, stack.shape, strict=True))
+    times = {
+        axis: size / sizes.get(axis, 1)
+        for axis, size in zip(finest.axes, finest.shape, strict=True)
+    }
+    found = None
+    with suppress(*_UNUSABLE):
+        tags = {k: page.tags[k].value for k in maps.TAG_TYPES if k in page.tags}
+        on_map = maps.Georeference(tags).coarser(times["Y"], times["X"])
+        if maps.TIE_POINTS in tags or maps.MATRIX in tags:
+            image = replace(image, georeference=on_map)
+        found = on_map.calibration((sizes["Y"], sizes["X"]))
+        found = found.with_depth() if found and part.z is None else found
+    for source, read in _SOURCES.items():
+        with suppress(*_UNUSABLE):
+            steps = read(page, part.position)
+            steps = {k: (h * times.get(k, 1), u) for k, (h, u) in steps.items()}
+            found = found or _in_one_unit(steps, source, part.z is None)
+    if found and found.source == _BY_RESOLUTION:
+        found = replace(found, doubt="they may describe a camera's sensor")
+    elif found and found.unit and found.source.endswith("metadata"):
+        dpi = converted(times["X"], "inch", found.unit) / found.spacing[-1]
+        if any(math.isclose(dpi, x, rel_tol=_SAME_DPI) for x in _SCREEN_DPI):
+            cause = (
+                f"its pixel size is a screen's {dpi:.0f} dpi, and is ignored"
+            )
+            cure = "give the true one as ", Option("spacing")
+            return noted(image, Message("spacing-unknown", cause, cure))
+    return replace(image, calibration=found)
+
+
+def ome_pixels(tiff: Any, position: int) -> dict[str, str]:
+    """What OME says of the pixels of a series, if anything."""
+    try:
+        root = ElementTree.fromstring(tiff.pages.first.description)
+        # tifffile makes no series of an image whose pixels are elsewhere.
+        found = root.findall(".//{*}TiffData/..") or root.findall(
+            ".//{*}Pixels"
+        )
+        return found[position].attrib
+    except (*_UNUSABLE, SyntaxError):
+        return {}
 
 
 def read_dpi(page: Any) -> tuple[float, float] | None:
@@ -49,44 +102,22 @@ def read_dpi(page: Any) -> tuple[float, float] | None:
     return (y, x) if min(y, x) > 0 else None
 
 
-def _in_one_unit(steps: Steps, volume: bool) -> Calibration:
-    x, unit = steps["X"]
-    y = _converted(*steps.get("Y", (0, "")), unit) or x
-    plane = Calibration((y, x), _spelled(unit))
-    if not volume:
-        return plane
-    if z := _converted(*steps.get("Z", (0, "")), unit):
-        return Calibration((z, y, x), plane.unit)
-    return plane.with_depth()
+def _in_one_unit(steps: Steps, source: str, volume: bool) -> Calibration:
+    """The steps along ([Z,] Y, X) in the unit of X. KeyError if X has none."""
+    unit, sound = steps["X"][1], {}
+    for axis, step in steps.items():
+        with suppress(KeyError):  # Its unit is no length.
+            if 0 < (length := converted(*step, unit)) < math.inf:
+                sound[axis] = length
+    spacing = sound.get("Y", sound["X"]), sound["X"]
+    plane = Calibration(spacing, in_ascii(unit), source=source)
+    if volume and "Z" in sound:
+        return replace(plane, spacing=(sound["Z"], *spacing))
+    return plane.with_depth() if volume else plane
 
 
-def _converted(length: float, unit: str, wanted: str) -> float | None:
-    """A step in the unit wanted, or None if it is no length."""
-    if not 0 < length < math.inf:
-        return None
-    if unit == wanted:
-        return length
-    try:
-        length = length * microns(unit) / microns(wanted)
-    except KeyError:
-        return None
-    return float(f"{length:.15g}")  # 200 nm is 0.2 um to the last digit.
-
-
-def _spelled(unit: str) -> str | None:
-    """A unit of length in ASCII, as ImageJ reads it; else None."""
-    try:
-        microns(unit)
-    except KeyError:
-        return None
-    unit = unicodedata.normalize("NFKC", unit).strip()
-    unit = unit.replace("\N{GREEK SMALL LETTER MU}", "u")
-    return unit if unit.isascii() else "angstrom"
-
-
-def _ome_steps(tiff: Any, page: Any) -> Steps:
-    root = ElementTree.fromstring(tiff.pages.first.description)
-    sizes = root.findall(".//{*}Pixels")[0].attrib
+def _ome_steps(page: Any, position: int) -> Steps:
+    sizes = ome_pixels(page.parent, position)
     return {
         axis: (float(size), sizes.get(f"PhysicalSize{axis}Unit", "um"))
         for axis in "ZYX"
@@ -94,9 +125,10 @@ def _ome_steps(tiff: Any, page: Any) -> Steps:
     }
 
 
-def _imagej_steps(tiff: Any, page: Any) -> Steps:
+def _imagej_steps(page: Any, position: int) -> Steps:
     """ImageJ's keys, which tifffile also stores in its own description."""
-    metadata = tiff.imagej_metadata or tiff.shaped_metadata[0]
+    tiff = page.parent
+    metadata = tiff.imagej_metadata or tiff.shaped_metadata[position]
     if not {"unit", "spacing"} & metadata.keys():
         return {}  # Not calibrated.
 
@@ -114,15 +146,16 @@ def _imagej_steps(tiff: Any, page: Any) -> Steps:
     return steps
 
 
-def _map_steps(tiff: Any, page: Any) -> Steps:
-    """The pixel of a projected GeoTIFF; a degree is no length."""
-    metadata = tiff.geotiff_metadata
-    unit = _GEOTIFF_UNITS[metadata["ProjLinearUnitsGeoKey"]]
-    x, y = metadata["ModelPixelScale"][:2]
-    return {"X": (abs(x), unit), "Y": (abs(y), unit)}
+def _fei_steps(page: Any, position: int) -> Steps:
+    """The tag of FEI's and Thermo Fisher's electron microscopes, in metres."""
+    scan = page.parent.fei_metadata["Scan"]
+    x, y = (
+        converted(scan[f"Pixel{k}"], "m", "um") for k in ("Width", "Height")
+    )
+    return {"X": (x, "um"), "Y": (y, "um")}
 
 
-def _resolution_steps(tiff: Any, page: Any) -> Steps:
+def _resolution_steps(page: Any, position: int) -> Steps:
     dpi = read_dpi(page)
     if dpi is None or round(min(dpi)) <= _FINEST_DEFAULT_DPI:
         return {}
@@ -134,3 +167,11 @@ def _tag_length(page: Any, axis: str) -> float:
     """The length of a pixel by the XResolution or YResolution tag."""
     pixels, length = page.tags.valueof(f"{axis}Resolution", (1, 1))
     return length / pixels
+
+
+_SOURCES = {  # The first that gives a size is used.
+    "the OME metadata": _ome_steps,
+    "the ImageJ metadata": _imagej_steps,
+    "the FEI microscope's tag": _fei_steps,
+    _BY_RESOLUTION: _resolution_steps,
+}
