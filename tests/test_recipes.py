@@ -74,7 +74,8 @@ def test_cells_are_counted_and_those_that_touch_are_parted(capsys):
     told = capsys.readouterr().out
     assert "with 4 objects" in told
     assert len(table("cells/objects.csv")) == 4
-    assert told.endswith("\n6 cells\n")
+    areas = [int(row["area"]) for row in table("parted/objects.csv")]
+    assert areas == pytest.approx([np.pi * 10**2] * 6, rel=0.1)
 
 
 def test_the_sample_brain_has_the_volumes_of_its_balls(capsys):

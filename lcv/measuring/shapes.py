@@ -1,8 +1,8 @@
 # SPDX-License-Identifier: BSD-3-Clause
 """The perimeter, Feret diameters and axes of each object.
 
-On square pixels these are scikit-image's measures. Its ``regionprops`` has no
-perimeter for other pixels or for volumes, and no least Feret diameter.
+The definitions are scikit-image's. Its ``regionprops`` is slower, and has no
+perimeter for oblong pixels or for volumes, and no least Feret diameter.
 """
 
 import itertools
@@ -40,20 +40,24 @@ def shapes(
 
 def _crofton(labels: np.ndarray, total: int, steps: np.ndarray) -> np.ndarray:
     """Perimeters or surface areas, from how often lines cross each object."""
-    signs = list(itertools.product((-1, 0, 1), repeat=labels.ndim))
-    widths = []  # of the shadow of each object, were none of it hidden
-    for sign in np.array(signs[: len(signs) // 2]):  # 4 directions, or 13
+    ndim, widths, spreads = labels.ndim, [], []
+    signs = np.array(list(itertools.product((-1, 0, 1), repeat=ndim)))
+    for sign in signs[: len(signs) // 2]:  # 4 directions, or 13
         # Several short steps make a long one, so that diagonals stay diagonal.
         jump = sign * np.rint(steps[sign != 0].max() / steps).astype(int)
-        here = tuple(
-            slice(-n, None) if n < 0 else slice(-n or None) for n in jump
+        here, there = (
+            tuple(slice(n) if n < 0 else slice(n, None) for n in way)
+            for way in (-jump, jump)
         )
-        there = tuple(slice(n) if n < 0 else slice(n, None) for n in jump)
         leaves = labels > 0
         leaves[here] &= labels[here] != labels[there]
         exits = np.bincount(labels[leaves], minlength=total + 1)[1:]
-        widths.append(exits * steps.prod() / np.linalg.norm(jump * steps))
-    return (np.pi if labels.ndim == 2 else 4) * np.mean(widths, axis=0)
+        line = jump * steps
+        widths.append(exits * steps.prod() / np.linalg.norm(line))
+        spreads.append(np.outer(line, line).ravel() / (line @ line))
+    # Weights that favour no direction. On square pixels they are equal.
+    weights = np.eye(ndim).ravel() / ndim @ np.linalg.pinv(spreads, 1e-9)
+    return (np.pi if ndim == 2 else 4) * weights @ widths
 
 
 def _ferets(own: np.ndarray, steps: np.ndarray) -> list[float]:

@@ -6,11 +6,10 @@ import scipy  # it loads scipy.ndimage, which is slow, on first use
 
 from lcv.core.calibration import Calibration
 
-# A waist is cut if it is less deep than this share of the smaller side, as
-# for equal discs whose centres are over 1.2 radii apart ...
-_WAIST = 0.8
-# ... and by this many pixels, for the grid alone makes the depth ripple.
-_RIPPLE = 1.0
+# Depth is the distance to the outside. A waist is cut if it has less than this
+# share of the depth on its shallower side, and lacks this many pixels of it:
+# the grid alone makes the depth of a straight rod ripple, even after the blur.
+_WAIST, _RIPPLE, _BLUR = 0.9, 0.8, 0.7
 
 
 def split(
@@ -21,21 +20,22 @@ def split(
     from skimage.segmentation import watershed
 
     steps = np.array(calibration.spacing if calibration else 1.0)
+    steps = steps / steps.min()
+    ripple = _RIPPLE * (1 + steps.max()) / 2  # for a pixel's mean side
     by_corners = np.ones((3,) * numbers.ndim, bool)
     pieces, total = np.zeros_like(numbers), 0
     for number, tight in enumerate(scipy.ndimage.find_objects(numbers), 1):
         box = tuple(slice(max(s.start - 1, 0), s.stop + 1) for s in tight)
         own = numbers[box] == number
-        depth = scipy.ndimage.distance_transform_edt(own, steps / steps.min())
-        count = 1
-        if depth.max() > 1 + _RIPPLE and not own.all():
+        depth = scipy.ndimage.distance_transform_edt(own, steps)
+        depth, parts = scipy.ndimage.gaussian_filter(depth, _BLUR), own
+        if depth.max() > ripple and not own.all():
             # Each peak is lowered, and merges with those that it then meets.
-            lowered = np.minimum(_WAIST * depth, depth - _RIPPLE)
+            lowered = np.minimum(_WAIST * depth, depth - ripple)
             peaks = local_maxima(reconstruction(lowered, depth)) & own
             seeds, count = scipy.ndimage.label(peaks, by_corners)
-        parts = (
-            watershed(-depth, seeds, by_corners, mask=own) if count > 1 else own
-        )
-        pieces[box][own] = total + parts[own]
-        total += max(count, 1)
+            if count > 1:
+                parts = watershed(-depth, seeds, by_corners, mask=own)
+        pieces[box][own] = parts[own] + np.int32(total)
+        total += int(parts.max())
     return pieces, total

@@ -5,6 +5,8 @@ from base64 import b64encode
 from html import escape
 from typing import Any
 
+import numpy as np
+
 from lcv.measuring.outlines import polygons
 from lcv.rendering import encode
 from lcv.rendering.panels import Panels
@@ -31,6 +33,7 @@ def plot(result: Segmentation, ax: Any) -> Any:
     """See :meth:`Segmentation.plot`."""
     from matplotlib import pyplot
     from matplotlib.collections import LineCollection
+    from matplotlib.patheffects import withStroke
 
     ax = ax or pyplot.subplots()[1]
     panels = Panels(result)
@@ -40,20 +43,16 @@ def plot(result: Segmentation, ax: Any) -> Any:
         return ax
     dy, dx = result.calibration.spacing if result.calibration else (1, 1)
     H, W = result.labels.shape  # The axes are those of the outlines.
-    ax.imshow(
-        panels.original,
-        "gray",
-        vmin=0,
-        vmax=255,
-        aspect=dy / dx,
-        extent=(0, W, H, 0),
-    )
+    ax.imshow(panels.original, "gray", vmin=0, vmax=255, extent=(0, W, H, 0))
+    ax.set_aspect(dy / dx)
     color = [level / 255 for level in panels.labeled.color]
     objects = polygons(result.objects.labels)
     rings = [ring for parts in objects for part in parts for ring in part]
     ax.add_collection(LineCollection(rings, colors=[color], linewidths=1))
+    style = {"ha": "center", "va": "center", "size": 7, "clip_on": True}
+    style["path_effects"] = [withStroke(linewidth=2, foreground="white")]
     for number, parts in enumerate(objects, 1):
         if len(objects) <= _MOST_NUMBERS:
-            ax.text(*parts[0][0][0], number, color=color, size=7, clip_on=True)
+            ax.text(*np.mean(parts[0][0][1:], axis=0), number, **style)
     ax.set_title(f"Objects: {len(objects)}")
     return ax
