@@ -9,6 +9,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
 from numbers import Integral
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -264,6 +265,8 @@ class Segmentation:
     ) -> "Segmentation":
         """The same phases, with other objects to count, measure and outline.
 
+        The keywords add to those of an earlier call, or replace them.
+
         Parameters
         ----------
         ground : int, optional
@@ -287,11 +290,11 @@ class Segmentation:
         >>> result.count_objects(), result.objects.removed
         ([0, 0], {'min_size': 1})
         """
-        given = {k: v for k, v in locals().items() if k != "self"}
-        rules = {
-            k: v for k, v in given.items() if v is not None and v is not False
-        }
-        result = replace(self, selection=rules)
+        values = {"ground": ground, "min_size": min_size, "max_size": max_size}
+        switches = {"split": split, "drop_border": drop_border}
+        rules = {k: v for k, v in values.items() if v is not None}
+        rules |= {k: True for k, on in switches.items() if on}
+        result = replace(self, selection=self.selection | rules)
         _ = result.objects  # A bad rule is refused here, not later.
         return result
 
@@ -428,6 +431,8 @@ class Segmentation:
     def plot(self, ax: Any = None) -> Any:
         """Draw the image with its numbered objects, and return the axes.
 
+        A volume is shown by the contours on its three middle slices.
+
         Parameters
         ----------
         ax : matplotlib.axes.Axes, optional
@@ -442,6 +447,25 @@ class Segmentation:
         from lcv.rendering.notebook import plot
 
         return plot(self, ax)
+
+    def save(self, folder: str | Path) -> None:
+        """Write the files that the command writes with ``--measure``.
+
+        Parameters
+        ----------
+        folder : str or Path
+            Earlier results in it are replaced. ``InputError`` if it cannot be
+            written, or if another file is in the way.
+
+        Examples
+        --------
+        >>> import lcv, tempfile
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     lcv.segment([[0, 0, 9, 9]]).save(folder)
+        """
+        from lcv.runs.job import save
+
+        save(self, folder)
 
     def _repr_html_(self) -> str:
         from lcv.rendering.notebook import html

@@ -20,8 +20,7 @@ def split(
     from skimage.segmentation import watershed
 
     steps = np.array(calibration.spacing if calibration else 1.0)
-    steps = steps / steps.min()
-    ripple = _RIPPLE * (1 + steps.max()) / 2  # for a pixel's mean side
+    steps = steps / steps.max()  # The longest side sets the ripple.
     by_corners = np.ones((3,) * numbers.ndim, bool)
     pieces, total = np.zeros_like(numbers), 0
     for number, tight in enumerate(scipy.ndimage.find_objects(numbers), 1):
@@ -29,9 +28,9 @@ def split(
         own = numbers[box] == number
         depth = scipy.ndimage.distance_transform_edt(own, steps)
         depth, parts = scipy.ndimage.gaussian_filter(depth, _BLUR), own
-        if depth.max() > ripple and not own.all():
+        if depth.max() > _RIPPLE and not own.all():
             # Each peak is lowered, and merges with those that it then meets.
-            lowered = np.minimum(_WAIST * depth, depth - ripple)
+            lowered = np.minimum(_WAIST * depth, depth - _RIPPLE)
             peaks = local_maxima(reconstruction(lowered, depth)) & own
             seeds, count = scipy.ndimage.label(peaks, by_corners)
             if count > 1:

@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from lcv.measuring.outlines import polygons
 from lcv.rendering import encode
 from lcv.rendering.panels import Panels
 from lcv.rendering.sheet import fit
@@ -34,6 +33,8 @@ def plot(result: Segmentation, ax: Any) -> Any:
     from matplotlib import pyplot
     from matplotlib.collections import LineCollection
     from matplotlib.patheffects import withStroke
+
+    from lcv.measuring.outlines import polygons
 
     ax = ax or pyplot.subplots()[1]
     panels = Panels(result)

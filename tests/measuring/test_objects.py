@@ -175,13 +175,14 @@ def test_a_chain_of_balls_is_parted_into_its_balls(radius, spacing, seed):
 
 @pytest.mark.parametrize("width", [1.5, 4, 12])
 @pytest.mark.parametrize("angle", [0, 0.1, 0.5, np.pi / 4])
-def test_a_rod_an_ellipse_and_an_arc_stay_whole(width, angle):
+@pytest.mark.parametrize("spacing", [(1, 1), (3, 1)])
+def test_a_rod_an_ellipse_and_an_arc_stay_whole(width, angle, spacing):
     pytest.importorskip("skimage")
-    u, v = grid(60, (1, 1), angle)
+    u, v = grid(60, spacing, angle)
     rod = np.hypot(np.maximum(abs(u) - 45, 0), v) < width
     arc = (abs(np.hypot(u, v) - 45) < width) & (u > -20)
     drawn = np.hstack([rod, np.hypot(u / 55, v / width) < 1, arc])
-    whole = result_of(drawn)
+    whole = result_of(drawn, spacing)
     parted = whole.select_objects(split=True)
     assert np.array_equal(parted.objects.labels, whole.objects.labels)
 

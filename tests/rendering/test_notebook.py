@@ -40,3 +40,13 @@ def test_a_volume_is_shown_by_its_middle_slices():
     result = lcv.segment(np.pad(np.ones((6, 6, 6)), 3), method="descent")
     [image] = result.plot(Figure().subplots()).images
     assert image.get_array().shape == result.overlay().shape == (28, 28, 3)
+
+
+def test_a_result_saves_its_selected_objects(tmp_path):
+    result = two_squares().select_objects(min_size=50)
+    result.select_objects(drop_border=True).save(tmp_path)
+    assert np.array_equal(Image.open(tmp_path / "labels.png"), result.labels)
+    numbers = Image.open(tmp_path / "objects.tif")
+    assert np.array_equal(numbers, result.objects.labels)
+    [row] = (tmp_path / "objects.csv").read_text().splitlines()[1:]
+    assert row.startswith("1,1,100,")
