@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 from PIL import Image
 
 import lcv
+from lcv.rendering.panels import Panels
 
 
 def two_squares(**options):
@@ -39,7 +40,7 @@ def test_the_plot_numbers_the_selected_objects_in_true_proportion():
 def test_a_volume_is_shown_by_its_middle_slices():
     result = lcv.segment(np.pad(np.ones((6, 6, 6)), 3), method="descent")
     [image] = result.plot(Figure().subplots()).images
-    assert image.get_array().shape == result.overlay().shape == (28, 28, 3)
+    assert np.array_equal(image.get_array(), Panels(result).contours())
 
 
 def test_a_result_saves_its_selected_objects(tmp_path):
