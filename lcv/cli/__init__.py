@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: BSD-3-Clause
 """The command line."""
 
+import os
 import sys
 from collections.abc import Sequence
 
@@ -33,6 +34,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     cells.png: converged after ... passes; results are in ...
     0
     """
+    if argv is None:  # BLAS gets one thread, and reserves memory for each
+        os.environ["OPENBLAS_NUM_THREADS"] = "1"
     try:
         from lcv.runs.interrupts import interrupts_deferred
 
@@ -42,3 +45,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         print("lcv: interrupted", file=sys.stderr)
         return 130  # the shell's code for SIGINT
+    except Exception as error:  # short of memory, an import raises anything
+        cause = f"cannot load ({error.__cause__ or error!r})"
+        print(f"lcv: error: {cause}; is memory short?", file=sys.stderr)
+        return 1

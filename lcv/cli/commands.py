@@ -14,6 +14,7 @@ from lcv.cli.terminal import Parser, Terminal, tell
 from lcv.core.threads import one_blas_thread
 from lcv.errors import InputError
 from lcv.runs.job import explain
+from lcv.runs.memory.free import check_limits
 
 
 @one_blas_thread()
@@ -22,6 +23,7 @@ def run(args: list[str]) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
+        check_limits()
         if args and args[0] in COMMANDS:
             return import_module(f"lcv.cli.{args[0]}").main(args[1:])
         return segment.main(args)

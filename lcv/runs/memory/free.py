@@ -7,6 +7,8 @@ import re
 from collections.abc import Iterator
 from pathlib import Path
 
+from lcv.core.threads import cores
+from lcv.errors import InputError
 from lcv.form import ddl
 
 #: Set this environment variable to overrule the machine's figure, in GB.
@@ -15,6 +17,9 @@ OVERRIDE = "LCV_MEMORY_GB"
 # use, and the lines that count the file cache, which is given back on demand.
 _CGROUP_2 = ("memory.max", "memory.current", "")
 _CGROUP_1 = ("memory.limit_in_bytes", "memory.usage_in_bytes", "total_")
+# What ``ulimit`` counts beyond the memory in use: the libraries that load late,
+# and a buffer for each thread of SciPy's BLAS, which hangs if it gets none.
+_LIBRARIES, _BLAS_THREAD = 130e6, 42e6
 
 
 def on_machine(root: Path = Path("/")) -> float:
@@ -27,6 +32,14 @@ def on_machine(root: Path = Path("/")) -> float:
 def for_process() -> float:
     """The same, under this process's own limits (``ulimit``) too."""
     return min([on_machine(), *_process_rooms()])
+
+
+def check_limits() -> None:
+    """Refuse to start under a ``ulimit`` in which the libraries cannot load."""
+    if (room := min(_process_rooms(), default=0)) < 0:
+        cause = "the limit on memory (ulimit) is too low to load the libraries"
+        cure = f"raise it by more than {-room / 1e6:.0f} MB"
+        raise InputError(cause, cure, code="out-of-memory")
 
 
 def _number(path: Path, label: str = "") -> float | None:
@@ -76,8 +89,10 @@ def _process_rooms() -> Iterator[float]:
         import resource
     except ImportError:  # Windows
         return
+    threads = 1 if os.environ.get("OPENBLAS_NUM_THREADS") == "1" else cores()
     labels = {resource.RLIMIT_AS: "VmSize:", resource.RLIMIT_DATA: "VmData:"}
     for kind, label in labels.items():
         limit = resource.getrlimit(kind)[0]
         if limit != resource.RLIM_INFINITY:
-            yield limit - (_number(Path("/proc/self/status"), label) or 0)
+            used = _number(Path("/proc/self/status"), label) or 0
+            yield limit - used - _LIBRARIES - threads * _BLAS_THREAD
