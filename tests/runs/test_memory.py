@@ -24,6 +24,7 @@ import resource, sys, lcv.cli
 resource.setrlimit(resource.RLIMIT_AS, (2 * 10**9, 2 * 10**9))
 sys.exit(lcv.cli.main(sys.argv[1:]))
 """
+USED = "used = 4096 * int(open('/proc/self/statm').read().split()[0])\n"
 
 
 def size_of(path, **others):
@@ -79,6 +80,15 @@ def test_a_limit_on_the_process_counts(start):
     percent = int(re.search(r"shrink it to (\d+)% of its pixels", told)[1])
     shrunk = Header((9000, 90 * percent), 1)
     assert 1e9 < estimate.needed(shrunk, from_values(choose({}))) < 2e9
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="it reads /proc")
+def test_a_limit_too_low_for_the_libraries_is_refused(start, picture_file):
+    # Room for the command itself, but not for SciPy's BLAS, which would hang.
+    script = LIMITED_RUN.replace("lcv.cli\n", "lcv.cli.commands\n" + USED, 1)
+    script = script.replace("2 * 10**9", "used + 60 * 10**6")
+    process = start("-c", script, picture_file, "--method=auto")
+    assert "too low to load" in process.communicate(timeout=60)[1]
 
 
 def test_a_batch_tells_its_workers_each_images_share(picture_file, monkeypatch):
