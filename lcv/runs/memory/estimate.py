@@ -21,6 +21,8 @@ from lcv.runs.settings import Settings
 
 _DRAWING = Memory(30, per_channel=10)
 _KEPT = 3  # bytes a pixel of the first result, held during the comparison
+# The worst case, which is one object that fills the image.
+_MEASURING, _SPLITTING = Memory(40, per_channel=4), Memory(120, per_channel=4)
 _MEGABYTE = 1e6
 _PROCESS = 80 * _MEGABYTE  # Python with NumPy and SciPy
 _PLOTTING = 30 * _MEGABYTE  # matplotlib, and the overview's sheet
@@ -31,6 +33,9 @@ def needed(size: Header, settings: Settings) -> float:
     method, phases = settings.options["method"], settings.options["phases"]
     pixels, channels = math.prod(size.shape), size.channels
     stages = [METHODS[method].memory.per_pixel(channels, phases)]
+    if settings.measure:
+        stage = _SPLITTING if settings.split else _MEASURING
+        stages.append(stage.per_pixel(channels, phases))
     if settings.labels_only:
         return pixels * max(stages)
     stages.append(_DRAWING.per_pixel(channels, phases))
