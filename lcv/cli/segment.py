@@ -79,7 +79,7 @@ def _images(given: _Flags) -> list[Path]:
     for name in _NOT_WITH_EACH_PAGE:
         if "each_page" in given and name in given:
             raise _mistake(f"--each-page and --{name} clash", "drop one")
-    return given.get("stacks", given["images"])
+    return given.get("stacks") or given["images"]
 
 
 def _are_several(images: list[Path], settings: Settings) -> bool:

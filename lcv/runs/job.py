@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from contextlib import suppress
 from itertools import chain
 from pathlib import Path
+from typing import Any
 
 from lcv.core.messages import Message, Option, in_python
 from lcv.core.threads import one_blas_thread
@@ -15,7 +16,7 @@ from lcv.runs.output.files import Files, measurements, outputs
 from lcv.runs.output.folder import name_taken, replacing, taken_names
 from lcv.runs.record import write
 from lcv.runs.run import Run, Watcher, compute
-from lcv.runs.settings import Settings
+from lcv.runs.settings import RUN_OPTIONS, Settings
 
 
 class Front:
@@ -69,8 +70,11 @@ def save(
 ) -> None:
     """Write the files of a result that no file's run made."""
     options = {k: v for k, v in result.parameters.items() if v is not None}
-    rules = {k: v if v is True else str(v) for k, v in result.selection.items()}
-    rules.pop("ground", None)  # the record has it under "objects"
+    rules: dict[str, Any] = {
+        name: value if value is True else str(value)
+        for name, value in result.selection.items()
+        if name in RUN_OPTIONS
+    }
     settings = Settings(options, compare=False, measure=measure, **rules)
     axis = -1 if result.image.ndim > result.labels.ndim else None
     image, folder = ImageFile(result.image, axis), Path(folder)
@@ -84,11 +88,13 @@ def _write(
     run: Run, folder: Path, stage: Path, front: Front, watch: Watcher | None
 ) -> write.Record:
     """Stage the files. If the objects cannot be measured, stage the rest."""
-    sizes, taken, measured, counts = {}, taken_names(folder), {}, None
+    sizes, taken = {}, taken_names(folder)
+    measured, counts = dict[str, bytes](), None
     if run.settings.measure:
         with suppress(MemoryError):
             measured, counts = measurements(run)
-    for name, content in chain(measured.items(), outputs(run, front.on_ipol)):
+    others = outputs(run, front.on_ipol, front.word)
+    for name, content in chain(measured.items(), others):
         if name in taken:
             run.warnings.append(name_taken(name))
             continue

@@ -63,18 +63,19 @@ def compute(
 
         check(settings.rules, image.calibration, len(image.shape))
     options, notes, strokes = dict(settings.options), list(image.notes), None
-    for name, file in settings.of_role("file").items():
-        if file and name == "guide":
-            with open_file(file) as opened:
-                options[name] = lcv.read_guide(opened)
-        elif file:
-            limit = settings.max_pixels
-            if name == "strokes":
-                read = strokes = load_strokes(file, whole, max_pixels=limit)
-            else:
-                read = load_labels(file, like=image, max_pixels=limit)
+    limit = settings.max_pixels
+    for name, file in ("mask", settings.mask), ("init", settings.init):
+        if file:
+            read = load_labels(file, like=image, max_pixels=limit)
             options[name] = read.values
             notes += [note.about(name) for note in read.notes]
+    if settings.strokes:
+        strokes = load_strokes(settings.strokes, whole, max_pixels=limit)
+        options["strokes"] = strokes.values
+        notes += [note.about("strokes") for note in strokes.notes]
+    if settings.guide:
+        with open_file(settings.guide) as opened:
+            options["guide"] = lcv.read_guide(opened)
     if settings.suggest:
         callback = _callback("searching for values", watch)
         options |= lcv.suggest(image.array, callback=callback, **options)

@@ -21,8 +21,9 @@ from lcv.runs.settings import Settings
 
 _DRAWING = Memory(30, per_channel=10)
 _KEPT = 3  # bytes a pixel of the first result, held during the comparison
-# The worst case, which is one object that fills the image.
-_MEASURING, _SPLITTING = Memory(40, per_channel=4), Memory(120, per_channel=4)
+# On a photograph, whose objects are many and ragged, or as large as the image.
+_MEASURING, _SPLITTING = Memory(116, per_channel=4), Memory(166, per_channel=4)
+_SEARCHING = 8  # bytes a pixel of the reference and the best trial so far
 _MEGABYTE = 1e6
 _PROCESS = 80 * _MEGABYTE  # Python with NumPy and SciPy
 _PLOTTING = 30 * _MEGABYTE  # matplotlib, and the overview's sheet
@@ -33,6 +34,7 @@ def needed(size: Header, settings: Settings) -> float:
     method, phases = settings.options["method"], settings.options["phases"]
     pixels, channels = math.prod(size.shape), size.channels
     stages = [METHODS[method].memory.per_pixel(channels, phases)]
+    stages[0] += _SEARCHING * settings.suggest
     if settings.measure:
         stage = _SPLITTING if settings.split else _MEASURING
         stages.append(stage.per_pixel(channels, phases))
@@ -82,6 +84,8 @@ def _cures(size: Header, settings: Settings, free: float) -> Iterator[Clause]:
         yield use("compare", False)
     if fits(labels_only=True):
         yield use("labels_only")
+    if fits(measure=False):
+        yield "leave out ", option("measure")
     if fits(replace(size, channels=1)):
         yield "take one channel with ", option("channel")
     if fits(options=settings.options | {"phases": 2}):

@@ -4,7 +4,7 @@
 import csv
 import io
 import json
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
@@ -19,18 +19,18 @@ from lcv.runs.output.labels import (
     labels_tiff,
     mask_png,
 )
-from lcv.runs.output.panels import energy_curves, panel_files
+from lcv.runs.output.panels import energy_curves, mask_white, panel_files
 from lcv.runs.run import Run
 
 Files = Iterator[tuple[str, bytes]]
 
 
-def outputs(run: Run, from_ipol: bool = False) -> Files:
+def outputs(run: Run, from_ipol: bool, word: Callable[[str], str]) -> Files:
     """All but the measurements and the record; one by one, to spare memory."""
     yield from _labels(run)
     yield from _lesson(run)
     if not run.settings.labels_only:
-        yield from panel_files(run, from_ipol)
+        yield from panel_files(run, from_ipol, word)
     if run.result.history is not None:
         curves = energy_curves(run.result)
         passes = range(run.result.iterations + 1)
@@ -44,7 +44,7 @@ def _labels(run: Run) -> Files:
     yield _label_image("labels", labels, result)
     if labels.ndim == 2 and len(result.areas) == 2:
         dpi = dots_per_inch(result.calibration) or run.image.dpi
-        yield "mask.png", mask_png(_white(result), dpi)
+        yield "mask.png", mask_png(mask_white(result), dpi)
     # A DICOM series can be read with pydicom alone.
     if geometry is not None and find_spec("nibabel"):
         yield "labels.nii.gz", labels_nifti(labels, geometry)
@@ -70,13 +70,6 @@ def _lesson(run: Run) -> Files:
     if result.guide and (run.strokes or not given):
         result.guide.save(file := io.BytesIO())
         yield "guide.npz", file.getvalue()
-
-
-def _white(result: Segmentation) -> np.ndarray:
-    """The brighter phase. Excluded pixels look like the ground."""
-    if result.labels.min() < 0 and result.ground == 1:
-        return ~result.mask(0)
-    return result.mask(1)
 
 
 def measurements(run: Run) -> tuple[dict[str, bytes], dict[str, Any]]:
