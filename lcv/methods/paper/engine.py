@@ -24,8 +24,8 @@ from lcv.core.regions import RegionSums
 from lcv.methods.paper import linear
 from lcv.methods.paper.diffusion import MARGIN, Diffusion, rounding_error
 
-# The article gives no start for eight phases; the period 30 is our choice.
-PERIODS = {2: (5,), 4: (3, 10), 8: (3, 10, 30)}
+# The article gives no start beyond four phases; 30 and 7 are our choice.
+PERIODS = {2: (5,), 4: (3, 10), 8: (3, 10, 30), 16: (3, 10, 30, 7)}
 # Added to each area, for each pixel of the grid's shorter side (C6).
 _AREA_GUARD = 1e-5
 _INSIDE = np.s_[..., MARGIN:-MARGIN, MARGIN:-MARGIN]
