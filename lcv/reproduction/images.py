@@ -15,6 +15,7 @@ from lcv.reader import file_checksum
 from lcv.reproduction.published import IMAGES
 from lcv.runs.output.folder import write_whole
 
+REPOSITORY = "https://github.com/kbui1993/Official_LCV_Code"
 COMMIT = "14db82762fe54a85e4c9a0aa255f212b7d91a750"
 URL = f"https://raw.githubusercontent.com/kbui1993/Official_LCV_Code/{COMMIT}"
 TIMEOUT = 15.0  # seconds for one image

@@ -14,5 +14,5 @@ METHOD = Method(
     MBO,
     phases=(2, 4, 8),
     defaults=ARTICLE_DEFAULTS | {"tol": 1e-5},
-    memory=Memory(26, per_channel=23, per_phase=6),
+    memory=Memory(33, per_channel=28, per_phase=4.5),
 )

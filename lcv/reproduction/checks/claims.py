@@ -1,145 +1,180 @@
 # SPDX-License-Identifier: BSD-3-Clause
-"""How the scheme behaves: the article's claims, then our own observations."""
+"""What the article says of its experiments, then our own observations."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable
+from dataclasses import replace
+from functools import partial
+from typing import Any
 
 import numpy as np
 
 from lcv.api import quietly
-from lcv.reproduction import phantoms
 from lcv.reproduction.article_runs import ArticleRuns
-from lcv.reproduction.checks.report import Check
+from lcv.reproduction.checks.references import intensities, unlike
+from lcv.reproduction.checks.report import Check, Checks
 from lcv.reproduction.published import (
     FD_IMAGES,
-    FD_STEP,
     FD_SWEEPS,
-    MAX_PASSES,
+    NOISE,
     RUNS,
     TABLE_1,
+    Case,
     main_case,
 )
 
 _ROUNDING = 1e-9  # a smaller relative change of the energy is none
-_NEAR = 0.01  # of the final energy
-_FD_SETTINGS = (
-    f"FD's settings are not published; ours are dt {FD_STEP} and "
-    f"{FD_SWEEPS} sweeps."
+_FD = [main_case(image) for image in FD_IMAGES]
+_COLOR = [main_case(x) for x in ("bird", "chopper", "church", "butterfly")]
+_FIGURE_17 = main_case("microscopy2")
+CHECKS = Checks()
+_on_three = partial(CHECKS.add, "article", needs=TABLE_1)
+_against_fd = partial(CHECKS.add, "article", needs=_FD)
+
+
+@_on_three("The runs of Table 1 converge", "Section 6.1.2", "9 of 9")
+def convergence(row: Check, runs: ArticleRuns) -> Check:
+    """The article reports convergence for these runs, and for no others."""
+    count = sum(runs[case].status == "converged" for case in TABLE_1)
+    return row.stated(f"{count} of {len(TABLE_1)}", count == len(TABLE_1))
+
+
+@_on_three("The energy never rises", "Section 6.1.2", "monotone")
+def monotone(row: Check, runs: ArticleRuns) -> Check:
+    """Energy (LCV) in the runs of Figure 11: how many climb back, and how far
+    at most. Under 0.1%, which no plot would show, the statement holds."""
+    return _never_rises(row, runs, TABLE_1)
+
+
+@_against_fd("FD's energy is monotone", "Section 6.2", "monotone")
+def fd_monotone(row: Check, runs: ArticleRuns) -> Check:
+    """As above, on the vessel and the map. FD's settings are not published.
+    Ours are 60 sweeps at dt 10; this row adds Getreuer's dt 0.5."""
+    ours = [case.by_fd() for case in _FD]
+    return _never_rises(row, runs, ours + [replace(c, dt=0.5) for c in ours])
+
+
+def _never_rises(row: Check, runs: ArticleRuns, cases: Iterable[Case]) -> Check:
+    energies = map(runs.energies, cases)
+    rises = [max(E / np.minimum.accumulate(E)) - 1 for E in energies]
+    count, most = sum(rise > _ROUNDING for rise in rises), 100 * max(rises)
+    return row.stated(f"{count} of {len(rises)}, {most:.2g}%", most < 0.1)
+
+
+@_against_fd("MBO is at rest before FD", "Section 6.2", "fewer passes")
+def fewer_iterations(row: Check, runs: ArticleRuns) -> Check:
+    """Passes until energy (LCV) changes no more, MBO/FD, on the vessel and the
+    map. A plus says that FD still moved at its cap."""
+    return row.stated(*_passes_to_rest(runs, _ROUNDING))
+
+
+@_against_fd("MBO's contours are smoother", "Section 6.2", "shorter")
+def smoother(row: Check, runs: ArticleRuns) -> Check:
+    """Their length against FD's, on the vessel and the map."""
+    mbo = [runs[case].energy_terms["perimeter"] for case in _FD]
+    fd = [runs[case.by_fd()].energy_terms["perimeter"] for case in _FD]
+    gains = np.divide(mbo, fd) - 1
+    return row.stated(_percents(gains), max(gains) < 0)
+
+
+@_on_three("A large dt ends at more energy", "Section 6.1.2", "may")
+def overshoot(row: Check, runs: ArticleRuns) -> Check:
+    """Energy (LCV) at each image's largest dt of Table 1, over its middle."""
+    energies = np.reshape([runs[case].energy for case in TABLE_1], (-1, 3))
+    gains = energies[:, 2] / energies[:, 1] - 1
+    return row.stated(_percents(gains), max(gains) > 0)
+
+
+@_on_three("A larger lambda fits f better", "Section 6.1.1", "always")
+def fidelity(row: Check, runs: ArticleRuns) -> Check:
+    """The squared distance to f, along the clean rows of Figures 2 to 4."""
+    falls = []
+    for main in map(main_case, NOISE):
+        cases = [case for case in RUNS if replace(case, lam=main.lam) == main]
+        fits = {c.lam: runs[c].energy_terms["fidelity"] / c.lam for c in cases}
+        falls += list(np.diff([fits[lam] for lam in sorted(fits)]) < 0)
+    return row.stated(f"{sum(falls)} of {len(falls)}", all(falls))
+
+
+@_on_three("Noise changes little", "Section 6.1.1", "little")
+def noise(row: Check, runs: ArticleRuns) -> Check:
+    """The pixels that change in Figures 2 to 7. Our bound is 10%."""
+    noisy = [case for case in RUNS if case.noisy]
+    shares = [_apart(runs, case, noisy=False) for case in noisy]
+    return row.stated(
+        f"{min(shares):.0%} to {max(shares):.0%}", max(shares) < 0.1
+    )
+
+
+@CHECKS.add(
+    "article", "RGB correlates most", "Section 6.4.1", "most", needs=_COLOR
 )
+def correlation(row: Check, runs: ArticleRuns) -> Check:
+    """The mean size of the correlation of two channels in RGB, HSV and Lab, on
+    the four colour images. That of Figure 18 is not published."""
+    sizes = np.zeros(3)
+    for image in map(runs.image, _COLOR):
+        for k, space in enumerate(("rgb", "hsv", "lab")):
+            r = np.corrcoef(intensities(image, space, "minmax").reshape(3, -1))
+            sizes[k] += abs(r[np.triu_indices(3, 1)]).mean() / len(_COLOR)
+    return row.stated(", ".join(f"{r:.2f}" for r in sizes), sizes.argmax() == 0)
 
 
-def convergence(runs: ArticleRuns) -> Iterator[Check]:
-    """The article reports it for the runs of Table 1, and for no others."""
-    check = Check(
-        "article", "The runs of Table 1 converge", "Section 6.1.2", "9 of 9"
-    )
-    if runs.has(TABLE_1):
-        count = sum(runs[case].status == "converged" for case in TABLE_1)
-        ours = f"{count} of {len(TABLE_1)}"
-        check = check.stated(ours, count == len(TABLE_1))
-    yield check
+@CHECKS.add("observation", "FD's last energy against MBO's", needs=_FD)
+def fd_energy(row: Check, runs: ArticleRuns) -> Check:
+    """Energy (LCV), on the vessel and the map. Below 0, FD ends lower."""
+    gains = [runs[case.by_fd()].energy / runs[case].energy - 1 for case in _FD]
+    return row.observed(_percents(gains))
 
 
-def monotone(runs: ArticleRuns) -> Iterator[Check]:
-    """Figure 11 plots the runs of Table 1."""
-    check = Check(
-        "article",
-        "The energy never rises",
-        source="Section 6.1.2",
-        expected="monotone",
-        basis="Energy (LCV), in the nine runs of Figure 11. It falls steeply "
-        "first.",
-    )
-    if runs.has(TABLE_1):
-        energies = [runs.energies(case) for case in TABLE_1]
-        rising = sum((np.diff(E) > _ROUNDING * E[1:]).any() for E in energies)
-        check = check.stated(f"rises in {rising} of {len(TABLE_1)}", not rising)
-    yield check
+@CHECKS.add("observation", "Passes to within 1%, MBO/FD", needs=_FD)
+def nearly_at_rest(row: Check, runs: ArticleRuns) -> Check:
+    """Of each scheme's own last energy (LCV), on the vessel and the map."""
+    return row.observed(_passes_to_rest(runs, 0.01)[0])
 
 
-def fewer_iterations(runs: ArticleRuns) -> Iterator[Check]:
-    """The article's "stable configuration", reached sooner than by FD."""
-    for image in FD_IMAGES:
-        check = Check(
-            "article",
-            f"MBO is at rest before FD: {image}",
-            source="Section 6.2",
-            expected="fewer passes",
-            basis=f"At rest: energy (LCV) changes no more. {_FD_SETTINGS}",
-        )
-        if image in runs.paths:
-            mbo, fd = _passes_to_rest(runs, image, _ROUNDING)
-            check = check.stated(_against(mbo, fd), mbo < fd)
-        yield check
+@CHECKS.add(
+    "observation", "Figure 17, text against caption", needs=[_FIGURE_17]
+)
+def figure_17(row: Check, runs: ArticleRuns) -> Check:
+    """The text gives lambda 10, beta 50 and dt 40, and the caption 20, 80 and
+    30. The authors' program follows the caption, and so do we."""
+    share = _apart(runs, _FIGURE_17, lam=10, beta=50, dt=40)
+    return row.observed(f"{share:.0%} of the pixels differ")
 
 
-def nearly_at_rest(runs: ArticleRuns) -> Iterator[Check]:
-    """How soon each scheme has little energy left to lose."""
-    for image in FD_IMAGES:
-        check = Check(
-            "observation",
-            f"Passes to within {_NEAR:.0%}, MBO against FD: {image}",
-            basis="Of each scheme's own last energy (LCV): our criterion. "
-            + _FD_SETTINGS,
-        )
-        if image in runs.paths:
-            mbo, fd = _passes_to_rest(runs, image, _NEAR)
-            check = check.observed(_against(mbo, fd))
-        yield check
+@CHECKS.add("observation", "The bird, turned by 180 degrees", needs=_COLOR[:1])
+def start(row: Check, runs: ArticleRuns) -> Check:
+    """Section 3.2.1 calls the checkerboard an effective start."""
+    bird = _COLOR[0]
+    turned = quietly(runs.image(bird)[::-1, ::-1], **runs.options(bird)).labels
+    share = unlike(turned[::-1, ::-1], runs[bird].labels) / turned.size
+    return row.observed(f"{share:.0%} of the pixels differ")
 
 
-def final_excess(runs: ArticleRuns) -> Iterator[Check]:
-    """How far the energy climbs back."""
-    check = Check(
-        "observation",
-        "The last energy, above the lowest",
-        basis="Energy (LCV), in the nine runs of Table 1.",
-    )
-    if runs.has(TABLE_1):
-        excesses = [E[-1] / E.min() - 1 for E in map(runs.energies, TABLE_1)]
-        check = check.observed(f"{min(excesses):.1%} to {max(excesses):.1%}")
-    yield check
+@CHECKS.add("observation", "Runs of the figures that enter a cycle", needs=RUNS)
+def cycles(row: Check, runs: ArticleRuns) -> Check:
+    """Section 6 caps a run at 200 passes, and the figures show that pass."""
+    count = sum(runs[case].status == "cycle" for case in RUNS)
+    return row.observed(f"{count} of {len(RUNS)}")
 
 
-def cycles(runs: ArticleRuns) -> Iterator[Check]:
-    """The runs that never converge."""
-    check = Check(
-        "observation",
-        "Runs of the figures that enter a cycle",
-        basis=f"Section 6 caps a run at {MAX_PASSES} passes, and the figures "
-        "show that pass.",
-    )
-    if runs.has(RUNS):
-        count = sum(runs[case].status == "cycle" for case in RUNS)
-        check = check.observed(f"{count} of {len(RUNS)}")
-    yield check
+def _passes_to_rest(runs: ArticleRuns, tol: float) -> tuple[str, bool]:
+    """From which pass the energies stay within ``tol``, and if MBO's first."""
+    words, sooner = [], True
+    for case in _FD:
+        energies = map(runs.energies, (case, case.by_fd()))
+        away = (np.flatnonzero(abs(E / E[-1] - 1) > tol) for E in energies)
+        mbo, fd = (int(passes.max(initial=-1)) + 1 for passes in away)
+        words.append(f"{mbo}/{fd}" + ("+" if fd >= FD_SWEEPS - 1 else ""))
+        sooner &= mbo < fd
+    return ", ".join(words), sooner
 
 
-def bias_field(_: ArticleRuns) -> Iterator[Check]:
-    """What the local term gains where the right answer is known."""
-    check = Check(
-        "observation",
-        "Under a bias field, LCV against CV",
-        basis="The lines of the phantom 'terrain', at the map's settings.",
-    )
-    (image, truth), case = phantoms.terrain(), main_case("map")
-    scores = []
-    for beta in case.beta, 0:
-        labels = quietly(image, lam=case.lam, beta=beta, dt=case.dt).labels
-        found, true = labels == 0, truth == 0
-        scores.append(2 * (found & true).sum() / (found.sum() + true.sum()))
-    yield check.observed("Dice {:.2f} against {:.2f}".format(*scores))
+def _apart(runs: ArticleRuns, case: Case, **changes: Any) -> float:
+    """The share of a run's pixels that these changes move."""
+    labels, other = runs[case].labels, replace(case, **changes)
+    return unlike(labels, runs[other].labels) / labels.size
 
 
-def _passes_to_rest(runs: ArticleRuns, image: str, tol: float) -> list[int]:
-    """For MBO and FD, the pass from which the energy stays within ``tol``."""
-    passes = []
-    for case in main_case(image), main_case(image).by_fd():
-        E = runs.energies(case)
-        away = np.flatnonzero(np.abs(E - E[-1]) > tol * E[-1])
-        passes.append(int(away.max(initial=-1)) + 1)
-    return passes
-
-
-def _against(mbo: int, fd: int) -> str:
-    """Two counts of passes; a plus says that FD still moved at its cap."""
-    return f"{mbo} against {fd}" + ("+" if fd >= FD_SWEEPS - 1 else "")
+def _percents(gains: Iterable[float]) -> str:
+    return ", ".join(f"{gain:+.0%}" for gain in gains)

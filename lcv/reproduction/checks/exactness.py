@@ -1,105 +1,196 @@
 # SPDX-License-Identifier: BSD-3-Clause
-"""Whether this package gives the authors' results."""
+"""Whether this package gives the authors' results, and the right ones."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable
+from functools import partial
+from typing import Any
 
 import numpy as np
 
 from lcv.api import quietly
-from lcv.core.features import intensities
-from lcv.core.input_image import prepare
-from lcv.form.presets import sample_path
-from lcv.methods import resolve_parameters
+from lcv.methods import METHODS
 from lcv.methods.paper.literal import literal_mbo
-from lcv.reader import read_image
-from lcv.reproduction import phantoms
 from lcv.reproduction.article_runs import ArticleRuns
-from lcv.reproduction.checks.report import Check
+from lcv.reproduction.checks import references
+from lcv.reproduction.checks.report import Check, Checks
+from lcv.reproduction.checks.side_by_side import LITERAL_OPTIONS, side_by_side
 from lcv.reproduction.published import (
+    IMAGES,
     MAX_PASSES,
     RUNS,
     TABLE_1,
+    Case,
     partition_checksum,
 )
 from lcv.result import Segmentation
 
-_TRIAL_PASSES = 25  # enough for an error to spread, and quick in literal code
+_ROUNDING = 1e-7  # of an energy, which is a difference of sums in float64
+CHECKS = Checks()
+_theory = partial(
+    CHECKS.add, "theory", source="Algorithms 1 and 2", expected="all"
+)
 
 
-def table_1(runs: ArticleRuns) -> Iterator[Check]:
-    """The nine iteration counts, which leave out the last, idle pass."""
-    for case, published in TABLE_1.items():
-        claim = f"Table 1: {case.image}, dt {case.dt}"
-        check = Check("article", claim, "Table 1", str(published))
-        if case.image in runs.paths:
-            count = runs[case].iterations - 1
-            check = check.required(str(count), count == published)
-        yield check
+def _table_1(case: Case, row: Check, runs: ArticleRuns) -> Check:
+    count = str(runs[case].iterations - 1)  # without the last, idle pass
+    return row.required(count, count == row.expected)
 
 
-def partitions(runs: ArticleRuns) -> Iterator[Check]:
-    """The partitions and pass counts of the figures' runs."""
-    cases = [case for case in RUNS if case.image in runs.paths]
-    equal = {"Partitions": 0, "Pass counts": 0}
-    for case in cases:
+def _as_authors(cases: list[Case], row: Check, runs: ArticleRuns) -> Check:
+    def same(case: Case) -> bool:
         result, theirs = runs[case], RUNS[case]
-        converged = result.status == "converged"
-        passes = result.iterations if converged else MAX_PASSES
-        checksum = partition_checksum(result.labels)
-        equal["Partitions"] += checksum == theirs.partition
-        equal["Pass counts"] += passes == theirs.passes
-    for what, count in equal.items():
-        check = Check(
-            "article",
-            f"{what} equal the authors'",
-            source="program",
-            expected="its output",
-            basis=f"The {len(RUNS)} MBO runs of Figures 2 to 17 and 19 to 22.",
-        )
-        if cases:
-            ours = f"{count} of {len(cases)}"
-            yield check.required(ours, count == len(cases))
-        if len(cases) < len(RUNS):
-            yield check
+        passes = MAX_PASSES if result.status == "cycle" else result.iterations
+        ours = partition_checksum(result.labels), passes
+        return ours == (theirs.partition, theirs.passes)
+
+    return _all(row, map(same, cases))
+
+
+for _case, _count in TABLE_1.items():
+    _claim = f"Table 1: {_case.image}, dt {_case.dt}"
+    _row = Check("article", _claim, "Table 1", str(_count))
+    CHECKS.append((_row, partial(_table_1, _case), [_case]))
+for _image in IMAGES:
+    _cases = [case for case in RUNS if case.image == _image]
+    _row = Check("article", f"Pixels and passes: {_image}", "program", "all")
+    CHECKS.append((_row, partial(_as_authors, _cases), _cases))
 
 
 def literal(image: np.ndarray, like: Segmentation) -> tuple[np.ndarray, int]:
     """The literal transcription, on an image and with a result's parameters."""
-    p = resolve_parameters(**like.parameters)
-    f = intensities(prepare(image, "auto"), p)
-    return literal_mbo(
-        f,
-        p.phases,
-        max_iter=p.max_iter,
-        lam=p.lam,
-        beta=p.beta,
-        dt=p.dt,
-        sigma=p.sigma,
-    )
+    p = like.parameters
+    f = references.intensities(image, p["color_space"], p["rescale"])
+    return literal_mbo(f, **{k: p[k] for k in p.keys() & LITERAL_OPTIONS})
 
 
-def engine(_: ArticleRuns) -> Iterator[Check]:
-    """The fast engine against the literal one, on the bundled images."""
-    color = read_image(sample_path("coffee"))[::5, ::5]
-    trials = [
-        (phantoms.terrain()[0][:90, :111], 2),
-        (phantoms.terrain()[0], 2),  # large enough for the large-image path
-        (phantoms.mri()[0][::3, ::3], 4),
-        (color, 2),
-        (color, 4),
-        (color, 8),
-    ]
-    same = 0
-    for image, phases in trials:
-        result = quietly(image, phases=phases, max_iter=_TRIAL_PASSES)
-        codes, _passes = literal(image, result)
-        same += partition_checksum(codes) == partition_checksum(result.labels)
-    check = Check(
-        "theory",
-        "Engine equals the literal code",
-        source="Algorithms 1 and 2",
-        expected="all",
-        basis="Our transcription of Algorithms 1 and 2, on the phantoms "
-        "'terrain' and 'mri' and the sample 'coffee', with 2, 4 and 8 phases.",
-    )
-    yield check.required(f"{same} of {len(trials)}", same == len(trials))
+def _all(row: Check, outcomes: Iterable[object]) -> Check:
+    right = list(map(bool, outcomes))
+    return row.required(f"{sum(right)} of {len(right)}", all(right))
+
+
+def scene(H: int, W: int, channels: int = 1, seed: int = 0) -> np.ndarray:
+    """Noisy 8-bit blocks, some dark enough for the straight parts of Lab."""
+    random = np.random.RandomState(seed)
+    levels = random.rand(H // 7 + 1, W // 7 + 1, channels) ** 2
+    blocks = levels.repeat(7, 0).repeat(7, 1)[:H, :W]
+    return (5 + 200 * blocks + 40 * random.rand(H, W, channels)).astype("u1")
+
+
+def _described(
+    result: Segmentation, f: np.ndarray, codes: np.ndarray
+) -> np.bool_:
+    """Whether a result has the energy of ``codes``, and is darkest first."""
+    p, labels = result.parameters, result.labels
+    energy = references.energy(f, codes, p["lam"], p["beta"], p["sigma"])
+    ours = [result.energy, np.asarray(result.history)[-1]]
+    grey = [f[0][labels == i].mean() for i in range(labels.max() + 1)]
+    in_order = len(f) > 1 or grey == sorted(grey)
+    return np.isclose(ours, energy, _ROUNDING).all() & in_order
+
+
+def _agree(image: np.ndarray, **options: Any) -> object:
+    result = quietly(image, channel_axis=-1, track_energy=True, **options)
+    found = side_by_side(result, options)
+    no_ties = not np.any(found.passes)
+    return found.same and no_ties and _described(result, found.f, found.codes)
+
+
+@_theory("Engine: grey, 2 to 16 phases")
+def grey(row: Check, _: ArticleRuns) -> Check:
+    """Each pixel after each pass against the literal code, and the energy
+    against a plain sum. Odd and even sides, with and without the local term."""
+    shapes = (41, 50), (58, 34), (35, 47), (1, 30)
+    trials = [_agree(scene(*shape)) for shape in shapes]
+    trials += [_agree(scene(44, 52), lam=300, beta=0, dt=7, rescale="dtype")]
+    for phases in METHODS["paper"].phases[1:]:
+        trials += [_agree(scene(61, 66), phases=phases, sigma=2.3, max_iter=6)]
+    return _all(row, trials)
+
+
+@_theory("Engine: Lab, HSV, RGB, 5 channels")
+def color(row: Check, _: ArticleRuns) -> Check:
+    """Likewise, in 8 and 16 bits and floats. Lab's matrix is derived afresh
+    from the primaries of sRGB, and HSV is matplotlib's."""
+    x, agree = scene(33, 40, 3), partial(_agree, max_iter=5)
+    trials = [agree(scene(33, 40, 5)), agree(x, phases=4)]
+    for space in "lab", "hsv", "rgb":
+        for image in x, x * np.uint16(257), x / 255:
+            trials += [agree(image, color_space=space, rescale="dtype")]
+    return _all(row, trials)
+
+
+@_theory("Engine: starts, stops and cycles")
+def stops(row: Check, _: ArticleRuns) -> Check:
+    """Likewise, from a given start, with a large tol, and in a cycle."""
+    start, x = scene(40, 40, seed=1)[..., 0] % 4, scene(40, 40, 3, seed=12)
+    agree = partial(_agree, x, phases=4, lam=10, beta=50, dt=40)
+    trials = [agree(init=start, tol=tol) for tol in (4, 9, 15, 22)]
+    return _all(row, [*trials, agree(max_iter=30), agree(max_iter=31)])
+
+
+@_theory("Engine: large images")
+def large(row: Check, _: ArticleRuns) -> Check:
+    """Likewise, on the sizes at which it changes its way of diffusing."""
+    trials = [_agree(scene(130, 140), lam=lam, beta=lam) for lam in (1, 500)]
+    trials += [_agree(scene(199, 210, 3), max_iter=4)]
+    for phases in 2, 4:
+        trials += [_agree(scene(723, 744), phases=phases, max_iter=2)]
+    return _all(row, [*trials, _agree(scene(474, 444), max_iter=7)])
+
+
+@_theory("Engine: near ties")
+def near_ties(row: Check, _: ArticleRuns) -> Check:
+    """Likewise, where float32 cannot decide: on values far from 0, and with a
+    lambda that puts one pixel's v within 1e-9 of 1/2, on either side."""
+    agree, trials = partial(_agree, rescale="dtype", beta=0), []
+    for x in scene(100, 101) / 255, scene(124, 125) / 255:
+        trials += [agree(x + 1000, lam=5, max_iter=6)]
+        for gap in -1e-9, 1e-9:
+            trials += [agree(x, lam=near_tie(x, gap)[0], max_iter=1)]
+    return _all(row, trials)
+
+
+def near_tie(x: np.ndarray, gap: float) -> tuple[float, int]:
+    """A lambda near 20, and a pixel whose first v is then 1/2 + gap."""
+    v: list[np.ndarray] = []
+
+    def keep(v_n: np.ndarray) -> np.ndarray:
+        v.append(v_n[3:-3, 3:-3].ravel())
+        return v_n
+
+    f = x.transpose(2, 0, 1)
+    for lam in 0, 1:  # with beta = 0, v is linear in lambda
+        literal_mbo(f, lam=lam, beta=0, max_iter=1, threshold=keep)
+    lams = (0.5 + gap - v[0]) / (v[1] - v[0])
+    pixel = int(abs(lams - 20).argmin())
+    return lams[pixel], pixel
+
+
+@_theory("The literal code is unchanged", source="program")
+def conventions(row: Check, _: ArticleRuns) -> Check:
+    """Its third pass on a drawn image, against checksums that it gave while it
+    matched the authors' program on all 50 runs."""
+    f = references.intensities(scene(90, 75, 3), "lab", "minmax")
+    runs = (literal_mbo(f, n, lam=5, beta=9, max_iter=3) for n in (2, 4))
+    ours = " ".join(partition_checksum(codes)[:8] for codes, _ in runs)
+    return _all(row, [ours == "1f1d19b5 e74a2cbb"])
+
+
+@_theory("Finite differences", source="Getreuer (2012)")
+def finite_differences(row: Check, _: ArticleRuns) -> Check:
+    """Each pixel after each sweep, the stop and the energy, against Getreuer's
+    update written out pixel by pixel."""
+    start = scene(15, 12)[..., 0] % 2
+    trials = [_as_getreuer(scene(12, 16), lam=2, beta=3)]
+    trials += [_as_getreuer(scene(15, 12, 3), 2, 1, dt=2, tol=0.05, init=start)]
+    return _all(row, trials)
+
+
+def _as_getreuer(x: np.ndarray, lam: float, beta: float, **more: Any) -> object:
+    seen: list[np.ndarray] = []
+    how = {"track_energy": True, "callback": lambda _, u: seen.append(u)}
+    result = quietly(x, method="fd", lam=lam, beta=beta, **how | more)
+    f = references.intensities(x, "lab", "minmax")
+    regions = references.getreuer(f, lam, beta, **more)
+    ours, his = (list(map(partition_checksum, run)) for run in (seen, regions))
+    return ours == his and _described(result, f, regions[-1])

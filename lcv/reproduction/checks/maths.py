@@ -1,151 +1,143 @@
 # SPDX-License-Identifier: BSD-3-Clause
-"""What the model and the scheme must do, whatever the image."""
+"""The scheme on drawn images, where the right answer is known."""
 
-from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
+from scipy.ndimage import map_coordinates
 
 from lcv.api import quietly
-from lcv.core.energy import total_variation
-from lcv.methods.paper.engine import force
-from lcv.reproduction import phantoms
-from lcv.reproduction.checks.report import Check
-from lcv.reproduction.published import partition_checksum
+from lcv.methods.paper import literal
+from lcv.reproduction.article_runs import ArticleRuns
+from lcv.reproduction.checks.exactness import scene
+from lcv.reproduction.checks.references import unlike
+from lcv.reproduction.checks.report import Check, Checks
 
-_MARGIN = 3  # pixels by which the scheme extends each side (convention C4)
-_SIGMA = 5  # of the article's Gaussian, whose radius is twice that
-_RATE_ERROR = 0.05  # allowed, as a front moves by whole pixels
-_STAIRCASE = 0.08  # by how much steps of a pixel may overstate a curve
-_SLOPE_STEP, _SLOPE_ERROR = 1e-5, 1e-6  # of a central difference in float64
-
-
-def _disc(radius: float, size: int) -> np.ndarray:
-    y, x = np.mgrid[:size, :size] - (size - 1) / 2
-    return np.hypot(y, x) < radius
+_BOUND = 5  # percent: an error below it is put down to whole pixels
+_SIZE = 129  # with its margin, a fast length for the FFT
+_Y, _X = np.mgrid[:_SIZE, :_SIZE] - _SIZE // 2
+_DEGREES = np.arange(0, 91, 3)
+_PUSHES = (0.35, 0.4, 0.45)  # of step 1; from 1/2 on, all pixels would flip
+CHECKS = Checks()
+_claim = partial(CHECKS.add, "article")
 
 
-def curvature_flow() -> Check:
-    """With no data term, a disc loses area at a constant rate.
+def _disc(size: int) -> np.ndarray:
+    y, x = np.mgrid[:size, :size] - size // 2
+    return np.hypot(y, x) < size / 4
+
+
+def _divisor(dt: float, cosine: bool) -> np.ndarray:
+    """The article's symbol, or that of the five-point Laplacian."""
+    if not cosine:
+        return literal.symbol(_SIZE, _SIZE, dt)
+    y, x = (np.sin(np.pi * k / _SIZE) / np.pi for k in (_Y, _X))
+    return literal.extend(1 + dt * (y**2 + x**2))
+
+
+def grown(dt: float, push: float, cosine: bool = False) -> np.ndarray:
+    """The radius by direction, of a disc that an even force has grown."""
+    u, divisor = literal.extend(np.hypot(_Y, _X) < 15), _divisor(dt, cosine)
+    for _ in range(_SIZE):  # a front that needs more passes is stuck
+        if u.sum() < np.pi * 40**2:
+            u = literal.threshold(literal.diffuse(u + push, divisor))
+    steps, angles = np.arange(0, 64, 0.1), np.radians(_DEGREES)
+    rays = np.multiply.outer([np.sin(angles), np.cos(angles)], steps)
+    return 0.1 * map_coordinates(u, rays + len(u) // 2, order=1).sum(axis=1)
+
+
+def out_of_round(dt: float, cosine: bool = False) -> float:
+    """The spread of those radii in percent, averaged over the forces."""
+    radii = np.array([grown(dt, push, cosine) for push in _PUSHES])
+    return 100 * np.mean(np.ptp(radii, axis=1) / radii.mean(axis=1))
+
+
+def flow_error(passes: int, size: int) -> float:
+    """Percent off curvature flow, in the time that takes 30% of a disc.
 
     Frequencies are in cycles, so a pass diffuses for t = dt / (4 pi^2), on a
     grid that the margin stretches by (n + 6) / n. Curvature flow takes 2 pi t
     of area in that time. The implicit step is a heat flow for an exponentially
     distributed time, and a front moves by E[sqrt s] / E[1 / sqrt s] = t / 2.
     """
-    n, radius, dt, passes = 201, 80, 3000, 8
-    t = dt / (4 * np.pi**2) * ((n + 2 * _MARGIN) / n) ** 2
-    expected = np.pi * t
-    check = Check(
-        "theory",
-        "A disc shrinks by curvature (pixels a pass)",
-        source="Mean curvature flow",
-        expected=f"{expected:.0f}",
-        basis=f"Mean curvature flow, within {_RATE_ERROR:.0%}, on a disc of "
-        f"radius {radius} with dt {dt}.",
-    )
-    disc, areas = _disc(radius, n), []
-    quietly(
-        disc,
-        lam=0,
-        beta=0,
-        dt=dt,
-        init=disc,
-        max_iter=passes,
-        callback=lambda _, labels: areas.append(np.count_nonzero(labels)),
-    )
-    rate = (areas[0] - areas[-1]) / passes
-    return check.required(f"{rate:.0f}", abs(rate / expected - 1) < _RATE_ERROR)
+    disc = _disc(size)
+    lost = 0.3 * disc.sum()
+    dt = 4 * np.pi * lost / passes * (size / (size + 6)) ** 2
+    left = quietly(disc, lam=0, beta=0, dt=dt, init=disc, max_iter=passes)
+    return 100 * abs((disc.sum() - left.areas[1]) / lost - 1)
 
 
-def chan_vese() -> Check:
-    """With beta = 0 and a faint perimeter, each pixel has the nearest mean."""
-    check = Check(
-        "theory",
-        "beta = 0 is Chan-Vese (pixels off)",
-        source="Equation (CV)",
-        expected="0",
-        basis="Each pixel takes the nearer mean, on a corner of the phantom "
-        "'terrain'.",
-    )
-    image = phantoms.terrain()[0][:100, :120]
-    labels = quietly(image, lam=1e9, beta=0, dt=1e-4).labels
-    # The means are those of the grid with its margin.
-    f, phase = (np.pad(x, _MARGIN, "edge") for x in (image, labels))
-    dark, bright = f[phase == 0].mean(), f[phase == phase.max()].mean()
-    wrong = np.count_nonzero(labels != (image > (dark + bright) / 2))
-    return check.required(str(wrong), wrong == 0)
+def minimizer_error(dt: float) -> float:
+    """Percent of its area by which a shifted start misses a clean disc."""
+    disc = _disc(65)
+    start = np.roll(disc, 8, axis=0)
+    found = quietly(disc, beta=0, dt=dt, init=start, max_iter=10**6).labels
+    return 100 * np.sum(found != disc) / disc.sum()
 
 
-def remark_1() -> Check:
-    """LCV is Chan-Vese on the channels f and sqrt(beta/lambda) (g*f - f)."""
-    from scipy.ndimage import gaussian_filter  # slow to import
+def _listed(percents: list[float]) -> str:
+    return ", ".join(f"{percent:.0f}%" for percent in percents)
 
-    check = Check(
-        "theory",
-        "Remark 1: two-channel Chan-Vese",
-        source="Remark 1",
-        expected="same",
-        basis="The partition of a corner of the phantom 'terrain'.",
-    )
-    corner = phantoms.terrain()[0][:80, :100] / 255
+
+@_claim("Step 2 favours no direction", "Section 3.2.2", "isotropic")
+def isotropic_diffusion(row: Check, _: ArticleRuns) -> Check:
+    """A round spot, diffused with dt 20: its value 5 pixels along an axis over
+    that at (3, 4). In brackets, with the finite-difference Laplacian."""
+    spot, mid = literal.extend(np.exp(-(_Y**2 + _X**2) / 4)), _SIZE // 2 + 3
+    both = (literal.diffuse(spot, _divisor(20, k)) for k in (False, True))
+    ours, fd = (v[mid, mid + 5] / v[mid + 3, mid + 4] for v in both)
+    return row.stated(f"{ours:.2f} ({fd:.2f})", 100 * abs(ours - 1) < _BOUND)
+
+
+@_claim("Contours favour no direction", "Section 6.2", "isotropic")
+def isotropic_fronts(row: Check, _: ArticleRuns) -> Check:
+    """The spread of the radii of a disc that a weak, even force grows, with
+    dt 20; in brackets as above. Our bound is 5%. The threshold moves a contour
+    by whole pixels. With dt 100, the article's largest, the spread is 4%."""
+    ours, fd = out_of_round(20), out_of_round(20, cosine=True)
+    return row.stated(f"{ours:.0f}% ({fd:.0f}%)", ours < _BOUND)
+
+
+@_claim("Consistent as dt shrinks", "Remark 2", "error falls")
+def consistent(row: Check, _: ArticleRuns) -> Check:
+    """The error to the minimizer, a clean disc, with dt 10, 0.1 and 0.001. On
+    a fixed grid, a step too small to flip a pixel leaves the start as it is."""
+    errors = [minimizer_error(dt) for dt in (10, 0.1, 0.001)]
+    return row.stated(_listed(errors), errors[-1] < _BOUND)
+
+
+@_claim("Consistent as pixels shrink too", "Remark 2", "error falls")
+def consistent_when_refined(row: Check, _: ArticleRuns) -> Check:
+    """The error to curvature flow over a fixed time, in 1, 4 and 16 passes, on
+    a grid of 48 pixels a side for each pass."""
+    errors = [flow_error(n, 48 * n + 1) for n in (1, 4, 16)]
+    return row.stated(_listed(errors), max(np.diff(errors)) < 0)
+
+
+@_claim("LCV beats CV in uneven light", "Section 7", "fewer errors")
+def bias_field(row: Check, _: ArticleRuns) -> Check:
+    """The wrong pixels of each at the map's settings, on dark rings that are
+    drawn on a ramp of twice their contrast."""
+    rings = np.hypot(_Y, _X) % 12 < 3
+    run = partial(quietly, 2 * _X / _SIZE - rings, lam=100)
+    errors = [100 * np.mean(run(beta=b).labels == rings) for b in (10000, 0)]
+    return row.stated(_listed(errors), errors[0] < errors[1])
+
+
+@CHECKS.add("theory", "A disc shrinks by curvature", "Section 3.1", "under 5%")
+def curvature_flow(row: Check, _: ArticleRuns) -> Check:
+    """The error in the area that it loses, with no data term."""
+    error = flow_error(24, 577)
+    return row.required(f"{error:.1f}%", error < _BOUND)
+
+
+@CHECKS.add("theory", "Remark 1: two-channel Chan-Vese", "Remark 1", "same")
+def remark_1(row: Check, _: ArticleRuns) -> Check:
+    """LCV against CV on the channels f and sqrt(beta/lambda) (g*f - f)."""
     # A flat rim beyond the Gaussian's reach makes the margins agree too.
-    f = np.pad(corner, 2 * _SIGMA + _MARGIN + 1, constant_values=0.6)
-    lam, beta = 100, 4000
-    difference = gaussian_filter(f, _SIGMA, mode="nearest", truncate=2) - f
-    stack = np.dstack([f, np.sqrt(beta / lam) * difference])
-    local = quietly(f, lam=lam, beta=beta, rescale="dtype")
-    plain = quietly(stack, lam=lam, beta=0, rescale="dtype", channel_axis=-1)
-    same = partition_checksum(local.labels) == partition_checksum(plain.labels)
-    ours = "same" if same else "different"
-    return check.required(ours, same and local.labels.any())
-
-
-def perimeter() -> Check:
-    """Central differences on a 0/1 field overstate a curve by a few percent."""
-    n, radius = 141, 60
-    expected = 2 * np.pi * radius
-    check = Check(
-        "theory",
-        f"A disc's perimeter (within {_STAIRCASE:.0%})",
-        source="2 pi r",
-        expected=f"{expected:.0f}",
-        basis="The perimeter term of energy (LCV) against 2 pi r, for "
-        f"r = {radius}.",
-    )
-    length = total_variation(_disc(radius, n), (1, 1))
-    right = 1 <= length / expected < 1 + _STAIRCASE
-    return check.required(f"{length:.0f}", right)
-
-
-def derivative() -> Check:
-    """The force on a field is the slope of the data energy in that field."""
-    check = Check(
-        "theory",
-        "The force is the energy's derivative (error)",
-        source="Equation (EL)",
-        expected="0",
-        basis="The fidelity and local terms of energy (LCV), on random pixels.",
-    )
-    random, pixels = np.random.RandomState(0), 50
-    weights = np.array([3.0, 3.0, 40.0, 40.0])  # lambda and beta, two channels
-    X, u = random.rand(len(weights), pixels), random.rand(pixels)
-
-    def means(u: np.ndarray) -> np.ndarray:
-        return np.array([X @ chi / chi.sum() for chi in (1 - u, u)])
-
-    def energy(u: np.ndarray) -> float:
-        costs = weights @ (X - means(u)[..., None]) ** 2
-        return float((1 - u) @ costs[0] + u @ costs[1])
-
-    steps = _SLOPE_STEP * np.eye(pixels)
-    rises = np.array([energy(u + h) - energy(u - h) for h in steps])
-    slopes = rises / (2 * _SLOPE_STEP)
-    a, b = force(means(u), weights, 0)
-    error = np.abs(a @ X + b - slopes).max() / np.abs(slopes).max()
-    return check.required(f"{error:.0e}", error < _SLOPE_ERROR)
-
-
-def all_maths(_: object) -> Iterator[Check]:
-    """Every check of this module."""
-    for check in curvature_flow, chan_vese, remark_1, perimeter, derivative:
-        yield check()
+    f = np.pad(scene(60, 70)[..., 0] / 255, 14, constant_values=0.6)
+    stack = np.dstack([f, np.sqrt(4000 / 100) * literal.difference(f, 5)])
+    run = partial(quietly, lam=100, rescale="dtype")
+    local, plain = run(f, beta=4000), run(stack, beta=0, channel_axis=-1)
+    same = local.labels.any() and not unlike(local.labels, plain.labels)
+    return row.required("same" if same else "different", same)

@@ -2,9 +2,14 @@
 """The report of ``verify``: its rows, as JSON and as tables with a legend."""
 
 import textwrap
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import asdict, dataclass, replace
 from itertools import groupby
+
+from lcv.reproduction.article_runs import ArticleRuns
+from lcv.reproduction.images import REPOSITORY
+from lcv.reproduction.published import IMAGES, Case
 
 FAILED, NOT_CHECKED = "FAILED", "not checked"
 #: The title of each group, and the heads of its columns.
@@ -14,7 +19,7 @@ GROUPS = {
         ["Result", "Place", "Published", "Ours", "Verdict"],
     ),
     "theory": (
-        "2. The maths, against theory",
+        "2. The code, against theory and against independent code",
         ["Property", "Expected", "Ours", "Verdict"],
     ),
     "observation": (
@@ -31,8 +36,7 @@ program               The authors' program, run at its commit 14db827.
 energy (LCV)          The article's equation (LCV), on the 0/1 regions, with the
                       perimeter by central differences. Their program prints
                       another, which weights the regions by an arctangent.
-FD                    Finite differences.
-phantom               An image that lcv/reproduction/phantoms.py draws."""
+FD                    Finite differences."""
 _NOTE_WIDTH = 80
 _INDENT = "    "
 
@@ -72,16 +76,53 @@ class Check:
         return asdict(self) | {"published": published}
 
 
-def as_text(checks: Sequence[Check]) -> str:
-    """The whole report."""
+Measure = Callable[[Check, ArticleRuns], Check]
+
+
+class Checks(list[tuple[Check, Measure, Iterable[Case]]]):
+    """Rows, each with the function that measures it and the runs it needs."""
+
+    def add(
+        self, *cells: str, needs: Iterable[Case] = (), **more: str
+    ) -> Callable[[Measure], Measure]:
+        """A decorator. The function's docstring is the row's ``basis``."""
+
+        def register(measure: Measure) -> Measure:
+            basis = " ".join((measure.__doc__ or "").split())
+            row = replace(Check(*cells, **more), basis=basis)
+            self.append((row, measure, needs))
+            return measure
+
+        return register
+
+    def measured(self, runs: ArticleRuns) -> Iterator[Check]:
+        """Each row, which stays not checked if it lacks an image."""
+        for row, measure, needs in self:
+            yield measure(row, runs) if runs.has(needs) else row
+
+
+def as_text(checks: Sequence[Check], runs: ArticleRuns) -> str:
+    """The whole report. Its last line says what was checked, and what not."""
     parts = []
     for group, (title, heads) in GROUPS.items():
         rows = [row for row in checks if row.group == group]
         parts.append("\n".join([title, *_table(heads, rows)]))
-    verdicts = [check.verdict for check in checks]
-    failed, skipped = verdicts.count(FAILED), verdicts.count(NOT_CHECKED)
-    summary = f"Not reproduced: {failed}. Left unchecked: {skipped}."
-    return "\n\n".join([*parts, _LEGEND, summary])
+    count = Counter(check.verdict for check in checks)
+    failed = "; ".join(row.claim for row in checks if row.verdict == FAILED)
+    missing = [name for name in IMAGES if name not in runs.paths]
+    last = (
+        f"FAILED: {failed or 'none'}. Checked: {count['passed']} tests of the "
+        f"code passed, with {len(runs.paths)} of the article's {len(IMAGES)} "
+        f"images; {count['holds']} of its statements hold, and "
+        f"{count['does not hold']} do not. Not checked: methods other than "
+        "paper and fd, and what the article judges by eye (see lcv reproduce)"
+    )
+    if missing:
+        last += (
+            f"; {count[NOT_CHECKED]} rows that need {', '.join(missing)}: "
+            f"clone {REPOSITORY} and pass its folder as --images DIR"
+        )
+    return "\n\n".join([*parts, _LEGEND, f"{last}."])
 
 
 def _table(heads: list[str], checks: list[Check]) -> list[str]:

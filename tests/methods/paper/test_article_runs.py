@@ -8,8 +8,10 @@ import pytest
 
 import lcv
 from lcv.form.presets import ARTICLE
+from lcv.methods.paper.literal import literal_mbo
 from lcv.rendering.panels import Panels
 from lcv.reproduction.checks.exactness import literal
+from lcv.reproduction.checks.references import intensities
 from lcv.reproduction.published import RUNS, main_case, partition_checksum
 
 
@@ -30,11 +32,29 @@ def test_the_engine_gives_the_partition_and_the_count(runs, case):
         )
 
 
-@pytest.mark.parametrize("case", RUNS, ids=name)
+#: The literal code is slow. These runs cover grey with two and four phases,
+#: colour with two, noise, both rescalings, and beta = 0.
+CHEAP = [
+    *(case for case in RUNS if case.image in ("vessel", "brain", "chopper")),
+    *map(main_case, ("map", "manuscript", "microscopy1")),
+]
+
+
+@pytest.mark.parametrize("case", CHEAP, ids=name)
 def test_the_literal_code_does_too(runs, case):
     codes, passes = literal(runs.image(case), runs[case])
     assert partition_checksum(codes) == RUNS[case].partition
     assert passes == RUNS[case].passes
+
+
+def test_the_literal_code_reaches_the_published_state_of_a_cycle(runs):
+    """Colour with four phases. Whole rounds of the cycle are left out."""
+    cycles = [case for case in RUNS if case.image in ("church", "butterfly")]
+    case = min(cycles, key=lambda case: runs[case].iterations)
+    f = intensities(runs.image(case), "lab", "minmax")
+    weights = {"lam": case.lam, "beta": case.beta, "dt": case.dt}
+    codes, _ = literal_mbo(f, 4, max_iter=runs[case].iterations, **weights)
+    assert partition_checksum(codes) == RUNS[case].partition
 
 
 def test_the_kept_checksums_are_those_of_the_authors_pictures(reference):
