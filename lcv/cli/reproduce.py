@@ -66,17 +66,15 @@ def main(argv: list[str]) -> int:
     runs = find_runs(needed, args.images)
     if needed - set(runs.paths):
         tell("drawing marked stand-ins from the bundled samples instead")
-    table, widths = None, {}
+    table = None
     with writing(args.out), progress.counting(len(numbers), "figure") as done:
         for n in numbers:
-            picture = draw(n, runs)
-            widths[n] = picture.shape[1]
-            content = encode.png(picture, _EFFORT)
+            content = encode.png(draw(n, runs), _EFFORT)
             write_own(args.out / report.file_name(n), content)
             done()
         if not args.figure:
             table = report.table_1(runs)
             write_own(args.out / "table_1.csv", report.as_csv(table))
-        write_own(args.out / "index.html", report.index(widths, table, runs))
+        write_own(args.out / "index.html", report.index(numbers, table, runs))
     print(printable(f"Open {args.out / 'index.html'}"))
     return 0

@@ -6,12 +6,12 @@ cannot put each contour in the larger of its two phases.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 from PIL import Image
 
-from lcv.rendering.display import in_strips, resized
+from lcv.rendering.display import in_strips
 from lcv.rendering.palette import Color, veil_color
 
 # The picture shows faintly through a veil. Steps of two greys do not show, and
@@ -64,13 +64,6 @@ class LabeledPicture:
         inside = self.labels == number
         line = self._widened(_below_a_neighbor(inside) & (self.labels >= 0))
         return with_pillow(draw, self.picture, inside, line)
-
-    def resized(self, size: tuple[int, int]) -> "LabeledPicture":
-        """The same at another (width, height), where contours stay sharp."""
-        nearest = Image.Resampling.NEAREST
-        codes = Image.fromarray(self.labels.view(np.uint8))
-        labels = np.asarray(codes.resize(size, nearest)).view(np.int8)
-        return replace(self, picture=resized(self.picture, size), labels=labels)
 
     def _widened(self, line: np.ndarray) -> np.ndarray:
         """A line grows away from the boundary, so that it stays on its side."""

@@ -1,15 +1,11 @@
 # SPDX-License-Identifier: BSD-3-Clause
-"""The panels of one result: 8-bit arrays of exactly the input's size.
-
-``overlay.py`` is imported on use, since a copy may leave it out.
-"""
+"""The panels of one result: 8-bit arrays of exactly the input's size."""
 
 from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
-from lcv.core.input_image import brightness
 from lcv.rendering.display import DisplayRange, grey_or_rgb, in_strips, sample
 from lcv.rendering.labeled import LabeledPicture, filled, hatched
 from lcv.rendering.palette import contour_color
@@ -22,7 +18,6 @@ _UNCLIPPED = 99.8  # percentile of |g*f - f| that is drawn as black or white
 _MOST_GAIN = 4  # over the scale that would clip nothing
 _ROUNDING_NOISE = 1e-6  # a smaller difference is drawn as none
 _MID_GREY, _WHITE = 128, 255
-_DARKEST, _BRIGHTEST = 30, 245  # of the greys that stand in for means
 
 
 class Panels:
@@ -65,16 +60,9 @@ class Panels:
         """The boundaries over the input."""
         return self.labeled.contours()
 
-    @property
-    def colors(self) -> np.ndarray:
-        """(phases, 3) uint8 colours of :meth:`overlay`; white for none."""
-        from lcv.rendering.overlay import colors
-
-        return colors(self.labeled, self.result.ground)
-
     def overlay(self) -> np.ndarray:
         """The objects in colour, on the ground as it is."""
-        from lcv.rendering.overlay import overlay
+        from lcv.rendering.overlay import overlay  # a copy may lack it
 
         return self._without_excluded(overlay(self.labeled, self.result.ground))
 
@@ -82,28 +70,11 @@ class Panels:
         """One phase, counted from 0, with its contour; the rest is veiled."""
         return self.slices.with_gaps(self.labeled.phase(number), _WHITE)
 
-    @property
-    def fill(self) -> str:
-        """What :meth:`segmentation` shows: "means", unless they would mislead.
-
-        A learned class need not differ in its mean, so it keeps its colour.
-        And vessels that are darker than all around them can have the higher
-        mean, if their ground holds a black border: then greys keep the order.
-        """
-        if self.result.guide is not None:
-            return "classes"
-        light = brightness(np.atleast_2d(self.result.means.T))
-        return "dark to bright" if (light[1:] < light[:-1]).any() else "means"
-
-    def segmentation(self) -> np.ndarray:
-        """Each phase in one flat colour: see :attr:`fill`."""
-        count = self.labeled.phases
-        if self.fill == "means":
-            colors = self._display(self.result.means.reshape(count, -1))
-        elif self.fill == "classes":
-            colors = self.colors
-        else:
-            colors = np.linspace(_DARKEST, _BRIGHTEST, count).astype(np.uint8)
+    def segmentation(self, colors: np.ndarray | None = None) -> np.ndarray:
+        """Each phase filled with one of ``colors``, or else with its mean."""
+        if colors is None:
+            means = self.result.means
+            colors = self._display(means.reshape(len(means), -1))
         return self._without_excluded(filled(self._labels, colors))
 
     def illumination(self) -> np.ndarray:

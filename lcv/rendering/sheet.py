@@ -13,6 +13,8 @@ from PIL import Image, ImageDraw, ImageFont
 from lcv.rendering.display import resized
 from lcv.rendering.labeled import LabeledPicture
 
+#: How captions spell the article's parameters.
+SYMBOLS = {"lam": "λ", "beta": "β", "dt": "dt", "sigma": "\u03c3"}
 _TALLEST = 1.5  # a fitted picture's height, over the width that it may take
 _LEADING = 1.4  # a line's height, over the size of its text
 _BANNER, _FRAME = "#FFD27F", "#BBBBBB"
@@ -28,7 +30,6 @@ class Cell:
 
 
 Row = Sequence[Cell | None]
-Point = tuple[int, int]
 
 
 def fitted_size(shape: tuple[int, ...], width: int) -> tuple[int, int]:
@@ -57,7 +58,11 @@ def fit_lines(
     finer = 1.5 if pixel < 4 else 1  # for lines of 2/3 or 4/3 of a pixel
     line = 1 if pixel < 1.25 else 2 if pixel < 8 else 3
     size = round(finer * W), round(finer * H)
-    return resized(draw(replace(labeled, width=line).resized(size)), (W, H))
+    codes = Image.fromarray(labeled.labels.view(np.uint8))
+    labels = np.array(codes.resize(size, Image.Resampling.NEAREST), np.int8)
+    picture = resized(labeled.picture, size)
+    scaled = replace(labeled, picture=picture, labels=labels, width=line)
+    return resized(draw(scaled), (W, H))
 
 
 def sheet(
@@ -113,7 +118,7 @@ def _row(row: Row, columns: list[int], total: int, size: int) -> Image.Image:
 
 
 def _write(
-    strip: Image.Image, lines: list[str], at: Point, anchor: str, size: int
+    strip: Image.Image, lines: list[str], at: tuple, anchor: str, size: int
 ) -> None:
     for i, line in enumerate(lines):
         start = at[0], at[1] + i * round(_LEADING * size)

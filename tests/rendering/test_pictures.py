@@ -18,6 +18,7 @@ from skimage import color, data
 
 import lcv
 from lcv.cli import main
+from lcv.form.presets import sample_path
 from lcv.rendering import display, encode, overlay, png_writer
 from lcv.rendering.evolution import Evolution
 from lcv.rendering.labeled import LabeledPicture, boundaries
@@ -258,13 +259,15 @@ def test_uncertainty_runs_from_the_dimmed_picture_to_yellow():
     assert shown.tolist() == [[[100] * 3, [177, 177, 50], [255, 255, 0]]]
 
 
-def test_dark_vessels_stay_dark_inside_a_black_border():
-    result = lcv.segment(
-        data.retina()[::4, ::4, 1], method="auto", objects="dark", kind="lines"
-    )
-    assert result.means[0] > result.means[1]
-    shown = Panels(result).segmentation()
-    assert shown[result.mask(0)].max() < shown[result.mask(1)].min()
+def test_dark_vessels_stay_dark_inside_a_black_border(tmp_path):
+    image = np.pad(lcv.read_image(sample_path("retina"))[:150, :200], 40)
+    flags = "--method=auto", "--objects=dark", "--kind=lines", "--no-compare"
+    *_, cells = overview(tmp_path, image, *flags)
+    vessels = read(tmp_path / "o/labels.png") == 0
+    assert image[vessels].mean() > image[~vessels].mean()
+    shown = read(tmp_path / "o/segmentation.png")
+    assert shown[vessels].max() < shown[~vessels].min()
+    assert "Segmentation, in even greys" in cells
 
 
 @pytest.mark.parametrize(

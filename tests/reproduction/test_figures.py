@@ -2,11 +2,14 @@
 """What the figures show, held against the article's text."""
 
 import html
+import re
+from dataclasses import replace
 from itertools import combinations
 from unittest import mock
 
 import numpy as np
 import pytest
+from scipy import ndimage
 
 from lcv.rendering.display import resized
 from lcv.rendering.palette import CONTOURS
@@ -58,7 +61,7 @@ def test_contours_leave_the_manuscripts_letters_open(runs):
     labels = runs[main_case("manuscript")].labels[500:581, 300:411]
     ink = resized(labels.view(np.uint8), zoom.shape[1::-1]) == 0
     assert colored(zoom).mean() > 0.02
-    assert colored(zoom)[ink].mean() < 0.05
+    assert not colored(zoom)[ndimage.binary_erosion(ink, np.ones((3, 3)))].any()
 
 
 def test_the_maps_contours_have_one_color_that_shows_on_white(runs):
@@ -108,12 +111,68 @@ def test_the_color_spaces_of_figure_18_disagree():
         assert 0.1 < np.mean(one != other) < 0.9
 
 
-@pytest.mark.parametrize("real", [True, False])
-def test_the_page_gives_each_caption_once(runs, real):
-    widths = dict.fromkeys(FIGURES, 100)
-    page = report.index(
-        widths, None, runs if real else ArticleRuns({})
-    ).decode()
-    for figure in FIGURES.values():
-        assert page.count(html.escape(figure.caption)) == 1
-    assert page.count("ordered to match the article") == real
+def page(runs):
+    text = report.index(list(FIGURES), None, runs).decode()
+    return " ".join(html.unescape(text).split())
+
+
+def contents(runs):
+    """For each figure, its verdict and finding."""
+    row = r'href="#figure-(\d+)">.*?<td>(.*?)</td><td>(.*?)</td>'
+    return {int(n): rest for n, *rest in re.findall(row, page(runs))}
+
+
+def test_the_contents_judge_each_figure_but_no_stand_in(runs):
+    verdicts = {n: verdict for n, (verdict, _) in contents(runs).items()}
+    assert list(verdicts) == list(FIGURES)
+    assert verdicts.pop(18) == "not judged"
+    assert set(verdicts.values()) == {"yes", "partly"}
+    assert {x for x, _ in contents(ArticleRuns({})).values()} == {"not judged"}
+
+
+def test_each_caption_gives_the_parameters_that_do_not_vary(runs):
+    text = page(runs)
+    assert all(text.count(f'id="figure-{n}"') == 1 for n in FIGURES)
+    assert "λ on the map. Contours with β = 10000, dt = 20." in text
+    assert "MBO has λ = 50, β = 500, dt = 20." in text
+    assert "(LCV), with λ = 20, dt = 30." in text
+
+
+def length(case, runs):
+    labels = runs[case].labels
+    return sum(np.count_nonzero(np.diff(labels, axis=k)) for k in (0, 1))
+
+
+def ink(case, runs):
+    return np.count_nonzero(runs[case].labels[500:581, 300:411] == 0)
+
+
+def regions(case, runs):
+    masks = map(runs[case].mask, (0, 1))
+    return sum(ndimage.label(mask, np.ones((3, 3)))[1] for mask in masks)
+
+
+def changed_by_noise(case, runs):
+    noisy = runs[replace(case, noisy=True)]
+    return f"{100 * np.mean(runs[case].labels != noisy.labels):.1f}"
+
+
+@pytest.mark.parametrize(
+    ("measure", "numbers"),
+    [
+        (length, [2, 4, 12]),
+        (ink, [3, 6, 9]),
+        (regions, [10, 13]),
+        (changed_by_noise, [6, 7]),
+    ],
+)
+def test_the_findings_quote_the_runs(runs, measure, numbers):
+    for n in numbers:
+        shown = [x.case for x in FIGURES[n].rows[0] if x.view == "contours"]
+        *first, last = (str(measure(case, runs)) for case in shown)
+        assert f"{', '.join(first)} and {last}" in contents(runs)[n][1]
+
+
+def test_the_finding_on_the_helicopter(runs):
+    cv, lcv = (runs[sub.case].labels for sub in FIGURES[20].rows[0][1:])
+    assert f"only {np.sum(cv != lcv)} pixels" in contents(runs)[20][1]

@@ -42,6 +42,7 @@ def test_all_of_it_from_the_articles_images(images_flag, tmp_path):
         counts = [int(row["iterations"]) for row in csv.DictReader(file)]
     assert counts == [13, 12, 13, 12, 15, 21, 15, 14, 33]
     page = (tmp_path / "index.html").read_text("utf-8")
+    assert "<td>yes</td><td>9 counts are as published" in page
     assert (
         page.index("figure_10")
         < page.index("Table 1.</b>")
@@ -67,7 +68,9 @@ def test_without_images_it_says_so_and_marks_stand_ins(
     assert "pass --images DIR" in told
     assert re.search(r"\d+/\d+ \[.*figure", told)
     assert [marked(path) for path in tmp_path.glob("*.png")] == [True] * 3
-    assert (tmp_path / "index.html").read_text("utf-8").count("STAND-IN") == 3
+    assert (tmp_path / "index.html").read_text("utf-8").count(
+        'alt="STAND-IN'
+    ) == 3
     assert len(runs) == 3 + 1 + 2  # Figures 8 and 12 share one run
 
 

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: BSD-3-Clause
-"""Figures 1 to 22, in the article's order. The captions are our own."""
+"""Figures 1 to 22, in the article's order. Their words are in captions.ini."""
 
 from dataclasses import replace
 
@@ -19,12 +19,6 @@ from lcv.reproduction.published import (
     main_case,
 )
 
-_ENERGY = "The energy of equation (LCV), pass by pass,"
-_MUTED = "Each phase is shown with its contour, and the rest is muted."
-_PHASES = (
-    f"{_MUTED} Phases are numbered from the darkest, which may not be the "
-    "article's order."
-)
 _THREE = {image: main_case(image) for image in ("vessel", "map", "manuscript")}
 
 
@@ -44,12 +38,10 @@ def _noisy(case: Case) -> Subfigure:
 
 FIGURES = {
     1: Figure(
-        "The three test images, clean and with Gaussian noise of standard "
-        "deviation s.",
         [
             [Subfigure(c, "original", k.title()) for k, c in _THREE.items()],
             [_noisy(case) for case in _THREE.values()],
-        ],
+        ]
     ),
     2: sweep("vessel", "lam", 1, 50, 200),
     3: sweep("manuscript", "lam", 500, 2000, 5000),
@@ -60,42 +52,16 @@ FIGURES = {
     8: _time_sweep("vessel"),
     9: _time_sweep("manuscript"),
     10: _time_sweep("map"),
-    11: Figure(
-        f"{_ENERGY} for the runs of Table 1.",
-        [[energy(image, _time_steps(image)) for image in _THREE]],
-    ),
+    11: Figure([[energy(image, _time_steps(image)) for image in _THREE]]),
     12: layouts.compare_schemes("vessel"),
     13: layouts.compare_schemes("map"),
-    14: Figure(
-        f"{_ENERGY} under the two schemes. {layouts.FD_SETTINGS}",
-        [[energy(image, layouts.schemes(image)) for image in FD_IMAGES]],
-    ),
-    15: compare_models("brain", "a brain MRI", "pair and difference"),
-    16: compare_models(
-        "microscopy1", "the first microscopy image", "phase rows", _PHASES
-    ),
-    17: compare_models(
-        "microscopy2", "the second microscopy image", "phase rows", _PHASES
-    ),
-    18: Figure(
-        "Chan-Vese in three colour spaces, with λ = 30, dt = 20. Each row has "
-        "the three channels shown as red, green and blue, then each alone, "
-        "then the result. The article's image is not in the authors' "
-        "repository; the stand-in is by SpaceX, in the public domain.",
-        layouts.color_spaces(Case("turtle", phases=2, lam=30, beta=0, dt=20)),
-    ),
-    19: compare_models("bird", "the birds", "pair"),
-    20: compare_models(
-        "chopper",
-        "the helicopter",
-        "pair and zoom",
-        f"{layouts.ZOOM} Its place is our choice.",
-    ),
-    21: compare_models("church", "the church", "phase columns", _PHASES),
-    22: replace(
-        compare_models("butterfly", "the butterfly", "phase columns", _MUTED),
-        remark="The phases are not numbered by brightness, but ordered to "
-        "match the article's text: CV merges the wings and the flowers in its "
-        "phase 2 (d), and LCV parts them in its phases 2 (i) and 3 (j).",
-    ),
+    14: Figure([[energy(k, layouts.schemes(k)) for k in FD_IMAGES]]),
+    15: compare_models("brain", "pair and difference"),
+    16: compare_models("microscopy1", "phase rows"),
+    17: compare_models("microscopy2", "phase rows"),
+    18: layouts.color_spaces(Case("turtle", phases=2, lam=30, beta=0, dt=20)),
+    19: compare_models("bird", "pair"),
+    20: compare_models("chopper", "pair and zoom"),
+    21: compare_models("church", "phase columns"),
+    22: compare_models("butterfly", "phase columns"),
 }

@@ -37,9 +37,6 @@ _ZOOMS = {
     "map": np.s_[70:121, 150:201],
     "chopper": np.s_[75:160, 85:225],
 }
-# Our labels, by beta, in the order that Section 6.4.3 speaks of: the wings and
-# the flowers come straight after the darkest phase.
-_BUTTERFLY_PHASES = {0: (0, 3, 1, 2), 60: (0, 2, 3, 1)}
 
 
 def stand_in_notice(number: int, runs: ArticleRuns) -> str:
@@ -107,10 +104,7 @@ def _picture(sub: Subfigure, runs: ArticleRuns, width: int) -> np.ndarray:
         color = contour_color(_original(replace(sub.case, noisy=False), runs))
         under = _original(sub.case, runs)[shown]
         labeled = LabeledPicture(under, labels, sub.case.phases, color)
-        number = sub.number
-        if sub.case.image == "butterfly" and runs.has([sub.case]):
-            number = _BUTTERFLY_PHASES[int(sub.case.beta)][number]
-        phase = partial(LabeledPicture.phase, number=number)
+        phase = partial(LabeledPicture.phase, number=sub.number)
         view = phase if sub.view == "phase" else LabeledPicture.contours
         picture = fit_lines(labeled, view, width)
     else:

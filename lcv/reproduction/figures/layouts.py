@@ -6,15 +6,12 @@ from dataclasses import dataclass, field, replace
 from string import ascii_lowercase
 from typing import Any
 
-from lcv.reproduction.published import FD_STEP, FD_SWEEPS, Case, main_case
+from lcv.rendering.sheet import SYMBOLS
+from lcv.reproduction.published import Case, main_case
 
-ZOOM = "The blue box is enlarged below it."
-FD_SETTINGS = (
-    f"Finite differences have the same weights, dt = {FD_STEP} and "
-    f"{FD_SWEEPS} sweeps, which is our choice."
-)
-_SYMBOLS = {"lam": "λ", "beta": "β", "dt": "dt"}
-_NAMES = {"lam": "fidelity weight", "beta": "local weight", "dt": "time step"}
+# Our labels, by beta, in the order that Section 6.4.3 speaks of: the wings and
+# the flowers come straight after the darkest phase.
+_ORDERS = {("butterfly", 0.0): (0, 3, 1, 2), ("butterfly", 60.0): (0, 2, 3, 1)}
 _CHANNELS = {
     "RGB": ("Red", "Green", "Blue"),
     "HSV": ("Hue", "Saturation", "Value"),
@@ -43,17 +40,20 @@ Rows = Sequence[Sequence[Subfigure | None]]
 
 @dataclass(frozen=True)
 class Figure:
-    """A ``remark`` is true of the article's image only, not of a stand-in."""
+    """Subfigures, lettered along the rows or else down the columns."""
 
-    caption: str
     rows: Rows
-    remark: str = ""
     lettered_down: bool = False
+
+    @property
+    def cases(self) -> set[Case]:
+        """The runs that it shows."""
+        return {sub.case for row in self.rows for sub in row if sub}
 
     @property
     def images(self) -> set[str]:
         """The names of the images that it needs."""
-        return {sub.case.image for row in self.rows for sub in row if sub}
+        return {case.image for case in self.cases}
 
     @property
     def letters(self) -> dict[tuple[int, int], str]:
@@ -67,20 +67,15 @@ class Figure:
 
 def sweep(image: str, name: str, *values: Any) -> Figure:
     """Values of a parameter. A weight is also tried on the noisy image."""
-    rows, is_weight = [], name != "dt"
-    for noisy in (False, True) if is_weight else (False,):
+    rows = []
+    for noisy in (False,) if name == "dt" else (False, True):
         case = replace(main_case(image), noisy=noisy)
         row = _inputs(case)
         for value in values:
             run = replace(case, **{name: value})
-            row += [Subfigure(run, "contours", f"{_SYMBOLS[name]} = {value}")]
+            row += [Subfigure(run, "contours", f"{SYMBOLS[name]} = {value}")]
         rows += _with_zoom(row)
-    subject = f"the {image}, clean and noisy" if is_weight else f"the {image}"
-    return Figure(
-        f"Contours for three values of the {_NAMES[name]} {_SYMBOLS[name]} on "
-        f"{subject}, with {_settings(image, name)}. {ZOOM}",
-        rows,
-    )
+    return Figure(rows)
 
 
 def schemes(image: str) -> dict[str, Case]:
@@ -92,11 +87,7 @@ def schemes(image: str) -> dict[str, Case]:
 def compare_schemes(image: str) -> Figure:
     """MBO beside finite differences."""
     results = [Subfigure(c, "contours", k) for k, c in schemes(image).items()]
-    return Figure(
-        f"MBO ({_settings(image)}) and finite differences on the {image}. "
-        f"{FD_SETTINGS} {ZOOM}",
-        _with_zoom([_inputs(main_case(image))[0], *results]),
-    )
+    return Figure(_with_zoom([_inputs(main_case(image))[0], *results]))
 
 
 def energy(image: str, curves: dict[str, Case]) -> Subfigure:
@@ -105,10 +96,8 @@ def energy(image: str, curves: dict[str, Case]) -> Subfigure:
     return Subfigure(case, "energy", label, curves=curves)
 
 
-def compare_models(
-    image: str, subject: str, layout: str, more: str = ""
-) -> Figure:
-    """Chan-Vese beside local Chan-Vese. ``more`` ends the caption."""
+def compare_models(image: str, layout: str) -> Figure:
+    """Chan-Vese beside local Chan-Vese."""
     case = main_case(image)
     original, difference = _inputs(case)
     cv, lcv = _phases("CV", replace(case, beta=0)), _phases("LCV", case)
@@ -121,15 +110,10 @@ def compare_models(
         "phase rows": [[original, *cv], [difference, *lcv]],
         "phase columns": list(zip(halfway, cv, lcv, strict=True)),
     }
-    return Figure(
-        f"Chan-Vese (CV) and local Chan-Vese (LCV) on {subject}, with "
-        f"{_settings(image, 'beta')}. {more}".strip(),
-        layouts[layout],
-        lettered_down=layout == "phase columns",
-    )
+    return Figure(layouts[layout], lettered_down=layout == "phase columns")
 
 
-def color_spaces(case: Case) -> Rows:
+def color_spaces(case: Case) -> Figure:
     """A row for each colour space: the image, its channels and the result."""
     rows = []
     for space, names in _CHANNELS.items():
@@ -137,7 +121,7 @@ def color_spaces(case: Case) -> Rows:
         row = [Subfigure(run, "space", f"{space} image")]
         row += [Subfigure(run, "channel", k, i) for i, k in enumerate(names)]
         rows.append([*row, Subfigure(run, "segmentation", f"CV in {space}")])
-    return rows
+    return Figure(rows)
 
 
 def _inputs(case: Case) -> list[Subfigure]:
@@ -150,8 +134,9 @@ def _inputs(case: Case) -> list[Subfigure]:
 def _phases(model: str, case: Case) -> list[Subfigure]:
     """The segmentation, and then each of its phases."""
     row = [Subfigure(case, "segmentation", f"{model}, β = {case.beta}")]
-    for i in range(case.phases):
-        row.append(Subfigure(case, "phase", f"{model}, phase {i + 1}", i))
+    order = _ORDERS.get((case.image, case.beta), range(case.phases))
+    for i, label in enumerate(order, 1):
+        row.append(Subfigure(case, "phase", f"{model}, phase {i}", label))
     return row
 
 
@@ -160,9 +145,3 @@ def _with_zoom(row: list[Subfigure]) -> list[list[Subfigure]]:
         [replace(sub, boxed=True) for sub in row],
         [replace(sub, zoom=True, label=f"{sub.label}, zoom") for sub in row],
     ]
-
-
-def _settings(image: str, varied: str = "") -> str:
-    case = main_case(image)
-    fixed = (name for name in _SYMBOLS if name != varied)
-    return ", ".join(f"{_SYMBOLS[k]} = {getattr(case, k)}" for k in fixed)

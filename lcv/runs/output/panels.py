@@ -3,31 +3,25 @@
 
 from collections.abc import Callable, Iterator
 from functools import partial
-from typing import NamedTuple
 
 import numpy as np
 
 from lcv.core.diagnostics import stayed_on_start
+from lcv.core.input_image import brightness
 from lcv.methods import METHODS
 from lcv.rendering import encode, overlay
 from lcv.rendering.labeled import LabeledPicture
 from lcv.rendering.panels import Panels
 from lcv.rendering.plots import energy_plot
-from lcv.rendering.sheet import Cell, fit, fit_lines, sheet
+from lcv.rendering.sheet import SYMBOLS, Cell, fit, fit_lines, sheet
 from lcv.result import Segmentation
 from lcv.runs.run import Run
 
 _WIDTH, _WIDE = 300, 450  # of a panel in the overview, and of a long one
 _MOST_COLUMNS = 6
-_SYMBOLS = {"lam": "λ", "beta": "β", "dt": "dt", "sigma": "\u03c3"}
-
-
-class _Panel(NamedTuple):
-    #: Of its file; None if that is written with the labels.
-    name: str | None
-    caption: str
-    #: A panel with contours is drawn anew at the overview's size.
-    picture: np.ndarray | Callable[[LabeledPicture], np.ndarray]
+#: The name of a file, or None for none; a caption; and a picture, or for one
+#: with contours a way to draw it at any size.
+_Panel = tuple[str | None, str, np.ndarray | Callable]
 
 
 def panel_files(
@@ -63,34 +57,31 @@ def panel_files(
     overview = sheet(rows, _title(run.result), _WIDTH, warnings)
     yield "overview.png", encode.png(overview)
     if run.evolution is not None:
-        animation = run.evolution.gif(main.original, main.labeled.color)
-        yield "evolution.gif", animation
+        gif = run.evolution.gif(main.original, main.labeled.color)
+        yield "evolution.gif", gif
 
 
 def _general(panels: Panels, run: Run) -> Iterator[_Panel]:
     """The panels that the comparison does not repeat."""
     result = run.result
-    yield _Panel("original", "Original", panels.original)
+    yield "original", "Original", panels.original
     if run.strokes is not None:
         marks = panels.slices(run.strokes.values, -1)
         picture = overlay.strokes(panels.labeled, marks)
-        yield _Panel("strokes_shown", "Strokes; the ground's in white", picture)
-    yield _Panel("overlay", "Overlay: objects in colour", panels.overlay())
+        yield "strokes_shown", "Strokes; the ground's in white", picture
+    yield "overlay", "Overlay: objects in colour", panels.overlay()
     if result.uncertainty is not None:
         doubt = panels.slices(result.uncertainty)
         picture = overlay.uncertainty(panels.original, doubt)
-        yield _Panel(
-            "uncertainty", "Uncertainty: mark the yellow next", picture
-        )
-    yield _Panel("difference", "Difference g*f - f", panels.difference())
+        yield "uncertainty", "Uncertainty: mark the yellow next", picture
+    yield "difference", "Difference g*f - f", panels.difference()
     if result.illumination is not None:
-        light = panels.illumination()
-        yield _Panel("illumination", "Fitted illumination", light)
+        yield "illumination", "Fitted illumination", panels.illumination()
     if result.history is not None:
         general = METHODS[result.parameters["method"]].general
         label = "Descended energy E" if general else "Energy (LCV)"
         plot = energy_plot(energy_curves(result), label)
-        yield _Panel("energy", "Energy", plot)
+        yield "energy", "Energy", plot
 
 
 def _partition(
@@ -103,18 +94,24 @@ def _partition(
         remark = "\n(stayed on its checkerboard start)" if stuck else ""
         return (model + what if model else what.capitalize()) + remark
 
-    fill = caption(f"segmentation, {panels.fill}".removesuffix(", means"))
-    yield _Panel(f"{prefix}segmentation", fill, panels.segmentation())
-    contours = LabeledPicture.contours
-    yield _Panel(f"{prefix}contours", caption("contours"), contours)
+    what, colors = "segmentation", None
+    light = brightness(np.atleast_2d(result.means.T))
+    if result.guide is not None:  # classes need not differ in their means
+        colors = overlay.colors(panels.labeled, result.ground)
+    elif (light[1:] < light[:-1]).any():
+        # Dark vessels have the higher mean if the ground has a black border.
+        colors = np.linspace(0, 255, len(result.areas)).astype(np.uint8)
+        what += ", in even greys"
+    yield f"{prefix}segmentation", caption(what), panels.segmentation(colors)
+    yield f"{prefix}contours", caption("contours"), LabeledPicture.contours
     for i in range(len(result.areas)):
         what = f"phase {i + 1}"
         if result.guide is not None:
             what += f": class {i}" if i else ": the ground"
         phase = partial(LabeledPicture.phase, number=i)
-        yield _Panel(f"{prefix}phase_{i + 1}", caption(what), phase)
+        yield f"{prefix}phase_{i + 1}", caption(what), phase
     if not prefix and result.labels.ndim == len(result.areas) == 2:
-        yield _Panel(None, caption("mask"), mask_white(result) * np.uint8(255))
+        yield None, caption("mask"), mask_white(result) * np.uint8(255)
 
 
 def mask_white(result: Segmentation) -> np.ndarray:
@@ -127,18 +124,14 @@ def mask_white(result: Segmentation) -> np.ndarray:
 def _title(result: Segmentation) -> str:
     """Estimated weights are left out: they are not the article's."""
     p = result.parameters
-    own = ("objects", "kind", "sensitivity", "marked_only")
-    names = own if METHODS[p["method"]].estimates else _SYMBOLS
-    settings = (
-        f", {_SYMBOLS.get(k, k)} = {v:{'g' if isinstance(v, float) else ''}}"
-        for k in names
-        if (v := p.get(k)) is not None
-    )
-    slices = "\nEach panel has the middle slices XY, ZY and ZX."
-    return (
-        f"Method {p['method']}, {len(result.areas)} phases{''.join(settings)}: "
-        f"{ending(result.status, result.iterations)}."
-    ) + slices * (result.labels.ndim == 3)
+    words = [f"Method {p['method']}", f"{len(result.areas)} phases"]
+    if METHODS[p["method"]].estimates:
+        words += [f"{k} = {p[k]}" for k in ("objects", "kind") if p.get(k)]
+    else:
+        words += [f"{symbol} = {p[k]:g}" for k, symbol in SYMBOLS.items()]
+    title = f"{', '.join(words)}: {ending(result.status, result.iterations)}."
+    slices = " The middle slices are XY, ZY and ZX."
+    return title + slices * (result.labels.ndim == 3)
 
 
 def ending(status: str, iterations: int) -> str:
