@@ -11,13 +11,11 @@ from lcv.rendering.palette import CONTOURS, phase_colors
 _SIDE_PER_RIM = 400  # pixels of a picture's side for each of a stroke's rim
 
 
-def colors(labeled: LabeledPicture, ground: int) -> np.ndarray:
-    """(phases, 3) uint8: white for the ground, the contour's for one class."""
-    chosen = phase_colors(labeled.phases).copy()
+def colors(labeled: LabeledPicture) -> np.ndarray:
+    """New (phases, 3) uint8. Two phases need only one: the contours' colour."""
     if labeled.phases == 2:
-        chosen[:] = labeled.color
-    chosen[ground] = 255
-    return chosen
+        return np.array([labeled.color] * 2, np.uint8)
+    return phase_colors(labeled.phases).copy()
 
 
 def overlay(labeled: LabeledPicture, ground: int) -> np.ndarray:
@@ -27,7 +25,7 @@ def overlay(labeled: LabeledPicture, ground: int) -> np.ndarray:
     mean. In a plain blend, dark ink would stay dark, and the greys of two
     phases could cancel the contrast of their colours.
     """
-    labels, tints = labeled.labels, colors(labeled, ground)
+    labels, tints = labeled.labels, colors(labeled)
     grey = np.asarray(Image.fromarray(labeled.picture).convert("L"))
     inside = (grey[labels == i] for i in range(labeled.phases))
     means = np.array([x.mean() if x.size else 0 for x in inside], np.uint8)
@@ -46,11 +44,12 @@ def overlay(labeled: LabeledPicture, ground: int) -> np.ndarray:
 
 
 def strokes(labeled: LabeledPicture, marks: np.ndarray) -> np.ndarray:
-    """Int8 ``marks`` in the overlay's colours, with a black rim; -1 is none."""
+    """Int8 ``marks`` in the overlay's colours, and white, with a black rim."""
     marked, rim = marks >= 0, 1 + max(marks.shape) // _SIDE_PER_RIM
     shown = np.array(Image.fromarray(labeled.picture).convert("RGB"))
     shown[scipy.ndimage.maximum_filter(marked, 2 * rim + 1)] = 0
-    shown[marked] = colors(labeled, 0)[marks[marked]]
+    shown[marked] = colors(labeled)[marks[marked]]
+    shown[marks == 0] = 255
     return shown
 
 

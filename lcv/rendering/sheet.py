@@ -55,7 +55,7 @@ def fit_lines(
     """
     W, H = fitted_size(labeled.labels.shape, width)
     pixel = W / labeled.labels.shape[1]  # the size of one on the sheet
-    finer = 1.5 if pixel < 4 else 1  # for lines of 2/3 or 4/3 of a pixel
+    finer = 1.5 if 1 <= pixel < 4 else 1  # for lines 2/3 or 4/3 wide
     line = 1 if pixel < 1.25 else 2 if pixel < 8 else 3
     size = round(finer * W), round(finer * H)
     codes = Image.fromarray(labeled.labels.view(np.uint8))

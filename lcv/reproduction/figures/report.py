@@ -17,6 +17,7 @@ from lcv.reproduction.published import FD_STEP, FD_SWEEPS, TABLE_1
 Table = list[Sequence[object]]
 _HEADER = ("example", "lambda", "beta", "dt", "iterations", "published")
 _HEADER_SHOWN = ("Example", "λ", "β", "dt", "Iterations", "Published")
+_SWEPT = ("lam", "beta", "dt")
 _TABLE_FOLLOWS = 10  # the figure before it in the article
 _CONTENTS = ("Figure", "Shows what the article says", "Finding")
 _WORDS = ConfigParser()
@@ -76,10 +77,8 @@ def index(numbers: list[int], table: Table | None, runs: ArticleRuns) -> bytes:
 
 def _caption(number: int) -> str:
     cases = [c for c in FIGURES[number].cases if c.method == "paper"]
-    sets = {k: {getattr(c, k) for c in cases} for k in ("lam", "beta", "dt")}
-    fixed = [
-        f"{SYMBOLS[k]} = {x}" for k, (x, *more) in sets.items() if not more
-    ]
+    names = [k for k in _SWEPT if len({getattr(c, k) for c in cases}) == 1]
+    fixed = (f"{SYMBOLS[k]} = {getattr(cases[0], k)}" for k in names)
     return _WORDS[str(number)]["caption"].format(
         settings=", ".join(fixed), fd_step=FD_STEP, fd_sweeps=FD_SWEEPS
     )

@@ -45,7 +45,7 @@ def panel_files(
         for name, caption, picture in group:
             if callable(picture):
                 small = fit_lines(panels.labeled, picture, width)
-                picture = picture(panels.labeled)
+                picture = panels.slices.with_gaps(picture(panels.labeled), 255)
             else:
                 small = fit(picture, _WIDTH if name == "energy" else width)
             cells.append(Cell(small, caption))
@@ -68,7 +68,7 @@ def _general(panels: Panels, run: Run) -> Iterator[_Panel]:
     if run.strokes is not None:
         marks = panels.slices(run.strokes.values, -1)
         picture = overlay.strokes(panels.labeled, marks)
-        yield "strokes_shown", "Strokes; the ground's in white", picture
+        yield "strokes_shown", "Strokes: white marks the ground", picture
     yield "overlay", "Overlay: objects in colour", panels.overlay()
     if result.uncertainty is not None:
         doubt = panels.slices(result.uncertainty)
@@ -97,7 +97,8 @@ def _partition(
     what, colors = "segmentation", None
     light = brightness(np.atleast_2d(result.means.T))
     if result.guide is not None:  # classes need not differ in their means
-        colors = overlay.colors(panels.labeled, result.ground)
+        colors = overlay.colors(panels.labeled)
+        colors[result.ground] = 0
     elif (light[1:] < light[:-1]).any():
         # Dark vessels have the higher mean if the ground has a black border.
         colors = np.linspace(0, 255, len(result.areas)).astype(np.uint8)
