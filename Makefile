@@ -4,7 +4,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 
-.PHONY: demo reproduce verify serve test lint benchmark
+.PHONY: demo reproduce verify serve submission test lint benchmark
 
 demo: $(VENV)/.base
 	$(BIN)/python main.py $(ARGS)
@@ -14,6 +14,9 @@ reproduce verify: $(VENV)/.base
 
 serve: $(VENV)/.web
 	$(BIN)/python main.py serve $(ARGS)
+
+submission: $(VENV)/.base
+	$(BIN)/python .ipol/submission/build.py $(ARGS)
 
 test: $(VENV)/.dev
 	OMP_NUM_THREADS=1 $(BIN)/python -m pytest -n auto $(ARGS)
