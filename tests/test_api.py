@@ -118,7 +118,7 @@ def test_a_doubtful_result_warns_with_the_cure(image, options, words):
         (IMAGE[:0], {}, "empty"),
         (IMAGE[0], {}, "spatial"),
         ("scan.png", {}, "read_image"),
-        (IMAGE, {"phases": 3}, "2, 4 or 8.*descent"),
+        (IMAGE, {"phases": 3}, "2, 4, 8 or 16.*descent"),
         (IMAGE, {"phases": 2.5}, "whole"),
         (IMAGE, {"lam": -1}, "lambda"),
         (IMAGE, {"dt": np.nan}, "dt"),

@@ -122,7 +122,7 @@ def photo(tmp_path, monkeypatch):
     [
         ("photo.png --preset church --max-iter 9", "phases 4, lam 40"),
         ("--lambda 7 photo.png --color-space hsv", "lam 7"),
-        ("photo.png --phases 8 --max-iter 3", "3 of the engine (max_iter)"),
+        ("photo.png --phases 16 --max-iter 3", "3 of the engine (max_iter)"),
         ("photo.png --preset microscopy1 --max-iter 40", "(cycle)"),
         ("photo.png --init start.png --channel 1 --tol 3", "tol 3"),
         ("photo.png --preset suggest", "converged"),

@@ -181,7 +181,7 @@ def test_descent_takes_a_volume_with_a_mask_and_missing_values():
         (np.array([[0, 1, np.nan]] * 2), {}, "takes no NaN.*no-data"),
         (np.ma.masked_equal(np.eye(5), 1), {}, "takes no NaN.*no-data"),
         (np.eye(5), {"mask": np.eye(5)}, "takes no mask"),
-        (np.eye(5), {"phases": 3}, "2, 4 or 8 phases"),
+        (np.eye(5), {"phases": 3}, "2, 4, 8 or 16 phases"),
         (np.eye(5), {"phases": 4, "method": "fd"}, "'fd' takes 2 phases"),
         (np.eye(5), {"method": "auto"}, "estimates its own"),
         (np.eye(5), {"kind": "text"}, "takes no kind"),

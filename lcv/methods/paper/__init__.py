@@ -12,7 +12,7 @@ from lcv.methods.paper.engine import MBO
 
 METHOD = Method(
     MBO,
-    phases=(2, 4, 8),
+    phases=(2, 4, 8, 16),
     defaults=ARTICLE_DEFAULTS | {"tol": 1e-5},
     memory=Memory(33, per_channel=28, per_phase=4.5),
 )

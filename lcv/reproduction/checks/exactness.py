@@ -114,7 +114,7 @@ def color(row: Check, _: ArticleRuns) -> Check:
     x, agree = scene(33, 40, 3), partial(_agree, max_iter=5)
     trials = [agree(scene(33, 40, 5)), agree(x, phases=4)]
     for space in "lab", "hsv", "rgb":
-        for image in x, x * np.uint16(257), x / 255:
+        for image in x, x * np.uint16(257), x / 255, x.astype("i2") - 99:
             trials += [agree(image, color_space=space, rescale="dtype")]
     return _all(row, trials)
 
@@ -122,10 +122,10 @@ def color(row: Check, _: ArticleRuns) -> Check:
 @_theory("Engine: starts, stops and cycles")
 def stops(row: Check, _: ArticleRuns) -> Check:
     """Likewise, from a given start, with a large tol, and in a cycle."""
-    start, x = scene(40, 40, seed=1)[..., 0] % 4, scene(40, 40, 3, seed=12)
+    start, x = scene(40, 40, seed=1)[..., 0] % 4, scene(40, 40, 3, seed=5)
     agree = partial(_agree, x, phases=4, lam=10, beta=50, dt=40)
     trials = [agree(init=start, tol=tol) for tol in (4, 9, 15, 22)]
-    return _all(row, [*trials, agree(max_iter=30), agree(max_iter=31)])
+    return _all(row, [*trials, agree(max_iter=33), agree(max_iter=35)])
 
 
 @_theory("Engine: large images")
