@@ -18,6 +18,7 @@ from lcv.core.messages import Message, Option, option
 from lcv.methods import use_general
 from lcv.reader.file_axes import FileAxes, axes_of
 from lcv.reader.formats.paint import to_labels
+from lcv.reader.geometry.affine import directions
 from lcv.reader.image import ImageFile, for_segmenting
 
 _SAME_COSINE = 0.01  # Half a degree. Headers round by far less.
@@ -39,16 +40,16 @@ def unpack(
     axes, channel_axis = axes_of(array) or FileAxes(), call["channel_axis"]
     if isinstance(channel_axis, str) and channel_axis == "auto":
         channel_axis = axes.channel_axis
-    if axes.no_data is not None and not general:
+    if axes.file and axes.file.no_data is not None and not general:
         array = np.asarray(array)
         if array.dtype.kind == "f":
-            array = np.where(np.isnan(array), axes.no_data, array)
-        cause = (
-            option("method", call["method"]),
-            " cannot leave out no-data pixels, and segments their stored value",
+            array = np.where(np.isnan(array), axes.file.no_data, array)
+        why = (
+            " cannot leave out no-data pixels, and segments their stored value"
         )
+        subject = option("method", call["method"])
         cures = use_general(", which leave them out")
-        notes.append(Message("no-data-used", cause, *cures))
+        notes.append(Message("no-data-used", (subject, why), *cures))
     mask = _labels(call["mask"], "mask", axes, notes)
     image = prepare(array, channel_axis, mask, call["spacing"])
     notes += image.notes
@@ -93,15 +94,17 @@ def _labels(
     if read := _from_pillow(value, stored=True):
         value, choices = to_labels(read)
         notes += [note.about(name) for note in (*read.notes, *choices)]
-    axes = axes_of(value) or FileAxes()
-    if axes.reordered and axes.sha256 != image.sha256:
+    if not ((axes := axes_of(value)) and (file := axes.file)):
+        return value
+    if file.reordered and file.sha256 != getattr(image.file, "sha256", ""):
         cause = (
             "read_image gave its file as displayed, which inverts or reorders "
             "the stored values"
         )
         cure = "read it with ", Option("lcv.read_labels")
         notes.append(Message("mask-values", cause, cure).about(name))
-    ours, theirs = axes.directions, image.directions
+    ours = directions(file.affine)
+    theirs = image.file and directions(image.file.affine)
     if ours and theirs and not np.allclose(ours, theirs, atol=_SAME_COSINE):
         cause = "the axes of its file point other ways than the image's"
         how = Option("lcv.read_labels"), "(path, like=lcv.reader.load_image"

@@ -6,23 +6,11 @@ why they agree.
 """
 
 from dataclasses import dataclass, field, replace
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal
 
 import numpy as np
 
 from lcv.core.calibration import Calibration
-from lcv.core.input_image import MOST_CHANNELS
-from lcv.reader.geometry.maps import Georeference
-from lcv.reader.request import Part
-
-
-class Place(NamedTuple):
-    """All that it takes to lay a mask on an image."""
-
-    shape: tuple[int, ...]
-    part: Part = Part()
-    affine: np.ndarray | None = None
-    georeference: Georeference | None = None
 
 
 @dataclass(frozen=True)
@@ -32,30 +20,13 @@ class FileAxes:
     channel_axis: int | Literal["auto"] | None = "auto"
     rgb: bool = True
     calibration: Calibration | None = None
-    # These three show when an array would mislead as a mask.
-    sha256: str = ""
-    reordered: bool = False  # It is as displayed, and not as stored.
-    directions: tuple[float, ...] | None = None  # Of its axes in the patient.
+    #: The `ImageFile` that it came from, with a shape in place of its pixels.
+    file: Any = field(default=None, compare=False)
     #: Its pixels were not square, and it was resampled: their size is unknown.
     spacing_lost: bool = False
-    #: The stored value of the pixels that its file marks as no data.
-    no_data: float | None = None
-    place: Place | None = field(default=None, compare=False)
     # The layout in memory that the above describe.
     shape: tuple[int, ...] = ()
     strides: tuple[int, ...] = ()
-
-    def are_obvious(self, shape: tuple[int, ...]) -> bool:
-        """Whether ``segment`` makes the same of the bare array."""
-        if self.calibration or self.reordered or self.no_data is not None:
-            return False
-        if self.place and (
-            self.place.georeference or self.place.part.is_one_of_several
-        ):
-            return False
-        if self.channel_axis is not None:
-            return self.rgb
-        return len(shape) == 2 or shape[-1] > MOST_CHANNELS
 
 
 class FilePixels(np.ndarray):
@@ -111,7 +82,6 @@ def axes_of(array: np.ndarray) -> FileAxes | None:
     strides = _strides(array)
     if (array.shape, strides) == (origin.shape, origin.strides):
         return origin
-    origin = replace(origin, place=None)
     # Each axis of a view keeps its stride, unless pixels are skipped.
     sources = [
         origin.strides.index(stride)

@@ -2,6 +2,7 @@
 """Open, name and order files, whatever they hold."""
 
 import hashlib
+import io
 import os
 import re
 import stat
@@ -79,7 +80,8 @@ def text_header(file: BinaryIO) -> str:
     """The header of an NRRD or a MetaImage, or "" for any other file."""
     file.seek(0)
     found = _TEXT_HEADER.match(file.read(_BLOCK_BYTES))
-    return found[0].decode("latin-1") if found else ""
+    text = found[0].decode("latin-1") if found else ""
+    return text if len(text) < _BLOCK_BYTES else ""
 
 
 def data_file(file: BinaryIO) -> Path | None:
@@ -100,13 +102,11 @@ def data_file(file: BinaryIO) -> Path | None:
 def checksum(file: BinaryIO) -> str:
     """The SHA-256 of an open file, and of any file of pixels that it names."""
     digest = hashlib.sha256()
+    detached = data_file(file)
     file.seek(0)
-    while block := file.read(_BLOCK_BYTES):
-        digest.update(block)
-    if detached := data_file(file):
-        with open(detached, "rb") as pixels:
-            while block := pixels.read(_BLOCK_BYTES):
-                digest.update(block)
+    with open(detached, "rb") if detached else io.BytesIO() as more:
+        while block := file.read(_BLOCK_BYTES) or more.read(_BLOCK_BYTES):
+            digest.update(block)
     return digest.hexdigest()
 
 
@@ -135,7 +135,7 @@ def split_numbers(name: str) -> tuple[list[str], list[int]]:
     return pieces[::2], [int(digits) for digits in pieces[1::2]]
 
 
-def natural_key(path: FilePath) -> tuple[list[tuple[str, int]], str]:
+def natural_key(path: FilePath) -> tuple[str, ...]:
     """A sort key that puts s2 before s10, and disregards case.
 
     Parameters
@@ -149,10 +149,8 @@ def natural_key(path: FilePath) -> tuple[list[tuple[str, int]], str]:
     ['S2.png', 's10.png']
     """
     name = os.fsdecode(path)
-    stem, suffix = os.path.splitext(name)
-    words, numbers = split_numbers(stem)
-    # The last word has no number after it, and so precedes any that has.
-    key = list(zip(words, [*numbers, -1], strict=True))
-    words, numbers = split_numbers(suffix)
-    key += zip(words, [*numbers, -1], strict=True)
-    return key, name
+    # Numbers are padded alike, and precede any further letter of their word.
+    padded = re.sub(
+        r"[0-9]+", lambda n: "\0" + n[0].zfill(255), name.casefold()
+    )
+    return *os.path.splitext(padded), name

@@ -1,16 +1,17 @@
 # SPDX-License-Identifier: BSD-3-Clause
 """The reader's two types: what a header says, and the image itself."""
 
+import math
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from lcv.core.alpha import flatten_alpha
 from lcv.core.calibration import Calibration
+from lcv.core.input_image import MOST_CHANNELS
 from lcv.core.messages import Message
-from lcv.reader.file_axes import FileAxes, Place, with_axes
-from lcv.reader.geometry.affine import Geometry, directions
-from lcv.reader.geometry.maps import Georeference
+from lcv.reader.file_axes import FileAxes, with_axes
+from lcv.reader.geometry.affine import Geometry, Georeference
 from lcv.reader.request import Part, choose
 
 
@@ -106,15 +107,18 @@ class ImageFile:
     @property
     def axes(self) -> FileAxes:
         """What the shape of the pixels cannot tell."""
-        source = self.sha256, self.reordered, directions(self.affine)
-        axes = FileAxes(self.channel_axis, self.rgb, self.calibration, *source)
-        place = Place(self.shape, self.part, self.affine, self.georeference)
-        return replace(axes, no_data=self.no_data, place=place)
+        file = replace(self, pixels=np.empty(self.pixels.shape, dtype=[]))
+        return FileAxes(self.channel_axis, self.rgb, self.calibration, file)
 
     @property
     def array(self) -> np.ndarray:
         """The pixels, as an array that tells ``segment`` of its axes."""
-        if self.axes.are_obvious(self.pixels.shape):
+        shape, part = self.shape, self.part
+        flat = len(shape) == 2 or shape[-1] > MOST_CHANNELS
+        obvious = self.rgb if self.channel_axis else flat
+        partial = part.pages > math.prod(shape[:-2])
+        known = self.calibration or self.georeference or self.reordered
+        if obvious and not (known or partial) and self.no_data is None:
             return self.pixels
         return with_axes(self.pixels, self.axes)
 

@@ -3,30 +3,23 @@
 
 import math
 import re
-import sys
 import warnings
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from lcv.core.input_image import as_numbers, with_channel_axis
-from lcv.core.messages import Message, Option
-from lcv.errors import InputError, SegmentationWarning
+from lcv.core.messages import Message
+from lcv.errors import SegmentationWarning
 from lcv.reader import formats
-from lcv.reader.file_axes import FileAxes, Place, axes_of, with_axes
+from lcv.reader.file_axes import FileAxes, axes_of, with_axes
 from lcv.reader.files import FilePath, is_folder, naming, open_file
 from lcv.reader.formats import folder
 from lcv.reader.formats.paint import to_labels
 from lcv.reader.geometry import polygons
-from lcv.reader.geometry.affine import (
-    directions,
-    is_placeholder,
-    onto_grid,
-    shifted,
-    steps_of,
-)
+from lcv.reader.geometry.affine import is_placeholder, onto_grid, shifted
 from lcv.reader.image import ImageFile, own_array
-from lcv.reader.request import MAX_PIXELS, Part, Request
+from lcv.reader.request import MAX_PIXELS, Request
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,9 +47,9 @@ def load_labels(
     path, max_pixels
         As for `load_image`.
     like : ImageFile or array, optional
-        If it is one page or other part of its file, the same is taken from a
-        mask that has as many. If both files say where they lie in the
-        patient, the mask is laid on its grid.
+        If it is one page or time point of its file, the same is taken from a
+        mask that has as many. If both files say where they lie, in the
+        patient or on a map, the mask is laid on its grid.
 
     Raises
     ------
@@ -69,38 +62,33 @@ def load_labels(
     >>> load_labels("red.npy").values.tolist()
     [[0, 1]]
     """
-    place = None if like is None else _place(like)
-    if not is_folder(path) and (drawn := _drawn(path, place)):
-        return drawn
+    image = _as_file(like)
+    if text := _json(path):
+        with naming("use", path):
+            values, notes = polygons.draw(text, image.shape, image.georeference)
+        return LabelFile(values, (*notes,))
     read = folder.read if is_folder(path) else formats.read
     request = Request(max_pixels=max_pixels, stored=True)
-    mask = None
-    if place and place.part.is_one_of_several:
-        request = _same_series(path, request, place.part)
-        mask = read(path, replace(request, page=0))
-        request = _matching(request, mask, place)
-    mask, first = read(path, request), mask
+    if image.part.pages > 1:
+        request = _matching(
+            request, read(path, replace(request, page=0)), image
+        )
+    mask = read(path, request)
     values, notes = to_labels(mask)
-    if place and _is_placed(first or mask, place):
-        assert mask.affine is not None and place.affine is not None
+    if affines := _affines(mask, image):
         with naming("use", path):
-            values, moves = onto_grid(
-                values, mask.affine, place.shape, place.affine
-            )
+            values, moves = onto_grid(values, image.shape, *affines)
         notes += moves
-    elif place and place.affine is not None and mask.geometry:
+    elif image.affine is not None and mask.geometry:
         cause = (
             "it does not say where it lies, so its voxels are taken in the "
             "order of the image's"
         )
         notes.append(Message("mask-position", cause))
-    elif place and _is_elsewhere(mask, place):
-        cause = "it lies elsewhere on the map, but is laid pixel on pixel"
-        cure = "resample it to the image's grid, as gdalwarp does"
-        notes.append(Message("mask-position", cause, cure))
     values = own_array(values)
-    if like is None and (cosines := directions(mask.affine)):
-        values = with_axes(values, FileAxes(None, False, directions=cosines))
+    if like is None and mask.affine is not None:
+        placed = ImageFile(values, None, geometry=mask.geometry)
+        values = with_axes(values, placed.axes)
     return LabelFile(values, (*mask.notes, *notes))
 
 
@@ -138,51 +126,35 @@ def read_labels(
     return labels.values
 
 
-def _place(like: ImageFile | np.ndarray) -> Place:
-    """Where an image lies. Of a crop or a turned view, only its shape."""
-    if isinstance(like, ImageFile):
-        like = with_axes(like.pixels, like.axes)
+def _as_file(like: ImageFile | np.ndarray | None) -> ImageFile:
+    """What is known of an image. Of a crop or a turn, that is its shape."""
+    if like is None or isinstance(like, ImageFile):
+        return like or ImageFile(np.empty(()), None)
     array = as_numbers(like, "like")
     axes = axes_of(array) or FileAxes()
-    if axes.place and min(array.strides) >= 0:
-        return axes.place
-    array, axis = with_channel_axis(array, axes.channel_axis)
-    return Place(np.moveaxis(array, axis, 0).shape[1:])
+    in_order = array.flags.c_contiguous
+    if axes.file and in_order and array.shape == axes.file.pixels.shape:
+        return axes.file
+    return ImageFile(
+        np.moveaxis(*with_channel_axis(array, axes.channel_axis), -1)
+    )
 
 
-def _drawn(path: FilePath, place: Place | None) -> LabelFile | None:
-    """The polygons of a file, or None if it is not JSON."""
+def _json(path: FilePath) -> bytes:
+    """The content of a file, if it is JSON."""
+    if is_folder(path):
+        return b""
     with open_file(path) as file:
-        if not re.match(formats.JSON, head := file.read(formats.HEAD_BYTES)):
-            return None
-        if place is None or len(place.shape) != 2:
-            cause = "polygons need a flat image to lie on"
-            cures = ("name it with ", Option("like")), "choose one slice"
-            raise InputError(cause, *cures, code="mask-mismatch")
-        text = head + file.read()
-        values, notes = polygons.draw(text, place.shape, place.georeference)
-    return LabelFile(values, tuple(notes))
+        head = file.read(formats.HEAD_BYTES)
+        return head + file.read() if re.match(formats.JSON, head) else b""
 
 
-def _same_series(path: FilePath, request: Request, wanted: Part) -> Request:
-    """The image's position and level, in a mask that has as many."""
-    for name in "position", "level":
-        if (count := getattr(wanted, f"{name}s")) > 1 and not is_folder(path):
-            unlimited = replace(request, page=0, max_pixels=sys.maxsize)
-            if (
-                getattr(formats.header(path, unlimited).part, f"{name}s")
-                == count
-            ):
-                request = replace(request, **{name: getattr(wanted, name)})
-    return request
-
-
-def _matching(request: Request, mask: ImageFile, image: Place) -> Request:
+def _matching(request: Request, mask: ImageFile, image: ImageFile) -> Request:
     """The request for the part of a mask that goes with an image's."""
     has, wanted = mask.part, image.part
     if (has.frames, has.depth) == (wanted.frames, wanted.depth):
         request = replace(request, frame=wanted.frame)
-    if wanted.z is None or _is_placed(mask, image):
+    if wanted.z is None or _affines(mask, image):
         return request
     if has.pages == wanted.pages:
         page = wanted.frame * wanted.depth + wanted.z
@@ -192,31 +164,18 @@ def _matching(request: Request, mask: ImageFile, image: Place) -> Request:
     return request
 
 
-def _is_placed(mask: ImageFile, image: Place) -> bool:
-    """Whether a mask, from its first slice on, goes by its position.
-
-    A placeholder says nothing if the shape fits, or if the image's voxels
-    are of another size.
-    """
+def _affines(mask: ImageFile, image: ImageFile) -> tuple[np.ndarray, ...]:
+    """Those of both, if the mask is to be laid by its position."""
+    if mask.georeference and image.georeference and image.part.pages == 1:
+        return mask.georeference.affine, image.georeference.affine
     if mask.affine is None or image.affine is None:
-        return False
-    if not is_placeholder(mask.affine):
-        return True
-    whole = shifted(image.affine, -(image.part.z or 0))
-    fits = mask.shape[-2:] == image.shape[-2:]
-    fits &= mask.part.depth in (image.part.depth, math.prod(image.shape[:-2]))
-    unit_steps = np.allclose(steps_of(whole[:3, :3]), 1)
-    return np.array_equal(whole, mask.affine) or (unit_steps and not fits)
-
-
-def _is_elsewhere(mask: ImageFile, image: Place) -> bool:
-    """Whether two GeoTIFFs cover different ground."""
-    ours, theirs = (
-        x.georeference and x.georeference.transform for x in (mask, image)
-    )
-    if ours is None or theirs is None:
-        return False
-    corners = [[0, image.shape[-1]], [0, image.shape[-2]], [1, 1]]
-    return not np.allclose(
-        np.linalg.solve(ours, theirs @ corners), corners, atol=0.5
-    )
+        return ()
+    ours = shifted(mask.affine, -(mask.part.z or 0))
+    theirs = shifted(image.affine, -(image.part.z or 0))
+    # A placeholder means something only on the same grid, or as a crop of it.
+    depths = image.part.depth, math.prod(image.shape[:-2])
+    fits = mask.shape[-2:] == image.shape[-2:] and mask.part.depth in depths
+    compared = np.s_[:] if fits else np.s_[:3, :3]
+    if is_placeholder(ours) and (ours != theirs)[compared].any():
+        return ()
+    return mask.affine, image.affine

@@ -6,8 +6,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from lcv.core.calibration import from_spacing
+from lcv.core.calibration import Calibration, from_spacing
 from lcv.core.messages import option
+from lcv.core.units import converted
 from lcv.errors import InputError, SegmentationWarning
 from lcv.reader import formats
 from lcv.reader.files import FilePath, is_folder, naming
@@ -75,22 +76,20 @@ def _finished(
     """An adapter's image, ready to segment and with the caller's spacing."""
     with naming("read", path):
         image = for_segmenting(image, channel)
-        if isinstance(spacing, str) and spacing == "dpi":
-            if not image.dpi:
-                cure = "give it, as in ", option("spacing", "300dpi")
-                raise InputError("it has no resolution", cure, code="bad-value")
-            dots = from_spacing("{},{}dpi".format(*image.dpi), 2)
-            assert dots is not None
-            dots = replace(dots, source=f"the file's {image.dpi[1]:.0f} dpi")
-            flat = len(image.shape) == 2
-            image = replace(
-                image, calibration=dots if flat else dots.with_depth()
-            )
-        elif spacing is not None:
-            image = replace(
-                image, calibration=from_spacing(spacing, len(image.shape))
-            )
+        if spacing is not None:
+            image = replace(image, calibration=_calibration(image, spacing))
     return replace(image, sha256=folders.file_checksum(path))
+
+
+def _calibration(image: ImageFile, spacing: str) -> Calibration | None:
+    if not (isinstance(spacing, str) and spacing == "dpi"):
+        return from_spacing(spacing, len(image.shape))
+    if not image.dpi:
+        cure = "give it, as in ", option("spacing", "300dpi")
+        raise InputError("it has no resolution", cure, code="bad-value")
+    steps = tuple(converted(1 / dots, "inch", "mm") for dots in image.dpi)
+    plane = Calibration(steps, "mm", source=f"its {image.dpi[1]:.0f} dpi")
+    return plane.with_depth() if len(image.shape) == 3 else plane
 
 
 def load_stack(

@@ -23,22 +23,11 @@ class Part:
     frame: int = 0
     z: int | None = 0  # None for the whole volume.
     may_be_volume: bool = False  # The frames could be taken as slices.
-    #: Which of the file's series is read, and which level of its pyramid.
-    position: int = 0
-    positions: int = 1
-    level: int = 0
-    levels: int = 1
 
     @property
     def pages(self) -> int:
         """The slices of all the frames."""
         return self.frames * self.depth
-
-    @property
-    def is_one_of_several(self) -> bool:
-        """Whether the file holds more than this."""
-        slices = 1 if self.z is None else self.depth
-        return self.frames * slices * self.positions * self.levels > 1
 
 
 @dataclass(frozen=True)
@@ -68,13 +57,6 @@ class Request:
                 raise bad_value(name, "a whole number, counted from 0", value)
         if not (isinstance(self.max_pixels, Real) and self.max_pixels >= 1):
             raise bad_value("max_pixels", "at least 1", self.max_pixels)
-
-    def check(self, shape: Sequence[int], channels: int, part: Part) -> None:
-        """Refuse what is too large, or is a part that the file lacks."""
-        choose("position", self.position, part.positions)
-        choose("level", self.level, part.levels)
-        coarser = "choose ", Option("level"), f" up to {part.levels - 1}"
-        self.check_size(shape, channels, *[coarser] * (part.levels > 1))
 
     def check_size(
         self, shape: Sequence[int], channels: int = 1, *cures: Clause

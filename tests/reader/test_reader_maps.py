@@ -126,24 +126,26 @@ def test_web_mercator_gives_areas_on_the_ground(write, crs, north):
     degrees = pyproj.Proj("EPSG:3857")(*corners, inverse=True)
     area, _ = pyproj.Geod(ellps="WGS84").polygon_area_perimeter(*degrees)
     assert np.prod(image.spacing) * PICTURE.size == pytest.approx(area, 1e-6)
-    assert "Web Mercator" in str(image.calibration)
+    assert "Web Mercator" in image.calibration.doubt
 
 
 def test_the_table_of_projections_is_the_registrys():
     pytest.importorskip("pyproj")
     from make_epsg import describe
 
-    table = files("lcv.reader.geometry").joinpath("epsg.json").read_text()
+    table = files("lcv.reader.formats.tiff").joinpath("epsg.json").read_text()
     rows = [row for row in json.loads(table)["rows"] if row[0] < 4000]
     for code, *kind in rows[::25]:
         assert list(describe(code)) == kind
 
 
-def test_a_mask_from_elsewhere_on_the_map_gets_a_notice(write):
+def test_a_mask_is_laid_by_its_place_on_the_map(write):
     image = load_image(write())
     assert not load_labels(write(name="same.tif"), like=image).notes
     other = write(grid=(10, 0, 500_100, 0, -20, 4_649_776), name="other.tif")
-    assert load_labels(other, like=image).notes[0].code == "mask-position"
+    mask = load_labels(other, like=image)
+    assert np.array_equal(mask.values[:, 10:], PICTURE[:, :-10])
+    assert not mask.values[:, :10].any() and "covers 79.2%" in mask.notes[0]
 
 
 def test_polygons_in_other_coordinates_are_refused(write, tmp_path):

@@ -8,7 +8,7 @@ from file_makers import assert_same, blocks, noise, refusal, save
 from PIL import Image
 
 import lcv
-from lcv.reader import load_image, load_labels, read_header
+from lcv.reader import load_image, read_header
 
 PICTURE = blocks((32, 48))
 
@@ -88,14 +88,14 @@ def test_a_resolution_is_doubted_until_a_spacing_is_given(tmp_path):
     assert "spacing-doubtful" not in codes(lcv.read_image(path, spacing="1um"))
 
 
-def test_a_screens_resolution_is_no_size(tmp_path):
+def test_a_screens_resolution_is_doubted(tmp_path):
     imagej = {"imagej": True, "metadata": {"unit": "inch"}}
     ome = {"ome": True, "metadata": {"PhysicalSizeX": 264.583}}
     for options in imagej | {"resolution": (72, 72)}, ome:
         image = load_image(tiff(tmp_path, **options))
-        assert image.spacing is None and "screen" in image.notes[0]
+        assert "screen" in image.calibration.doubt
     scan = load_image(tiff(tmp_path, resolution=(300, 300), **imagej))
-    assert scan.spacing == (1 / 300, 1 / 300)
+    assert scan.spacing == (1 / 300, 1 / 300) and not scan.calibration.doubt
 
 
 def test_an_electron_microscopes_tag_overrules_the_resolution(tmp_path):
@@ -132,7 +132,6 @@ def test_a_position_and_a_level(tmp_path):
     image = load_image(path, position=1, level=1)
     assert_same(image.pixels, pictures[1, ::4, ::4])
     assert image.spacing == (8, 8) and not image.notes
-    assert_same(load_labels(path, like=image).values, image.pixels)
     assert read_header(path, level=1).shape == (8, 12)
     assert "level up to 1" in refusal(path, max_pixels=100)
     assert "no level 2" in refusal(path, level=2)

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: BSD-3-Clause
-"""Print lcv/reader/geometry/epsg.json, from the registry that pyproj holds."""
+"""Print lcv/reader/formats/tiff/epsg.json, from pyproj's registry."""
 
 import json
 from itertools import groupby

@@ -23,7 +23,7 @@ from lcv.reader.formats.quiet import quiet
 from lcv.reader.formats.samples import DamagedError
 from lcv.reader.geometry.slices import Slice
 from lcv.reader.image import Header, ImageFile, noted
-from lcv.reader.request import Request
+from lcv.reader.request import Request, choose
 
 #: What ``open_image`` returns.
 Opened = tuple[Header, Callable[[], ImageFile]]
@@ -99,17 +99,17 @@ NOT_READ = (
 
 def header(path: FilePath, request: Request) -> Header:
     """The size of the part of a file that the request asks for."""
-    with open_file(path) as file, _adapter(file) as (adapter, _):
+    with open_file(path) as file, _adapter(file, request) as (adapter, _):
         found, _ = adapter.open_image(file, request)
-        request.check(found.shape, found.channels, found.part)
+        request.check_size(found.shape, found.channels)
     return found
 
 
 def read(path: FilePath, request: Request) -> ImageFile:
     """Decode the part of a file that the request asks for."""
-    with open_file(path) as file, _adapter(file) as (adapter, logged):
+    with open_file(path) as file, _adapter(file, request) as (adapter, logged):
         found, read_pixels = adapter.open_image(file, request)
-        request.check(found.shape, found.channels, found.part)
+        request.check_size(found.shape, found.channels)
         image = replace(read_pixels(), part=found.part)
     if logged:
         cause = "some of its metadata is damaged and is ignored"
@@ -123,7 +123,7 @@ def dicom_slice(path: FilePath) -> Slice | None:
     with open_file(path) as file:
         if _identify(file).name != "DICOM":
             return None
-        with _adapter(file) as (dicom, _):
+        with _adapter(file, Request()) as (dicom, _):
             return dicom.locate(file)
 
 
@@ -176,7 +176,9 @@ def _is_document(path: FilePath) -> bool:
 
 
 @contextmanager
-def _adapter(file: BinaryIO) -> Iterator[tuple[Any, list[str]]]:
+def _adapter(
+    file: BinaryIO, request: Request
+) -> Iterator[tuple[Any, list[str]]]:
     """A file's adapter and the errors it logs. A failure becomes one line."""
     kind = _identify(file)
     if kind.medical_library and not find_spec(kind.medical_library):
@@ -186,6 +188,9 @@ def _adapter(file: BinaryIO) -> Iterator[tuple[Any, list[str]]]:
             "pip install nibabel pydicom SimpleITK",
             code="needs-extra",
         )
+    if kind.name != "TIFF":
+        choose("position", request.position, 1)
+        choose("level", request.level, 1)
     adapter = import_module(f"{__name__}.{kind.adapter}")
     try:
         with quiet(kind.logger) as logged:

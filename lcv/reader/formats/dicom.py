@@ -6,7 +6,6 @@ No message quotes a file's text, dates or identifiers.
 
 import io
 import os
-import re
 import zlib
 from importlib.util import find_spec
 from typing import Any, BinaryIO
@@ -27,26 +26,11 @@ from lcv.reader.request import Request
 
 _PIXEL_DATA = ("PixelData", "FloatPixelData", "DoubleFloatPixelData")
 _CURES = "pip install python-gdcm (or pylibjpeg[all])", "export it uncompressed"
-_SEG = (
-    "it is a DICOM SEG whose frames are not the slices of one volume",
-    "convert it to NIfTI with dcmqi, and its scan with dcm2niix",
-)
 _DEFLATED = uid.DeflatedExplicitVRLittleEndian
 _TAG_BYTES = 2**23  # Holds the tags of many thousands of frames.
-# The values of ImageType by which Siemens and UIH mark a mosaic.
-_MOSAIC = re.compile("MOSAIC|VFRAME")
-#: The function of imagecodecs for each compression that pydicom leaves to
-#: other libraries. This module is a plugin of pydicom's for them.
-_CODECS = {
-    uid.JPEGExtended12Bit: "jpeg8_decode",
-    uid.JPEGLossless: "jpeg_decode",
-    uid.JPEGLosslessSV1: "jpeg_decode",
-    uid.JPEGLSLossless: "jpegls_decode",
-    uid.JPEGLSNearLossless: "jpegls_decode",
-    uid.HTJ2KLossless: "jpeg2k_decode",
-    uid.HTJ2KLosslessRPCL: "jpeg2k_decode",
-    uid.HTJ2K: "jpeg2k_decode",
-}
+# What pydicom leaves to other libraries, and `decode` does by imagecodecs.
+_JPEG = uid.JPEGExtended12Bit, uid.JPEGLossless, uid.JPEGLosslessSV1
+_CODECS = *_JPEG, uid.JPEGLSLossless, uid.JPEGLSNearLossless
 
 
 def open_image(file: BinaryIO, request: Request) -> Opened:
@@ -59,23 +43,21 @@ def open_image(file: BinaryIO, request: Request) -> Opened:
         raise DamagedError("it holds fewer frames than it declares")
     places = [slices.read_slice(tags, frame) for frame in range(count)]
     volume, notes = None, []
-    segments = len(tags.get("SegmentSequence") or [])
-    if segments > 1 and tags.get("SegmentationType") != "LABELMAP":
-        raise unsupported(*_SEG)
     positions = len({place.position for place in places})
     try:
         if positions > 1:  # Else it is a film.
             volume = slices.arrange(places)
     except InputError as error:
-        if segments:  # Its empty slices are left out.
-            raise unsupported(*_SEG) from None
-        if positions < count and request.page is request.frame is None:
-            singly = "choose one with ", Option("page")
-            cause = "its frames repeat a position, as echoes or time points do"
-            raise slices.not_a_volume(cause, slices.CONVERT, singly) from None
-        notes.append(
-            error.message.about("its frames are not taken as a volume")
-        )
+        notes.append(error.message.about("its frames are not one volume"))
+    segments = len(tags.get("SegmentSequence") or [])
+    apart = segments > 1 and tags.get("SegmentationType") != "LABELMAP"
+    if apart or (segments and notes):
+        cause = "it is a DICOM SEG with several segments, or with gaps"
+        cure = "convert it to NIfTI with dcmqi, and its scan with dcm2niix"
+        raise unsupported(cause, cure)
+    if 1 < positions < count and request.page is request.frame is None:
+        singly = "choose one with ", Option("page")
+        raise slices.not_a_volume(notes[0].cause, slices.CONVERT, singly)
     part = request.choose_part(*((1, count) if volume else (count, 1)))
     shape: tuple[int, ...] = (int(tags.Rows), int(tags.Columns))
     if volume and part.z is None:
@@ -131,7 +113,8 @@ def _read_tags(file: BinaryIO) -> Any:
     if kind and "Image" not in kind.name and "Rows" not in tags:
         folder = "their folder with ", Flag("stack")
         raise InputError(NO_PICTURE, "name a slice", folder, code="no-pixels")
-    if _MOSAIC.search(str(tags.get("ImageType"))):
+    picture = str(tags.get("ImageType"))
+    if "MOSAIC" in picture or "VFRAME" in picture:  # Of Siemens, or of UIH.
         cause = "it is a mosaic, which shows a volume's slices side by side"
         raise unsupported(cause, slices.CONVERT)
     return tags
@@ -147,10 +130,8 @@ def _source(file: BinaryIO, tags: Any, whole: bool) -> Any:
         if not any(name in source for name in _PIXEL_DATA):
             raise DamagedError("the pixel data is missing")
         implicit, _ = source.original_encoding
-        plain = uid.ImplicitVRLittleEndian, uid.ExplicitVRLittleEndian
-        syntax = source.file_meta.TransferSyntaxUID = (
-            syntax or plain[not implicit]
-        )
+        plain = uid.ExplicitVRLittleEndian, uid.ImplicitVRLittleEndian
+        syntax = source.file_meta.TransferSyntaxUID = syntax or plain[implicit]
     try:
         decoder = get_decoder(syntax)
     except NotImplementedError:
@@ -175,12 +156,13 @@ def decode(data: bytes, runner: Any) -> bytes:
     """The samples of one frame, interleaved, as pydicom asks of a plugin."""
     import imagecodecs
 
-    name, options = _CODECS[runner.transfer_syntax], {}
-    if runner.transfer_syntax in uid.JPEGTransferSyntaxes:
-        # As stored, since pydicom converts the colours.
-        model = "RGB" if runner.samples_per_pixel == 3 else "GRAYSCALE"
-        options = {"colorspace": model, "outcolorspace": model}
-    values = getattr(imagecodecs, name)(data, **options)
+    if runner.transfer_syntax in _JPEG:  # As stored: pydicom converts colours.
+        kind = "RGB" if runner.samples_per_pixel == 3 else "GRAYSCALE"
+        values = imagecodecs.jpeg_decode(
+            data, colorspace=kind, outcolorspace=kind
+        )
+    else:
+        values = imagecodecs.jpegls_decode(data)
     runner.set_option("planar_configuration", 0)
     unused = runner.bits_allocated - runner.bits_stored  # They take the sign.
     return (values.astype(runner.pixel_dtype) << unused >> unused).tobytes()

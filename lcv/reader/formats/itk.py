@@ -29,7 +29,7 @@ _ZLIB_OR_GZIP = 32 + zlib.MAX_WBITS
 def open_image(file: BinaryIO, request: Request) -> Opened:
     """Open a picture, or one volume or slice. A fourth axis counts frames."""
     text, detached = text_header(file), data_file(file)
-    if not text or file.tell() == len(text) < file.seek(0, os.SEEK_END):
+    if not text:
         raise DamagedError("the header has no end")
     nrrd = text.startswith("NRRD")
     reader: Any = SimpleITK.ImageFileReader()

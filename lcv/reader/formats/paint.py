@@ -16,7 +16,7 @@ def to_labels(image: ImageFile) -> tuple[np.ndarray, list[Message]]:
     """One value per pixel, 0 for the background; and notes on the choice."""
     samples = np.ma.filled(image.pixels, 0)
     if samples.dtype.kind == "f":  # NaN is outside, as no-data is.
-        samples = np.where(np.isnan(samples), 0, samples)
+        samples = np.where(np.isnan(samples), np.zeros(1, "f4"), samples)
     if samples.dtype == bool:
         samples = samples.astype(np.uint8)
     return _number_layer(samples) if image.alpha else _number(samples)

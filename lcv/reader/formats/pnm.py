@@ -19,7 +19,10 @@ from lcv.reader.request import Request
 # The digit after the P, for the plain form and for the binary one.
 BITMAP, COLOR = (1, 4), (3, 6)
 PLAIN = (1, 2, 3)
-_LONGEST_NUMBER = 20  # Digits; no size needs more.
+_NUMBER = re.compile(
+    rb"(?:\s|#[^\r\n]*[\r\n])*(\d{1,19})(?:#[^\r\n]*[\r\n]|\s)"
+)
+_LONGEST_COMMENTS = 2**20  # Bytes.
 
 
 def open_image(file: BinaryIO, request: Request) -> Opened:
@@ -69,19 +72,11 @@ def _read(file: BinaryIO, header: Header, kind: int, top: int) -> ImageFile:
 
 def _header_number(file: BinaryIO) -> int:
     """Read a number and the one blank or comment that ends it."""
-    digits = b""
-    while len(digits) < _LONGEST_NUMBER:
-        byte = file.read(1)
-        if byte == b"#":
-            while (byte := file.read(1)) not in b"\r\n":
-                pass
-        if byte.isdigit():
-            digits += byte
-        elif not byte.isspace():
-            break
-        elif digits:
-            return int(digits)
-    raise DamagedError("the header is incomplete")
+    start = file.tell()
+    if not (found := _NUMBER.match(file.read(_LONGEST_COMMENTS))):
+        raise DamagedError("the header is incomplete")
+    file.seek(start + found.end())
+    return int(found[1])
 
 
 def _binary_data(file: BinaryIO, size: int) -> tuple[bytes, bytes]:

@@ -1,11 +1,13 @@
 # SPDX-License-Identifier: BSD-3-Clause
-"""Where the voxels of a scan lie in the patient, and masks on other grids."""
+"""Where pixels lie in the patient or on a map, and masks on other grids."""
 
 import math
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 import numpy as np
+import scipy  # It loads scipy.ndimage, which is slow, on first use.
 
 from lcv.core.messages import Message
 from lcv.errors import InputError
@@ -30,6 +32,29 @@ class Geometry:
     header: Any = field(default=None, repr=False)
 
 
+@dataclass(frozen=True, eq=False)
+class Georeference:
+    """The place of each pixel on a map.
+
+    ``affine`` takes (column, row, 0, 1) to the map. A GeoTIFF's ``tags``
+    define that, and call the middle of the first pixel (centre, centre).
+    """
+
+    affine: np.ndarray
+    epsg: int | None  # The code of the coordinates, if they have one.
+    centre: float
+    tags: list[Any]
+
+    def from_pixels(self, xy: Any) -> np.ndarray:
+        """Points (..., 2), counted from the picture's corner, on the map."""
+        return np.subtract(xy, 0.5) @ self.affine[:2, :2].T + self.affine[:2, 3]
+
+    def to_pixels(self, xy: np.ndarray) -> np.ndarray:
+        """The inverse of `from_pixels`."""
+        inverse = np.linalg.inv(self.affine[:2, :2])
+        return (xy - self.affine[:2, 3]) @ inverse.T + 0.5
+
+
 def shifted(affine: np.ndarray, slices: int) -> np.ndarray:
     """The affine of what remains when the first slices are left out."""
     moved = affine.copy()
@@ -52,7 +77,7 @@ def is_placeholder(affine: np.ndarray) -> bool:
 
 def steps_of(axes: np.ndarray) -> np.ndarray:
     """Each column's step, square to those before: they multiply to a volume."""
-    steps = np.abs(np.linalg.qr(axes, "r").diagonal())
+    steps = np.abs(np.diag(np.linalg.qr(axes).R))
     return np.array([float(f"{step:.12g}") for step in steps])
 
 
@@ -75,8 +100,8 @@ def tilt_notes(affine: np.ndarray) -> tuple[Message, ...]:
 
 def onto_grid(
     values: np.ndarray,
-    affine: np.ndarray,
     shape: tuple[int, ...],
+    affine: np.ndarray,
     target: np.ndarray,
 ) -> tuple[np.ndarray, list[Message]]:
     """Lay a mask on the grid of an image, with notes on what that took.
@@ -101,19 +126,17 @@ def onto_grid(
             code="mask-mismatch",
         )
 
-    grid = np.indices(sizes, sparse=True)
-    index, inside = [], np.ones(sizes, bool)
-    for (*steps, start), length in zip(whole, source.shape, strict=True):
-        along = start + sum(
-            n * i for n, i in zip(steps, grid, strict=True) if n
-        )
-        inside &= (along >= 0) & (along < length)
-        index.append(np.clip(along, 0, length - 1))
+    lay = partial(
+        scipy.ndimage.affine_transform,
+        matrix=whole,
+        output_shape=sizes,
+        order=0,
+    )
+    inside = lay(np.ones(source.shape, bool))
     if not inside.any():
         cure = "check that it was drawn on this scan"
         cause = "it lies wholly outside the image"
         raise InputError(cause, cure, code="mask-mismatch")
-    laid = np.where(inside, source[tuple(index)], values.dtype.type(0))
 
     notes = []
     if not np.array_equal(whole[:, :3], np.diag(np.greater(sizes, 1))):
@@ -123,4 +146,6 @@ def onto_grid(
             f"by its position it covers {inside.mean():.1%} of the image, "
             "and the rest is taken as 0"
         )
-    return laid.T.reshape(shape), [Message("mask-position", x) for x in notes]
+    return lay(source).T.reshape(shape), [
+        Message("mask-position", x) for x in notes
+    ]

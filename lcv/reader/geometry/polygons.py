@@ -8,11 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from lcv.core.messages import Message
+from lcv.core.messages import Message, Option
 from lcv.errors import InputError
-from lcv.reader.geometry.maps import Georeference
+from lcv.reader.geometry.affine import Georeference
 
-_LONGITUDE_AND_LATITUDE = 4326  # The EPSG code of what GeoJSON calls CRS84.
 _REPROJECT = "save them in the image's own coordinate system, as ogr2ogr does"
 
 
@@ -20,6 +19,10 @@ def draw(
     text: bytes, shape: tuple[int, ...], on_map: Georeference | None
 ) -> tuple[np.ndarray, list[Message]]:
     """1 at each pixel whose centre is in a polygon, and notes on the choice."""
+    if len(shape) != 2:
+        cause = "polygons need a flat image to lie on"
+        cures = "choose one slice", ("name the image with ", Option("like"))
+        raise InputError(cause, *cures, code="mask-mismatch")
     try:
         content = json.loads(text)
         polygons = list(_polygons(content))
@@ -34,43 +37,33 @@ def draw(
         cure = "export the areas again, without points or lines"
         raise InputError(cause, cure, code="damaged")
 
-    notes, to_pixels, size = [], np.eye(3), shape[::-1]
-    if name:
-        digits = re.sub(r".*\D", "", name)
-        code = _LONGITUDE_AND_LATITUDE if "CRS84" in name else digits
-        if (
-            not on_map
-            or on_map.transform is None
-            or f"{on_map.epsg}" != f"{code}"
-        ):
-            cause = f"its polygons are in {name!r}, and the image is not"
-            raise InputError(cause, _REPROJECT, code="mask-mismatch")
-    if on_map and on_map.transform is not None:
-        inverse = np.linalg.inv(on_map.transform)
-        moved = corners @ inverse[:2, :2].T + inverse[:2, 2]
-        overlaps = (moved.max(0) > 0).all() and (moved.min(0) < size).all()
-        # Our own outlines name their maker, and have a "crs" if on a map.
-        in_pixels = "generator" in content and "crs" not in content
-        if name or (overlaps and not in_pixels):
-            to_pixels = inverse
-        if not (name or in_pixels):
-            units = "the image's map" if overlaps else "pixels"
-            cause = f"it names no coordinates, so they are those of {units}"
-            notes.append(Message("mask-position", cause))
-
-    mask, beyond = np.zeros(shape, np.uint8), False
+    notes, size = [], shape[::-1]
+    code = "4326" if "CRS84" in name else re.sub(r".*\D", "", name)
+    if name and not (on_map and code == str(on_map.epsg)):
+        cause = f"its polygons are in {name!r}, and the image is not"
+        raise InputError(cause, _REPROJECT, code="mask-mismatch")
+    # Our own outlines name their maker, and have a "crs" if they are on a map.
+    if on_map and ("crs" in content or "generator" not in content):
+        moved = on_map.to_pixels(corners)
+        meets = (moved.max(0) > 0).all() and (moved.min(0) < size).all()
+        if meets or name:
+            corners = moved
+            polygons = [[*map(on_map.to_pixels, rings)] for rings in polygons]
+        if not name:
+            units = "the image's map" if meets else "pixels"
+            notes.append(
+                f"it names no coordinates, so they are those of {units}"
+            )
+    if (corners < -1).any() or (corners - 1 > size).any():
+        notes.append("its polygons reach beyond the image")
+    mask = np.zeros(shape, np.uint8)
     for rings in polygons:
-        rings = [r @ to_pixels[:2, :2].T + to_pixels[:2, 2] for r in rings]
-        beyond |= (rings[0] < -1).any() or (rings[0] - 1 > size).any()
         _fill(mask, rings)
     if not mask.any():
         cause = "its polygons hold no pixel of the image"
         cure = "check that they were drawn on it"
         raise InputError(cause, cure, _REPROJECT, code="mask-mismatch")
-    if beyond:
-        cause = "its polygons reach beyond the image"
-        notes.append(Message("mask-position", cause))
-    return mask, notes
+    return mask, [Message("mask-position", cause) for cause in notes]
 
 
 def _polygons(node: Any) -> Iterator[list[np.ndarray]]:

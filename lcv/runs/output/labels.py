@@ -11,12 +11,12 @@ from PIL import Image, PngImagePlugin
 from lcv.core.calibration import Calibration
 from lcv.core.units import MICRONS_PER_INCH, microns
 from lcv.reader.formats.samples import GDAL_NODATA
-from lcv.reader.geometry.affine import Geometry, coincide
-from lcv.reader.geometry.maps import TAG_TYPES, TEXT, Georeference
+from lcv.reader.geometry.affine import Geometry, Georeference, coincide
 from lcv.rendering.encode import MARK
 
 # A PNG holds whole pixels per metre, from 1 to 2**31: about this many dpi.
 _LEAST_DPI, _MOST_DPI = 0.0254, 5e7
+_SCALE, _TIE_POINT, _MATRIX = 33550, 33922, 34264  # The tags of a GeoTIFF.
 
 
 def mask_png(white: np.ndarray, dpi: tuple[float, float] | None) -> bytes:
@@ -69,11 +69,13 @@ def labels_geotiff(labels: np.ndarray, georeference: Georeference) -> bytes:
     """8-bit labels with the input's own place on the map; 255 is no data."""
     import tifffile
 
-    tags = [(GDAL_NODATA, "s", 0, "255", True)]
-    for code, value in georeference.tags.items():
-        # Keys point into the text by bytes, so it must keep its length.
-        value = value.encode() if code == TEXT else np.ravel(value).tolist()
-        tags.append((code, TAG_TYPES[code], len(value), value, True))
+    matrix = georeference.affine.copy()
+    matrix[:, 3] = matrix @ (-georeference.centre, -georeference.centre, 0, 1)
+    (dx, shear_x, _, x), (shear_y, dy, _, y) = matrix[:2].tolist()
+    place = {_SCALE: [dx, -dy, 0], _TIE_POINT: [0, 0, 0, x, y, 0]}
+    if shear_x or shear_y or dy > 0:  # It is not north-up.
+        place = {_MATRIX: matrix.ravel().tolist()}
+    tags = [(code, "d", len(v), v, True) for code, v in place.items()]
     file = io.BytesIO()
     tifffile.imwrite(
         file,
@@ -82,7 +84,7 @@ def labels_geotiff(labels: np.ndarray, georeference: Georeference) -> bytes:
         compression="zlib",
         metadata=None,
         software=MARK,
-        extratags=tags,
+        extratags=[*tags, *georeference.tags, (GDAL_NODATA, "s", 0, "255")],
     )
     return file.getvalue()
 
@@ -91,15 +93,15 @@ def on_map(
     outlines: dict[str, Any], georeference: Georeference | None
 ) -> dict[str, Any] | None:
     """Outlines in the coordinates of the input's map, if it has any."""
-    if georeference is None or (transform := georeference.transform) is None:
+    if georeference is None:
         return None
     # A north-up map mirrors the rings, and outer ones must run anticlockwise.
-    way = 1 if np.linalg.det(transform) > 0 else -1
+    way = 1 if np.linalg.det(georeference.affine) > 0 else -1
 
     def moved(nested: list[Any]) -> list[Any]:
         if isinstance(nested[0][0], list):
             return [moved(inner) for inner in nested]
-        return (nested[::way] @ transform[:2, :2].T + transform[:2, 2]).tolist()
+        return georeference.from_pixels(nested[::way]).tolist()
 
     features = []
     for feature in outlines["features"]:

@@ -39,9 +39,9 @@ def open_image(file: BinaryIO, request: Request) -> Opened:
     levels = tiff.series[position].levels if tiff.series else [None]
     level = choose("level", request.level, len(levels))
     if positions > 1 and request.position is None:
-        cure = "choose another with ", Option("position")
+        another = "choose another with ", Option("position")
         cause = f"series 0 of {positions} is used"
-        notes.append(Message("part-chosen", cause, cure))
+        notes.append(Message("part-chosen", cause, another))
     if level or _has_axes(tiff.series):
         stack = series_stack(tiff, levels[level], request)
         finest = series_stack(tiff, levels[0], request)
@@ -61,10 +61,19 @@ def open_image(file: BinaryIO, request: Request) -> Opened:
     key = stack.key
     check_color(key)
     header, read_samples = select(stack, asked)
-    part = replace(part or header.part, level=level, levels=len(levels))
-    part = replace(part, position=position, positions=positions)
-    if part.z is None and "Z" not in stack.axes and not request.stored:
+    part = part or header.part
+    if level + 1 < len(levels):
+        coarser = "choose ", Option("level"), f" up to {len(levels) - 1}"
+        request.check_size(header.shape, 1, coarser)
+    cause = ""
+    if "Z" not in stack.axes and not request.stored:
         cause = f"its {part.depth} pages are taken as the slices of one volume"
+    if part.frames == 1 and (
+        (tiff.imagej_metadata or {}).get("finterval")
+        or ome_pixels(tiff, position).get("TimeIncrement")
+    ):
+        cause = "its slices have a time interval, so they may be time points"
+    if cause and part.z is None:
         apart = "if they are separate pictures, ", choose_one
         cures = apart, ("run each with ", Flag("each_page"))
         notes.insert(0, Message("axes-guessed", cause, *cures))
@@ -73,10 +82,6 @@ def open_image(file: BinaryIO, request: Request) -> Opened:
         cause = f"the file calls its {header.channels} pages channels"
         cure = "if they are slices, save it again with the axes ZYX"
         notes.insert(0, Message("axes-guessed", cause, cure))
-    if part.z is None and part.frames == 1 and _has_interval(tiff, position):
-        cause = "its slices have a time interval, so they may be time points"
-        cure = "if so, run each with ", Flag("each_page")
-        notes.insert(0, Message("axes-guessed", cause, cure, choose_one))
 
     def read() -> ImageFile:
         samples = read_samples()
@@ -91,7 +96,7 @@ def open_image(file: BinaryIO, request: Request) -> Opened:
             dpi=None if level else read_dpi(key),
             notes=(*image.notes, *notes),
         )
-        image = read_scale(image, finest, stack, part)
+        image = read_scale(image, finest, stack, position)
         return upright(image, key.tags.valueof(ORIENTATION))
 
     return replace(header, part=part), read
@@ -155,12 +160,6 @@ def _has_axes(series: list[Any]) -> bool:
         return False
     # A stack that tifffile wrote page by page has a series for each.
     return series[0].kind != "shaped" or len(series) == 1 or len(series[0]) > 1
-
-
-def _has_interval(tiff: Any, position: int) -> bool:
-    """Whether ImageJ or OME gives a time between frames."""
-    in_imagej = (tiff.imagej_metadata or {}).get("finterval")
-    return bool(in_imagej or ome_pixels(tiff, position).get("TimeIncrement"))
 
 
 def _pictures(tiff: Any) -> list[Any]:

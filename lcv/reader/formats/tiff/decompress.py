@@ -11,7 +11,6 @@ its own, and the bytes that come back are turned into samples here.
 import ctypes
 import io
 import math
-import struct
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -33,8 +32,6 @@ DEFLATE = (8, 32946)
 UNPREDICTED, HORIZONTAL, FLOATING = PREDICTORS = (1, 2, 3)
 LOW_BIT_FIRST = 2  # A fill order.
 TAG = tifffile.TIFF.TAGS  # The code of a tag, by its name.
-HEADER_BYTES = 8
-LONG = 4  # The type of a tag that holds 32 bits.
 REVERSED_BITS = bytes(int(f"{byte:08b}"[::-1], 2) for byte in range(256))
 _FAILED_THREADS: set[int] = set()
 
@@ -166,19 +163,17 @@ def _run_libtiff(
         "BitsPerSample": bits,
         "Compression": key.compression,
         "PhotometricInterpretation": MIN_IS_BLACK,  # Pillow inverts nothing.
-        "StripOffsets": HEADER_BYTES,
+        "StripOffsets": 0,  # Pillow counts from the end of the tags.
         "RowsPerStrip": height,
         "StripByteCounts": len(data),
     }
     if key.compression == FAX_GROUP_3:
         tags["T4Options"] = key.tags.valueof("T4Options", 0)
-    data += bytes(len(data) % 2)  # The tags must start at an even offset.
-    header = b"II*\0" + struct.pack("<I", HEADER_BYTES + len(data))
-    directory = struct.pack("<H", len(tags))
-    for name, value in tags.items():
-        directory += struct.pack("<HHII", TAG[name], LONG, 1, value)
-    no_next_page = bytes(4)
-    file = io.BytesIO(header + data + directory + no_next_page)
+    directory, file = TiffImagePlugin.ImageFileDirectory_v2(), io.BytesIO()
+    directory.update({TAG[name]: int(value) for name, value in tags.items()})
+    directory.save(file)
+    file.write(data)
+    file.seek(0)
     with _Strip(file) as image:
         return image.tobytes()
 

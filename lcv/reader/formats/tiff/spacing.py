@@ -9,35 +9,26 @@ from typing import Any
 from xml.etree import ElementTree
 
 from lcv.core.calibration import Calibration
-from lcv.core.messages import Message, Option
-from lcv.core.units import MICRONS_PER_INCH, converted, in_ascii, microns
+from lcv.core.units import MICRONS_PER_INCH, converted, in_ascii
 from lcv.reader.formats.tiff.axes import Stack
-from lcv.reader.geometry import maps
-from lcv.reader.image import ImageFile, noted
-from lcv.reader.request import Part
+from lcv.reader.formats.tiff.maps import map_pixel, read_map
+from lcv.reader.image import ImageFile
 
 # By the value of the ResolutionUnit tag, which is 2 when it is absent.
 _RESOLUTION_UNITS = {2: "inch", 3: "cm", 4: "mm", 5: "um"}
 # Cameras and editors write a resolution whatever the scene's size. None of
 # them defaults to one so fine, so a finer one comes from a calibration.
 _FINEST_DEFAULT_DPI = 1200
-_BY_RESOLUTION = "the TIFF's resolution tags"
 # Converters turn these defaults into a size in ImageJ's or OME's metadata.
 _SCREEN_DPI, _SAME_DPI = (72, 96), 2e-4
 # What absent or garbled metadata raises; the pixels are good all the same.
-_UNUSABLE = (
-    LookupError,
-    TypeError,
-    ValueError,
-    ArithmeticError,
-    AttributeError,
-)
+_UNUSABLE = (LookupError, TypeError, ValueError, ArithmeticError, SyntaxError)
 #: The distance between neighbours and its unit, by the letter of the axis.
 Steps = dict[str, tuple[float, str]]
 
 
 def read_scale(
-    image: ImageFile, finest: Stack, stack: Stack, part: Part
+    image: ImageFile, finest: Stack, stack: Stack, position: int
 ) -> ImageFile:
     """The image with the size and place of its pixels.
 
@@ -48,42 +39,46 @@ def read_scale(
         axis: size / sizes.get(axis, 1)
         for axis, size in zip(finest.axes, finest.shape, strict=True)
     }
-    found = None
-    with suppress(*_UNUSABLE):
-        tags = {k: page.tags[k].value for k in maps.TAG_TYPES if k in page.tags}
-        on_map = maps.Georeference(tags).coarser(times["Y"], times["X"])
-        if maps.TIE_POINTS in tags or maps.MATRIX in tags:
-            image = replace(image, georeference=on_map)
-        found = on_map.calibration((sizes["Y"], sizes["X"]))
-        found = found.with_depth() if found and part.z is None else found
-    for source, read in _SOURCES.items():
+    volume = len(image.shape) == 3
+    with suppress(*_UNUSABLE, AttributeError):
+        on_map = read_map(page, times["Y"], times["X"])
+        image = replace(image, georeference=on_map)
+        found = map_pixel(page, on_map, image.shape)
+        return replace(
+            image, calibration=found.with_depth() if volume else found
+        )
+    for source, read in {
+        "the OME metadata": _ome_steps,
+        "the ImageJ metadata": _imagej_steps,
+        "the FEI microscope's tag": _fei_steps,
+        "the TIFF's resolution tags": _resolution_steps,
+    }.items():
         with suppress(*_UNUSABLE):
-            steps = read(page, part.position)
-            steps = {k: (h * times.get(k, 1), u) for k, (h, u) in steps.items()}
-            found = found or _in_one_unit(steps, source, part.z is None)
-    if found and found.source == _BY_RESOLUTION:
-        found = replace(found, doubt="they may describe a camera's sensor")
-    elif found and found.unit and found.source.endswith("metadata"):
-        dpi = converted(times["X"], "inch", found.unit) / found.spacing[-1]
-        if any(math.isclose(dpi, x, rel_tol=_SAME_DPI) for x in _SCREEN_DPI):
-            cause = (
-                f"its pixel size is a screen's {dpi:.0f} dpi, and is ignored"
-            )
-            cure = "give the true one as ", Option("spacing")
-            return noted(image, Message("spacing-unknown", cause, cure))
-    return replace(image, calibration=found)
+            steps = read(page, position)
+            doubt = _screen(*steps["X"])
+            if read is _resolution_steps:
+                doubt = "they may describe a camera's sensor"
+            found = _in_one_unit(steps, times, volume)
+            found = replace(found, source=source, doubt=doubt)
+            return replace(image, calibration=found)
+    return image
+
+
+def _screen(length: float, unit: str) -> str:
+    """The doubt about a pixel that is as large as a screen's."""
+    dpi = converted(1, "inch", unit) / length if in_ascii(unit) else 0
+    usual = any(math.isclose(dpi, x, rel_tol=_SAME_DPI) for x in _SCREEN_DPI)
+    return f"that is a screen's {dpi:.0f} dpi" if usual else ""
 
 
 def ome_pixels(tiff: Any, position: int) -> dict[str, str]:
     """What OME says of the pixels of a series, if anything."""
     try:
         root = ElementTree.fromstring(tiff.pages.first.description)
-        # tifffile makes no series of an image whose pixels are elsewhere.
-        found = root.findall(".//{*}TiffData/..") or root.findall(
-            ".//{*}Pixels"
-        )
+        # tifffile makes no series of an image that has no pixels here.
+        found = root.findall(".//{*}TiffData/..") or root.findall("*/{*}Pixels")
         return found[position].attrib
-    except (*_UNUSABLE, SyntaxError):
+    except _UNUSABLE:
         return {}
 
 
@@ -93,24 +88,23 @@ def read_dpi(page: Any) -> tuple[float, float] | None:
         return None
     try:
         unit = _RESOLUTION_UNITS[page.tags.valueof("ResolutionUnit", 2)]
-        y, x = (
-            MICRONS_PER_INCH / (_tag_length(page, axis) * microns(unit))
-            for axis in "YX"
-        )
+        y, x = (converted(1, "inch", unit) / _tag_length(page, k) for k in "YX")
     except _UNUSABLE:
         return None
     return (y, x) if min(y, x) > 0 else None
 
 
-def _in_one_unit(steps: Steps, source: str, volume: bool) -> Calibration:
+def _in_one_unit(
+    steps: Steps, times: dict[str, float], volume: bool
+) -> Calibration:
     """The steps along ([Z,] Y, X) in the unit of X. KeyError if X has none."""
     unit, sound = steps["X"][1], {}
     for axis, step in steps.items():
         with suppress(KeyError):  # Its unit is no length.
             if 0 < (length := converted(*step, unit)) < math.inf:
-                sound[axis] = length
+                sound[axis] = length * times.get(axis, 1)
     spacing = sound.get("Y", sound["X"]), sound["X"]
-    plane = Calibration(spacing, in_ascii(unit), source=source)
+    plane = Calibration(spacing, in_ascii(unit))
     if volume and "Z" in sound:
         return replace(plane, spacing=(sound["Z"], *spacing))
     return plane.with_depth() if volume else plane
@@ -149,10 +143,8 @@ def _imagej_steps(page: Any, position: int) -> Steps:
 def _fei_steps(page: Any, position: int) -> Steps:
     """The tag of FEI's and Thermo Fisher's electron microscopes, in metres."""
     scan = page.parent.fei_metadata["Scan"]
-    x, y = (
-        converted(scan[f"Pixel{k}"], "m", "um") for k in ("Width", "Height")
-    )
-    return {"X": (x, "um"), "Y": (y, "um")}
+    sizes = {"X": scan["PixelWidth"], "Y": scan["PixelHeight"]}
+    return {k: (converted(h, "m", "um"), "um") for k, h in sizes.items()}
 
 
 def _resolution_steps(page: Any, position: int) -> Steps:
@@ -167,11 +159,3 @@ def _tag_length(page: Any, axis: str) -> float:
     """The length of a pixel by the XResolution or YResolution tag."""
     pixels, length = page.tags.valueof(f"{axis}Resolution", (1, 1))
     return length / pixels
-
-
-_SOURCES = {  # The first that gives a size is used.
-    "the OME metadata": _ome_steps,
-    "the ImageJ metadata": _imagej_steps,
-    "the FEI microscope's tag": _fei_steps,
-    _BY_RESOLUTION: _resolution_steps,
-}
