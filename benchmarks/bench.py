@@ -14,9 +14,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from PIL import Image
 
+from benchmarks import phantoms
 from lcv.form.presets import sample_path
 from lcv.reader import read_image
-from lcv.reproduction import phantoms
 from lcv.reproduction.article_runs import ArticleRuns
 
 _ROOT = Path(__file__).resolve().parents[1]

@@ -4,8 +4,8 @@
 from PIL import Image
 from skimage import data
 
+from benchmarks import phantoms
 from lcv.bundled import INPUTS
-from lcv.reproduction import phantoms
 from lcv.reproduction.article_runs import STAND_INS
 
 

@@ -11,7 +11,8 @@ import pytest
 from hypothesis import settings
 from PIL import Image
 
-from lcv.reproduction import images, phantoms
+from benchmarks import phantoms
+from lcv.reproduction import images
 from lcv.reproduction.article_runs import ArticleRuns
 from lcv.reproduction.published import IMAGES
 

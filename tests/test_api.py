@@ -13,10 +13,10 @@ from hypothesis.extra import numpy as arrays
 from scipy.ndimage import gaussian_filter
 
 import lcv
+from benchmarks import phantoms
 from lcv.core.alpha import flatten_alpha
 from lcv.core.color import to_hsv, to_lab
 from lcv.methods import METHODS
-from lcv.reproduction import phantoms
 
 IMAGE = phantoms.terrain()[0][:50, :64]
 every_method = pytest.mark.parametrize(

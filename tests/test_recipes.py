@@ -13,8 +13,8 @@ import numpy as np
 import pytest
 from PIL import Image
 
+from benchmarks import phantoms
 from lcv.cli import main
-from lcv.reproduction import phantoms
 
 PAGE = (Path(__file__).parents[1] / "docs/recipes.md").read_text("utf-8")
 RECIPES = dict(part.split("\n", 1) for part in PAGE.split("\n## ")[1:])

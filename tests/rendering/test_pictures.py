@@ -17,6 +17,7 @@ from scipy import ndimage
 from skimage import color, data
 
 import lcv
+from benchmarks import phantoms
 from lcv.cli import main
 from lcv.form.presets import sample_path
 from lcv.rendering import display, encode, overlay, png_writer
@@ -26,7 +27,6 @@ from lcv.rendering.palette import CONTOURS, contour_color
 from lcv.rendering.panels import Panels
 from lcv.rendering.plots import energy_plot
 from lcv.rendering.slices import MiddleSlices
-from lcv.reproduction import phantoms
 from lcv.runs.output import panels as panel_files
 
 YELLOW, _, BLUE, _ = CONTOURS

@@ -11,7 +11,7 @@ from PIL import Image, ImageDraw, ImageFont
 from scipy import ndimage
 
 import lcv
-from lcv.reproduction import phantoms
+from benchmarks import phantoms
 
 NOISY = {"heavy_noise", "three_noisy_phases", "page", "terrain"}
 DRAWN = [phantoms.page, phantoms.terrain, phantoms.cells, phantoms.mri]

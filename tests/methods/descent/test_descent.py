@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 from scipy import ndimage
 
 import lcv
+from benchmarks import phantoms
 from lcv.methods.descent.diffusion import ReflectingDiffusion
-from lcv.reproduction import phantoms
 
 both = pytest.mark.parametrize("method", ["descent", "auto"])
 shapes = st.lists(st.integers(1, 24), min_size=2, max_size=3).map(tuple)

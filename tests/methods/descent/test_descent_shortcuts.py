@@ -7,13 +7,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import lcv
+from benchmarks import phantoms
 from lcv.core.input_image import prepare
 from lcv.methods import resolve_parameters
 from lcv.methods.descent.active_set import ActiveSet
 from lcv.methods.descent.diffusion import ReflectingDiffusion
 from lcv.methods.descent.solver import Descent
 from lcv.methods.descent.stencil import Stencil, scatter_add
-from lcv.reproduction import phantoms
 
 shapes = st.lists(st.integers(1, 14), min_size=2, max_size=3).map(tuple)
 seeds = st.integers(0, 999)
