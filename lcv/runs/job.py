@@ -1,8 +1,9 @@
 # SPDX-License-Identifier: BSD-3-Clause
 """One image, from its file to its folder of results."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
+from functools import partial
 from itertools import chain
 from pathlib import Path
 from typing import Any
@@ -59,15 +60,11 @@ def process(
     files = [Path(path) for path in settings.of_role("file").values() if path]
     # The stored strokes and guide may be inputs, since they are stored again.
     files = [file for file in files if file.name not in write.COPY_NAMES]
-    with replacing(folder, [image, *files, *keep]) as stage:
-        run = compute(image, settings, watch)
-        record = _write(run, folder, stage, front, watch)
-    return _whole(record, folder)
+    run = partial(compute, image, settings, watch)
+    return _store(run, folder, [image, *files, *keep], front, watch)
 
 
-def save(
-    result: Segmentation, folder: str | Path, measure: bool = True
-) -> None:
+def save(result: Segmentation, folder: str | Path) -> None:
     """Write the files of a result that no file's run made."""
     options = {k: v for k, v in result.parameters.items() if v is not None}
     rules: dict[str, Any] = {
@@ -75,48 +72,42 @@ def save(
         for name, value in result.selection.items()
         if name in RUN_OPTIONS
     }
-    settings = Settings(options, compare=False, measure=measure, **rules)
-    axis = -1 if result.image.ndim > result.labels.ndim else None
-    image, folder = ImageFile(result.image, axis), Path(folder)
-    run = Run("array", settings, image, result, list(result.warnings))
-    with replacing(folder, ()) as stage:
-        record = _write(run, folder, stage, Front(), None)
-    _whole(record, folder)
+    settings = Settings(options, compare=False, measure=True, **rules)
+    image, warnings = ImageFile(result.image), list(result.warnings)
+    run = partial(Run, "array", settings, image, result, warnings)
+    _store(run, Path(folder), [], Front(), None)
 
 
-def _write(
-    run: Run, folder: Path, stage: Path, front: Front, watch: Watcher | None
+def _store(
+    make_run: Callable[[], Run],
+    folder: Path,
+    inputs: list[Path],
+    front: Front,
+    watch: Watcher | None,
 ) -> write.Record:
-    """Stage the files. If the objects cannot be measured, stage the rest."""
-    sizes, taken = {}, taken_names(folder)
-    measured, counts = dict[str, bytes](), None
-    if run.settings.measure:
-        with suppress(MemoryError):
-            measured, counts = measurements(run)
-    others = outputs(run, front.on_ipol, front.word)
-    for name, content in chain(measured.items(), others):
-        if name in taken:
-            run.warnings.append(name_taken(name))
-            continue
-        sizes[name] = (stage / name).write_bytes(content)
-        if watch:
-            watch(f"wrote {name}")
-    for name, content in front.files(run):
-        (stage / name).write_bytes(content)
-    record = write.describe(run, stage, sizes, counts)
-    (stage / write.NAME).write_bytes(write.dump(record, front.word))
-    return record
-
-
-def _whole(record: write.Record, folder: Path) -> write.Record:
-    if record["settings"]["measure"] and not record["objects"]:
-        raise InputError(
-            "there is not enough memory to measure the objects, so "
-            f"{str(folder)!r} has the labels without them",
-            "free more memory",
-            "crop the image",
-            code="out-of-memory",
-        )
+    """The folder is held first, so that no long run is made in vain."""
+    with replacing(folder, inputs) as stage:
+        run, sizes, taken = make_run(), {}, taken_names(folder)
+        measured, counts = dict[str, bytes](), None
+        if run.settings.measure:
+            with suppress(MemoryError):  # told below, once the rest is safe
+                measured, counts = measurements(run)
+        others = outputs(run, front.on_ipol, front.word)
+        for name, content in chain(measured.items(), others):
+            if name in taken:
+                run.warnings.append(name_taken(name))
+                continue
+            sizes[name] = (stage / name).write_bytes(content)
+            if watch:
+                watch(f"wrote {name}")
+        for name, content in front.files(run):
+            (stage / name).write_bytes(content)
+        record = write.describe(run, stage, sizes, counts)
+        (stage / write.NAME).write_bytes(write.dump(record, front.word))
+    if run.settings.measure and not counts:
+        cause = "the labels are saved, but memory ran out while measuring"
+        cures = "free more memory", "crop the image"
+        raise InputError(cause, *cures, code="out-of-memory")
     return record
 
 

@@ -134,7 +134,7 @@ def choose(
             if not (control.estimates and state[key] == control.default):
                 typed[control.name] = state[key]
     preset = PRESETS.get(state["preset"], {})
-    values = {"phases": preset.get("phases", state["phases"])}
+    values = {"phases": (state if form else state | preset)["phases"]}
     for name, control in ddl.shown(state | {"preset": CUSTOM}).items():
         if name != "preset" and not control.estimates:
             values[name] = preset.get(name, control.default)
@@ -142,9 +142,9 @@ def choose(
         if values.keys().isdisjoint(SEARCHED):  # the method finds its own
             del typed["preset"]
         values = {k: v for k, v in values.items() if k not in SEARCHED}
-        for name in SEARCHED if form else ():  # a slider that was not moved
-            if typed.get(name) == ddl.controls()[name].default:
-                del typed[name]
+    for name in SEARCHED if form and state["preset"] != CUSTOM else ():
+        if typed.get(name) == ddl.controls()[name].default:
+            del typed[name]  # a slider that was not moved gives way
     return values | typed
 
 

@@ -101,7 +101,7 @@ def test_the_labels_are_saved_when_measuring_runs_out(run, monkeypatch):
 
     with monkeypatch.context() as patch:
         patch.setattr(Segmentation, "measure", measure)
-        assert "has the labels without them" in run("cells.png --measure", 2)
+        assert "the labels are saved" in run("cells.png --measure", 2)
     assert np.array_equal(Image.open("results/labels.png"), IMAGE > 99)
     assert json.loads(Path("results/run.json").read_text())["objects"] is None
     assert "with 4 objects" in run("cells.png --measure --resume")
