@@ -10,33 +10,27 @@ from lcv.core.diagnostics import STAYED_ON_START
 from lcv.form import ddl
 from lcv.methods import METHODS
 from lcv.runs.batch.members import SUMMARY, Member
-from lcv.runs.job import Front
 from lcv.runs.output.panels import ending
 from lcv.runs.record.write import Record
 
-_STUCK = "the Chan-Vese comparison stayed on its checkerboard start"
-_STUCK_CURE = "raise --lambda, or skip it with --no-compare"
 _MOST_WARNINGS = 10  # lines for a batch, so that its report fits a screen
 
 
 def warn(warnings: Iterable[str]) -> None:
     """Print each warning on a line of its own."""
     for warning in warnings:
-        tell(f"warning: {Terminal().word(warning)}")
+        tell(f"warning: {warning}")
 
 
-def one_run(record: Record, out: Path, front: Front) -> None:
+def one_run(record: Record, out: Path) -> None:
     """The warnings, the values that were found, and how the run ended."""
-    warn(map(front.word, record["warnings"]))
-    if _comparison_stuck(record):
-        warn([f"{_STUCK}; {_STUCK_CURE}"])
-    _inputs([record])
+    warn(record["warnings"])
+    _findings([record], "")
     _found_values(record)
     words = ending(record["status"], record["iterations"])
     if record["objects"]:
         count = sum(record["objects"]["counts"])
         words += f", with {count} object{'s' * (count != 1)}"
-    _removed([record])
     name = record["input"]["name"]
     print(printable(f"{name}: {words}; results are in {out}"))
 
@@ -50,18 +44,15 @@ def passed_over(reasons: Mapping[Path, str]) -> None:
         tell(f"passed over: {', '.join(names)}: {reason}")
 
 
-def batch(runs: Sequence[Member], passed: int, out: Path, front: Front) -> None:
+def batch(runs: Sequence[Member], passed: int, out: Path) -> None:
     """The first warnings, each failure, and then the counts."""
-    _first_warnings(runs, front)
+    _first_warnings(runs)
     for run in runs:
         if run.record is None:
-            tell(f"failed: {run.name}: {front.word(run.error)}")
+            tell(f"failed: {run.name}: {run.error}")
     records = [run.record for run in runs if run.record]
-    if stuck := sum(map(_comparison_stuck, records)):
-        warn([f"{_STUCK} in {stuck} of the runs; {_STUCK_CURE}"])
     earlier_release(records)
-    _inputs(records)
-    _removed(records)
+    _findings(records, " in {} of the runs")
     skipped = sum(run.skipped for run in runs)
     counts = [
         f"{len(records) - skipped} done",
@@ -74,12 +65,12 @@ def batch(runs: Sequence[Member], passed: int, out: Path, front: Front) -> None:
     print(printable(f"{', '.join(counts)}; see {out / SUMMARY}"))
 
 
-def _first_warnings(runs: Sequence[Member], front: Front) -> None:
+def _first_warnings(runs: Sequence[Member]) -> None:
     """A line for each warning, however many images share it."""
     names = defaultdict(list)
     for run in runs:
         for warning in run.record["warnings"] if run.record else ():
-            names[front.word(warning)].append(run.name)
+            names[warning].append(run.name)
     for warning, (first, *others) in list(names.items())[:_MOST_WARNINGS]:
         more = f" and {len(others)} more" if others else ""
         warn([f"{first}{more}: {warning}"])
@@ -99,33 +90,31 @@ def earlier_release(records: Sequence[Record]) -> None:
             )
 
 
-def _comparison_stuck(record: Record) -> bool:
-    comparison = record.get("comparison")
-    return bool(comparison and STAYED_ON_START in comparison["warning_codes"])
-
-
-def _removed(records: Sequence[Record]) -> None:
-    counts = Counter[str]()
-    for record in records:
-        counts.update((record.get("objects") or {}).get("removed"))
-    if counts:
-        words = (f"{count} by {flag(rule)}" for rule, count in counts.items())
-        print("objects removed:", ", ".join(words))
-
-
-def _inputs(records: Sequence[Record]) -> None:
-    """How the files were understood: pixel size, strokes and mask."""
+def _findings(records: Sequence[Record], how_often: str) -> None:
+    """How the inputs were understood, and what became of them."""
+    comparisons = filter(None, (record.get("comparison") for record in records))
+    if stuck := sum(STAYED_ON_START in c["warning_codes"] for c in comparisons):
+        tell(
+            "warning: the Chan-Vese comparison stayed on its checkerboard "
+            f"start{how_often.format(stuck)}; raise --lambda, or skip it with "
+            "--no-compare"
+        )
     inputs = [record["input"] for record in records]
     sizes = (x["pixel_size"]["text"] for x in inputs if x.get("pixel_size"))
     legends = (x["legend"] for x in inputs if x.get("legend"))
     for what, texts in ("pixel size", sizes), ("strokes", legends):
         for text, count in Counter(texts).most_common(_MOST_WARNINGS):
-            runs = f" ({count} of the runs)" * (count < len(records))
-            print(printable(f"{what}: {text}{runs}"))
+            print(printable(f"{what}{how_often.format(count)}: {text}"))
     shares = {x.get("mask_share") for x in inputs} - {None}
     if shares:
         ends = dict.fromkeys(map(_percent, (min(shares), max(shares))))
         print(f"the mask keeps {' to '.join(ends)} of the pixels")
+    removed = Counter[str]()
+    for record in records:
+        removed.update((record.get("objects") or {}).get("removed"))
+    if removed:
+        words = (f"{count} by {flag(rule)}" for rule, count in removed.items())
+        print("objects removed:", ", ".join(words))
 
 
 def _percent(share: float) -> str:

@@ -2,7 +2,6 @@
 """``lcv [IMAGE ...]``: one image, a batch or a replay."""
 
 import os
-from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -74,8 +73,9 @@ def _images(given: _Flags) -> list[Path]:
     if "stack" in given and given["images"]:
         cure = f"drop {str(given['images'][0])!r}"
         raise _mistake("--stack reads its folder as the image", cure)
-    if "stack" in given and "frame" in given:
-        raise _mistake("a stack has no time points", "drop --frame")
+    for name in "frame", "level", "position":
+        if "stack" in given and name in given:
+            raise _mistake(f"a stack has no {name}s", f"drop --{name}")
     for name in _NOT_WITH_EACH_PAGE:
         if "each_page" in given and name in given:
             raise _mistake(f"--each-page and --{name} clash", "drop one")
@@ -99,7 +99,7 @@ def _one(
     front = ipol.Form(values, on_ipol=True) if "ipol" in given else terminal
     with progress.stages(image.name) as watch:
         record = process(image, out, settings, front, watch=watch)
-    report.one_run(record, out, front)
+    report.one_run(record, out)
     return record
 
 
@@ -118,7 +118,7 @@ def _replay(given: _Flags, images: list[Path]) -> None:
     if _are_several(images, settings):
         raise _mistake("--replay repeats one run", "name one image file")
     other_files = list(replay.other_files(old, images[0], settings))
-    report.warn([*other_files, *replay.other_method(old)])
+    report.warn([*other_files, *replay.method_change(old)[1]])
     new = _one(given, images[0], settings, settings.options)
     if new and not other_files:
         report.warn(replay.other_outcome(old, new))
@@ -131,8 +131,7 @@ def _batch(given: _Flags, paths: list[Path], settings: Settings) -> int:
 
     if "ipol" in given:
         raise _mistake("--ipol takes one image file, not several")
-    out, jobs = given["out"], given.get("jobs")
-    passed: Mapping[Path, str] = {}
+    out, jobs, passed = given["out"], given.get("jobs"), dict[Path, Any]()
     with progress.stages("the batch"):
         if settings.stack:
             images = list(dict.fromkeys(map(Path.absolute, paths)))
@@ -153,6 +152,6 @@ def _batch(given: _Flags, paths: list[Path], settings: Settings) -> int:
     with progress.counting(len(runs), "image") as advance:
         runs = run_batch(runs, out, front, jobs, "resume" in given, advance)
     if settings.measure and not is_joint(out / OBJECTS):
-        report.warn([name_taken(OBJECTS)])
-    report.batch(runs, len(passed), out, front)
+        report.warn([front.word(name_taken(OBJECTS))])
+    report.batch(runs, len(passed), out)
     return 1 if any(run.record is None for run in runs) else 0

@@ -52,11 +52,7 @@ def process(
     keep: Iterable[Path] = (),
     watch: Watcher | None = None,
 ) -> write.Record:
-    """Segment ``image`` into ``folder``, sparing the files in ``keep``.
-
-    The warnings keep their parts in the record that is returned. The file
-    has them in the words of ``front``.
-    """
+    """Segment ``image`` into ``folder``, sparing the files in ``keep``."""
     files = [Path(path) for path in settings.of_role("file").values() if path]
     # The stored strokes and guide may be inputs, since they are stored again.
     files = [file for file in files if file.name not in write.COPY_NAMES]
@@ -102,8 +98,7 @@ def _store(
                 watch(f"wrote {name}")
         for name, content in front.files(run):
             (stage / name).write_bytes(content)
-        record = write.describe(run, stage, sizes, counts)
-        (stage / write.NAME).write_bytes(write.dump(record, front.word))
+        record = write.store(run, stage, sizes, counts, front.word)
     if run.settings.measure and not counts:
         cause = "the labels are saved, but memory ran out while measuring"
         cures = "free more memory", "crop the image"

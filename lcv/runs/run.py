@@ -101,10 +101,10 @@ def compute(
 
 def load(path: Path, settings: Settings) -> ImageFile:
     """The image, or the part of it that ``settings`` ask for."""
-    part = settings.reading
+    part: dict[str, Any] = settings.reading | {"spacing": settings.pixel_size}
     if not settings.stack:
         return load_image(path, **part)
-    del part["frame"], part["stack"]
+    del part["frame"], part["level"], part["position"], part["stack"]
     return load_stack(path, **part)
 
 

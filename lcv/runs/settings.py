@@ -97,7 +97,7 @@ class Settings:
     @property
     def reading(self) -> dict[str, Any]:
         """The reader's keywords for the part of the file that is asked for."""
-        names = "page", "channel", "frame", "max_pixels"
+        names = "page", "channel", "frame", "level", "position", "max_pixels"
         general = METHODS[self.options["method"]].general
         # Whether pages that a file does not explain are read as a volume.
         stack = self.stack or general or self.frame is not None

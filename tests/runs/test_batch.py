@@ -14,7 +14,6 @@ from PIL import Image
 
 from lcv.cli import main, report
 from lcv.cli.terminal import Terminal
-from lcv.core.messages import increase
 from lcv.core.threads import cores
 from lcv.runs.batch.members import Member, folder_names
 from lcv.runs.batch.runner import run_batch
@@ -49,7 +48,7 @@ def test_a_bad_file_is_listed_and_the_rest_are_done(
     assert done == {"=1+1", "scan_TIF", "scan_png"}
 
 
-def test_messages_keep_their_parts_through_a_worker(picture_file, tmp_path):
+def test_a_worker_words_its_messages_as_flags(picture_file, tmp_path):
     def member(name, **given):
         settings = from_values(choose(given), labels_only=True)
         return Member(picture_file, tmp_path / name, settings)
@@ -61,12 +60,8 @@ def test_messages_keep_their_parts_through_a_worker(picture_file, tmp_path):
     capped, refused = run_batch(
         members, tmp_path, Terminal(), 1, False, lambda: None
     )
-    warning = capped.record["warnings"][0]
-    assert (warning.code, warning.cures[0]) == (
-        "max-iter",
-        increase("max_iter"),
-    )
-    assert refused.error.code == "no-data-term"
+    assert capped.record["warning_codes"][0] == "max-iter"
+    assert "lambda and beta are both 0" in refused.error
     for file in "summary.csv", "capped/run.json":
         assert "raise --max-iter" in (tmp_path / file).read_text()
 
@@ -133,7 +128,7 @@ def test_a_batch_prints_a_shared_warning_once_and_keeps_it_short(capsys):
 
     alike = [outcome(name, "it is constant") for name in "abc"]
     unlike = [outcome(f"{n}.tif", f"it has {n} pages") for n in range(2, 50)]
-    report.batch(alike + unlike, 0, Path("out"), Terminal())
+    report.batch(alike + unlike, 0, Path("out"))
     told = capsys.readouterr()
     first, second, *others, last = told.err.splitlines()
     assert first == "lcv: warning: a and 2 more: it is constant"

@@ -106,7 +106,7 @@ def test_a_change_is_found_by_the_release_that_wrote_the_record(monkeypatch):
     monkeypatch.setitem(METHODS, "paper", row)
     for version, codes in ("2.0.3", ["method-changed"]), ("2.1.0", []):
         old = json.loads(edited("versions.lcv", version))
-        found = replay.other_method(old | {"format_version": 2})
+        _, found = replay.method_change(old | {"format_version": 2})
         assert [warning.code for warning in found] == codes
 
 

@@ -84,7 +84,12 @@ def members(
             yield Member(image, out / name, settings)
             continue
         try:
-            pages = list_pages(image, max_pixels=settings.max_pixels)
+            pages = list_pages(
+                image,
+                position=settings.position,
+                level=settings.level,
+                max_pixels=settings.max_pixels,
+            )
         except InputError:  # its run will fail, and give the reason
             pages = [Page("page_0", page=0)]
         for number, page in enumerate(pages):

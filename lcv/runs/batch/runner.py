@@ -43,7 +43,7 @@ def run_batch(
     for image in filter(os.path.isfile, firsts):
         inputs.get(image.resolve().parent, []).append(image)
     work = partial(_run, front, resume, {k: v for k, v in inputs.items() if v})
-    ended = {m.folder: replace(m, error=_KILLED) for m in members}
+    ended = {m.folder: replace(m, error=front.word(_KILLED)) for m in members}
     with output.writing(out), locked(out):
         # An earlier summary goes first, so that a killed batch looks undone.
         output.write_own(out / SUMMARY, b"")
@@ -62,7 +62,7 @@ def run_batch(
         if measure and not os.path.lexists(out / OBJECTS):
             done = [member for member in ended.values() if member.record]
             output.write_whole(out / OBJECTS, summary.objects(done))
-        output.write_whole(out / SUMMARY, summary.table(ended.values(), front))
+        output.write_whole(out / SUMMARY, summary.table(ended.values()))
     return list(ended.values())
 
 
@@ -80,5 +80,5 @@ def _run(
         keep = inputs.get(folder.resolve(), ())
         record = process(image, folder, settings, front, keep)
     except Exception as error:
-        return replace(member, error=explain(error))
+        return replace(member, error=front.word(explain(error)))
     return replace(member, record=record)

@@ -7,15 +7,14 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 from typing import Any
 
 from lcv.runs.batch.members import OBJECTS, Member
-from lcv.runs.job import Front
 
 _FIRST = ["image", "folder", "status", "iterations"]
 _LAST = ["warnings", "error"]
 
 
-def table(members: Iterable[Member], front: Front) -> bytes:
-    """The table in UTF-8, with its messages in the words of ``front``."""
-    rows = [_row(member, front) for member in members]
+def table(members: Iterable[Member]) -> bytes:
+    """The table of the images, in UTF-8."""
+    rows = [_row(member) for member in members]
     others = [key for row in rows for key in row if key not in _LAST]
     header = {key: key for key in _FIRST + others + _LAST}
     return _lines(header, [header, *rows])
@@ -50,13 +49,12 @@ def _text(text: str) -> str:
     return f"'{text}" if risky else text
 
 
-def _row(member: Member, front: Front) -> dict[str, Any]:
+def _row(member: Member) -> dict[str, Any]:
     row: dict[str, Any] = {"image": _text(str(member.image))}
     if member.page is not None:
         row["page"] = member.page
     if (record := member.record) is None:
-        error = front.word(member.error)
-        return row | {"status": "failed", "error": _text(error)}
+        return row | {"status": "failed", "error": _text(member.error)}
     row["folder"] = _text(member.folder.name)
     row |= {key: record[key] for key in ("status", "iterations")}
     row |= {f"area_{i}": area for i, area in enumerate(record["areas"], 1)}
@@ -69,5 +67,4 @@ def _row(member: Member, front: Front) -> dict[str, Any]:
         row["objects"] = sum(found["counts"])
         row |= {f"objects_{i}": n for i, n in enumerate(found["counts"], 1)}
         row |= {f"removed_{k}": n for k, n in found.get("removed", {}).items()}
-    warnings = map(front.word, record["warnings"])
-    return row | {"warnings": _text(" | ".join(warnings))}
+    return row | {"warnings": _text(" | ".join(record["warnings"]))}

@@ -15,9 +15,11 @@ from lcv.rendering import encode
 from lcv.result import Segmentation
 from lcv.runs.output.labels import (
     dots_per_inch,
+    labels_geotiff,
     labels_nifti,
     labels_tiff,
     mask_png,
+    on_map,
 )
 from lcv.runs.output.panels import energy_curves, mask_white, panel_files
 from lcv.runs.run import Run
@@ -45,6 +47,8 @@ def _labels(run: Run) -> Files:
     if labels.ndim == 2 and len(result.areas) == 2:
         dpi = dots_per_inch(result.calibration) or run.image.dpi
         yield "mask.png", mask_png(mask_white(result), dpi)
+    if place := run.image.georeference:
+        yield "labels_map.tif", labels_geotiff(labels, place)
     # A DICOM series can be read with pydicom alone.
     if geometry is not None and find_spec("nibabel"):
         yield "labels.nii.gz", labels_nifti(labels, geometry)
@@ -83,8 +87,11 @@ def measurements(run: Run) -> tuple[dict[str, bytes], dict[str, Any]]:
     files["objects.tif"] = _numbers_tiff(numbers)
     if numbers.ndim == 2:
         marked = {"generator": encode.MARK, **result.outlines()}
-        text = json.dumps(marked, separators=(",", ":"))
-        files["outlines.geojson"] = text.encode() + b"\n"
+        mapped = on_map(marked, run.image.georeference)
+        for stem, shapes in ("outlines", marked), ("outlines_map", mapped):
+            if shapes:
+                text = json.dumps(shapes, separators=(",", ":"))
+                files[f"{stem}.geojson"] = text.encode() + b"\n"
     found = {"ground": result.ground, "counts": result.count_objects()}
     return files, found | {"removed": removed}
 

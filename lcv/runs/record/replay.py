@@ -66,17 +66,12 @@ def _copies(old: Record) -> dict[str, str]:
     return copies if isinstance(copies, dict) else {}
 
 
-def other_method(old: Record) -> list[Message]:
-    """A warning if the method has changed since the record was written."""
-    return _change(old)[1]
-
-
 def other_outcome(old: Record, new: Record) -> Iterator[Message]:
     """How a replay on the same files differs, beyond a change of method."""
-    share, changed = _change(old)
+    share, changed = method_change(old)
     before = old.get("parameters")
     if isinstance(before, dict) and not changed:
-        after = json.loads(json.dumps(new["parameters"]))  # tuples as lists
+        after = new["parameters"]
         for name, value in before.items():
             if value != after.get(name):
                 yield Message(
@@ -93,7 +88,7 @@ def other_outcome(old: Record, new: Record) -> Iterator[Message]:
         )
 
 
-def _change(old: Record) -> tuple[float, list[Message]]:
+def method_change(old: Record) -> tuple[float, list[Message]]:
     """The share of the pixels that may differ now, and the warning of it."""
     method, versions = old["settings"]["options"]["method"], old.get("versions")
     version = versions.get("lcv") if isinstance(versions, dict) else None
@@ -123,7 +118,7 @@ def _can_be_kept(old: Record) -> bool:
     """Whether a record means the same run today, and can be summarised."""
     # Release 1.0 read a start as it is displayed, and not as it is stored.
     had_start = old["format_version"] == 1 and old["settings"]["init"]
-    if had_start or other_method(old):
+    if had_start or method_change(old)[1]:
         return False
     if old["settings"].get("measure"):
         objects = old.get("objects")

@@ -28,15 +28,33 @@ COPY_NAMES = [name for names in COPIES.values() for name in names]
 Record = dict[str, Any]
 
 
-def describe(
-    run: Run, folder: Path, files: dict[str, int], objects: Record | None
+def store(
+    run: Run,
+    folder: Path,
+    files: dict[str, int],
+    objects: Record | None,
+    word: Callable[[Message], str],
 ) -> Record:
-    """The record of ``run``, whose ``files`` in ``folder`` have these sizes."""
+    """Write the record of ``run`` beside its ``files``, which have these sizes.
+
+    ``word`` spells each warning.
+    """
+
+    def outcome(result: Segmentation, warnings: Sequence[Message]) -> Record:
+        return {
+            "status": result.status,
+            "iterations": result.iterations,
+            "areas": result.areas.tolist(),
+            "means": result.means.tolist(),
+            "warnings": list(map(word, warnings)),
+            "warning_codes": [warning.code for warning in warnings],
+        }
+
     image, result, comparison = run.image, run.result, run.comparison
     libraries = {k: metadata.version(k) for k in ("numpy", "scipy", "pillow")}
     copies = [name for name in COPY_NAMES if name in files]
     size = result.calibration
-    return {
+    record = {
         "program": MARK,
         "format_version": FORMAT_VERSION,
         "input": {
@@ -58,38 +76,18 @@ def describe(
             "python": platform.python_version(),
             **libraries,
         },
-        **_outcome(result, run.warnings),
+        **outcome(result, run.warnings),
         "energy": None if run.settings.labels_only else result.energy,
         "objects": objects,
-        "comparison": comparison and _outcome(comparison, comparison.warnings),
+        "comparison": comparison and outcome(comparison, comparison.warnings),
         "files": files,
     }
-
-
-def _outcome(result: Segmentation, warnings: Sequence[Message]) -> Record:
-    return {
-        "status": result.status,
-        "iterations": result.iterations,
-        "areas": result.areas.tolist(),
-        "means": result.means.tolist(),
-        "warnings": list(warnings),
-        "warning_codes": [warning.code for warning in warnings],
-    }
+    text = json.dumps(record, indent=2, allow_nan=False)
+    (folder / NAME).write_bytes(text.encode() + b"\n")
+    return json.loads(text)  # just as a later run would read it
 
 
 def file_checksums(settings: Settings) -> dict[str, str | None]:
     """The checksum of each file but the image, such as the mask."""
     paths = settings.of_role("file").items()
     return {f"{name}_sha256": p and file_checksum(p) for name, p in paths}
-
-
-def dump(record: Record, word: Callable[[str], str]) -> bytes:
-    """The bytes of the file, with each warning as ``word`` spells it."""
-
-    def worded(part: Record) -> Record:
-        return part | {"warnings": list(map(word, part["warnings"]))}
-
-    if record["comparison"]:
-        record = record | {"comparison": worded(record["comparison"])}
-    text = json.dumps(worded(record), indent=2, allow_nan=False)
-    return text.encode() + b"\n"
