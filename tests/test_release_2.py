@@ -12,6 +12,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from one_process import without_workers
 from PIL import Image
 
 import lcv
@@ -33,6 +34,7 @@ ROUTES = (
 def files(tmp_path, monkeypatch):
     shutil.copytree(WRITTEN, tmp_path, dirs_exist_ok=True)
     monkeypatch.chdir(tmp_path)
+    without_workers(monkeypatch)
 
 
 def run(command):

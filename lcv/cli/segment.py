@@ -19,7 +19,10 @@ from lcv.runs.record import read, replay
 from lcv.runs.record.write import Record
 from lcv.runs.settings import RUN_OPTIONS, Settings, choose, from_values
 
-_NOT_WITH_EACH_PAGE = ("page", "frame", "stack", "replay", "ipol")
+_CLASHES = {
+    "each_page": ("page", "frame", "stack", "replay", "ipol"),
+    "stack": ("frame", "level", "position"),
+}
 _Flags = dict[str, Any]
 
 
@@ -73,12 +76,9 @@ def _images(given: _Flags) -> list[Path]:
     if "stack" in given and given["images"]:
         cure = f"drop {str(given['images'][0])!r}"
         raise _mistake("--stack reads its folder as the image", cure)
-    for name in "frame", "level", "position":
-        if "stack" in given and name in given:
-            raise _mistake(f"a stack has no {name}s", f"drop --{name}")
-    for name in _NOT_WITH_EACH_PAGE:
-        if "each_page" in given and name in given:
-            raise _mistake(f"--each-page and --{name} clash", "drop one")
+    for name, others in _CLASHES.items():
+        if name in given and (both := [k for k in others if k in given]):
+            raise _mistake(f"{flag(name)} and --{both[0]} clash", "drop one")
     return given.get("stacks") or given["images"]
 
 

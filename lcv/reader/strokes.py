@@ -12,6 +12,7 @@ from lcv.errors import InputError
 from lcv.reader import formats
 from lcv.reader.files import FilePath, is_folder, naming
 from lcv.reader.formats import folder
+from lcv.reader.formats.samples import merge_grey
 from lcv.reader.image import ImageFile
 from lcv.reader.labels import LabelFile, load_labels
 from lcv.reader.request import MAX_PIXELS, Request
@@ -85,19 +86,17 @@ def load_strokes(
     stored = read(path, Request(max_pixels=max_pixels, stored=True))
     alpha = shown.pixels[..., -1]
     is_layer = shown.alpha and alpha.min() <= alpha.max() / 2
-    like = image if isinstance(image, ImageFile) else None
-    if not is_layer and (numbers := _numbered(stored, shown.rgb)) is not None:
-        labels = load_labels(path, like=like, max_pixels=max_pixels)
-        values = np.full(labels.values.shape, -1, np.int8)
-        for value, number in numbers.items():
-            values[labels.values == value] = number
-        names = {n: f"value {value:g}" for value, n in numbers.items()}
-        return StrokesFile(values, labels.notes, _legend(names))
+    plain = merge_grey(stored.pixels[..., : 3 if stored.rgb else 1])
+    if not is_layer and plain.shape[-1] == 1:
+        labels = load_labels(path, like=image, max_pixels=max_pixels)
+        in_palette = shown.rgb and not stored.rgb
+        if strokes := _numbered(labels, in_palette):
+            return strokes
     colors = np.ma.getdata(shown.pixels)[..., : 3 if shown.rgb else 1]
     white = 255 if colors.dtype.itemsize == 1 else max(colors.max(), 1)
     colors = np.broadcast_to(colors / np.float32(white), (*alpha.shape, 3))
     with naming("use", path):
-        photo = like.pixels if like else np.asarray(image)
+        photo = np.asarray(getattr(image, "pixels", image))
         return _painted(colors, alpha if is_layer else _change(colors, photo))
 
 
@@ -109,19 +108,23 @@ def _legend(names: dict[int, str]) -> str:
     return ", ".join(roles) or "nothing is marked"
 
 
-def _numbered(stored: ImageFile, in_color: bool) -> dict[float, int] | None:
-    """The class of each marked value, or None if this is no label image."""
-    if stored.pixels.shape[-1] > 1:
-        return None
-    values, counts = np.unique(stored.pixels, return_counts=True)
-    commonest = values[counts.argmax()]
+def _numbered(labels: LabelFile, in_palette: bool) -> StrokesFile | None:
+    """A class for each marked value, or None if this is no label image."""
+    found, counts = np.unique(labels.values, return_counts=True)
+    commonest = found[counts.argmax()]
     # A paint program's palette need not give its canvas the index 0.
-    if len(values) > _MOST_CLASSES + 1 or (in_color and commonest):
+    if len(found) > _MOST_CLASSES + 1 or (in_palette and commonest):
         return None
-    if (values % 1).any() or values[-1] > _MOST_CLASSES:
-        return {v: n for n, v in enumerate(values[values != commonest])}
-    ground = 0 if values[0] < 0 else 1  # with -1, it is the library's array
-    return {v: int(v) - ground for v in values if v >= ground}
+    if (found % 1).any() or found[-1] > _MOST_CLASSES:
+        marks = dict(enumerate(found[found != commonest]))
+    else:
+        ground = 0 if found[0] < 0 else 1  # with -1, it is the library's array
+        marks = {int(mark) - ground: mark for mark in found[found >= ground]}
+    values = np.full(labels.values.shape, -1, np.int8)
+    for number, mark in marks.items():
+        values[labels.values == mark] = number
+    names = {number: f"value {mark:g}" for number, mark in marks.items()}
+    return StrokesFile(values, labels.notes, _legend(names))
 
 
 def _change(colors: np.ndarray, photo: np.ndarray) -> np.ndarray:
@@ -136,7 +139,7 @@ def _change(colors: np.ndarray, photo: np.ndarray) -> np.ndarray:
         cure = "save it at the image's size"
         raise InputError(cause, cure, code="strokes-mismatch")
     y = colors.reshape(-1, 3)
-    x = np.nan_to_num(np.ma.getdata(photo).reshape(len(y), -1), posinf=0)
+    x = np.nan_to_num(photo.reshape(len(y), -1), posinf=0)
     some = np.random.default_rng(0).integers(len(y), size=_FITTED_PIXELS)
     terms, kept = np.c_[x[some], np.ones(len(some))], np.ones(len(some), bool)
     for _ in range(5):  # each round leaves out more of the paint

@@ -63,19 +63,24 @@ def compute(
 
         check(settings.rules, image.calibration, len(image.shape))
     options, notes, strokes = dict(settings.options), list(image.notes), None
-    limit = settings.max_pixels
+    limit, classes = settings.max_pixels, 0
     for name, file in ("mask", settings.mask), ("init", settings.init):
         if file:
             read = load_labels(file, like=image, max_pixels=limit)
             options[name] = read.values
             notes += [note.about(name) for note in read.notes]
+    if settings.guide:
+        with open_file(settings.guide) as opened:
+            options["guide"] = lcv.read_guide(opened)
+        classes = options["guide"].classes
     if settings.strokes:
         strokes = load_strokes(settings.strokes, whole, max_pixels=limit)
         options["strokes"] = strokes.values
         notes += [note.about("strokes") for note in strokes.notes]
-    if settings.guide:
-        with open_file(settings.guide) as opened:
-            options["guide"] = lcv.read_guide(opened)
+        classes = max(classes, int(strokes.values.max()) + 1)
+    if classes > options["phases"]:  # which the header could not tell
+        more = settings.options | {"phases": classes}
+        estimate.check(path, replace(settings, options=more))
     if settings.suggest:
         callback = _callback("searching for values", watch)
         options |= lcv.suggest(image.array, callback=callback, **options)

@@ -9,7 +9,7 @@ from lcv.core.parameters import pixel_sizes
 from lcv.form import ddl
 from lcv.form.presets import CUSTOM, PRESETS, SEARCHED, SUGGEST, keywords
 from lcv.form.visibility import holds
-from lcv.methods import METHODS, OPTIONS, check_taken, resolve_parameters
+from lcv.methods import METHODS, OPTIONS, resolve_parameters
 from lcv.reader import MAX_PIXELS
 
 
@@ -78,9 +78,6 @@ class Settings:
         if (spacing := self.options.get("spacing")) is not None:
             flat = isinstance(spacing, Sized) and len(spacing) == 2
             pixel_sizes(spacing, 2 if flat else 3)
-        for name in "strokes", "guide":
-            if getattr(self, name):
-                check_taken(self.options["method"], name)
         if self.rules:
             object.__setattr__(self, "measure", True)
 

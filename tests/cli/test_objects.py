@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 import tifffile
+from one_process import without_workers
 from PIL import Image
 
 from lcv import Segmentation
@@ -20,12 +21,13 @@ IMAGE[8:26, 44:63] = 200
 
 
 @pytest.fixture
-def run(in_an_empty_folder, capsys):
+def run(in_an_empty_folder, capsys, monkeypatch):
     def told(command, code=0):
         usual = "--labels-only --lambda 500 --beta 0 --dt 2 --init start.png"
         assert main([*command.split(), *usual.split()]) == code
         return "".join(capsys.readouterr())
 
+    without_workers(monkeypatch)
     Image.fromarray(IMAGE).save("cells.png", dpi=(254, 254))
     Image.fromarray(IMAGE > 99).save("start.png")
     return told

@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 import tifffile
+from one_process import without_workers
 from PIL import Image
 
 from lcv.cli import main
@@ -19,7 +20,8 @@ LEARN = "cell.png --strokes marks.png --labels-only"
 
 
 @pytest.fixture(autouse=True)
-def files(in_an_empty_folder):
+def files(in_an_empty_folder, monkeypatch):
+    without_workers(monkeypatch)
     Image.fromarray(IMAGE).save("cell.png")
     Image.fromarray(IMAGE[:, 4:]).save("other.png")
     marks = Image.fromarray(IMAGE).convert("RGB")
@@ -104,6 +106,16 @@ def test_a_volume_marked_on_one_slice(run):
     run("volume.npy --strokes marks.tif --labels-only")
     assert np.array_equal(tifffile.imread("results/strokes_used.tif"), marks)
     assert np.mean(tifffile.imread("results/labels.tif") == TRUTH) > 0.95
+
+
+def test_the_memory_of_many_classes_is_counted(run, monkeypatch):
+    def needed(size, settings):
+        return 1e15 * (settings.options["phases"] == 9)
+
+    monkeypatch.setattr("lcv.runs.memory.estimate.needed", needed)
+    run(LEARN)
+    Image.fromarray(IMAGE % 10).save("marks.png")
+    assert "of memory" in run(LEARN, 2)
 
 
 def test_the_users_own_files_are_kept(run):

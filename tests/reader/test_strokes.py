@@ -58,6 +58,18 @@ def test_a_label_image(stored):
     assert np.array_equal(values.reshape(-1, 60, 80)[-1], TRUTH)
 
 
+def test_a_label_image_that_was_saved_in_colour():
+    Image.fromarray(np.uint8(TRUTH + 1)).convert("RGBA").save("marks.png")
+    assert np.array_equal(load_strokes("marks.png", BLANK).values, TRUTH)
+
+
+def test_each_time_point_has_its_own_marks():
+    frames = np.uint8([0 * TRUTH, TRUTH + 1])
+    tifffile.imwrite("t.tif", frames, imagej=True, metadata={"axes": "TYX"})
+    strokes = load_strokes("t.tif", load_image("t.tif", frame=1))
+    assert np.array_equal(strokes.values, TRUTH)
+
+
 def test_a_label_keeps_its_number_whatever_its_palette_shows():
     labels = Image.fromarray(np.uint8(3 * (TRUTH == 2)))
     labels.putpalette([255, 255, 255, 255, 0, 0, 0, 255, 0, 0, 0, 255])

@@ -47,23 +47,23 @@ def needed(size: Header, settings: Settings) -> float:
     return _PLOTTING + pixels * max(stages)
 
 
+def _size(image: Path, settings: Settings) -> Header:
+    try:
+        return read_header(image, **settings.reading)
+    except InputError:  # its run will fail, and give the reason
+        return Header((0,))
+
+
 def for_worker(image: Path, settings: Settings) -> float:
     """The bytes of a new process that runs ``image``."""
-    try:
-        size = read_header(image, **settings.reading)
-    except InputError:  # its run will fail, and give the reason
-        return _PROCESS
-    return _PROCESS + needed(size, settings)
+    return _PROCESS + needed(_size(image, settings), settings)
 
 
 def check(image: Path, settings: Settings) -> None:
     """Refuse a run that cannot fit, before its image is decoded."""
-    try:
-        size = read_header(image, **settings.reading)
-    except InputError:  # reading it will give the reason
-        return
+    size = _size(image, settings)
     need, free = needed(size, settings), for_process()
-    if need <= free:
+    if need <= free or 0 in size.shape:
         return
     sides = " x ".join(map(str, reversed(size.shape)))
     raise InputError(

@@ -3,7 +3,6 @@
 
 import json
 from collections.abc import Iterator
-from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -40,10 +39,9 @@ def other_files(old: Record, image: Path, settings: Settings) -> Iterator[str]:
 
 
 def as_recorded(old: Record, folder: Path, settings: Settings) -> Settings:
-    """The settings, with what the run used in place of what has changed.
+    """The settings, with the copies in ``folder`` of the strokes and guide.
 
-    Those are the values of an earlier release's search, and the copies in
-    ``folder`` of strokes or a guide that have since been moved or edited.
+    An earlier release's search is not made again, since it has changed.
     """
     used, searched = old.get("parameters"), ("lam", "beta", "dt")
     changes: dict[str, Any] = {}
@@ -51,12 +49,8 @@ def as_recorded(old: Record, folder: Path, settings: Settings) -> Settings:
         found = {name: used[name] for name in searched if name in used}
         changes["options"] = found | settings.options
     for name, choices in COPIES.items():
-        path, checksum = getattr(settings, name), f"{name}_sha256"
         copies = [folder.absolute() / k for k in choices if k in _copies(old)]
-        with suppress(InputError):
-            if not path or file_checksum(path) == old["input"].get(checksum):
-                continue
-        if copies and copies[0].exists():
+        if getattr(settings, name) and copies and copies[0].exists():
             changes[name] = str(copies[0])
     return replace(settings, **changes)
 
