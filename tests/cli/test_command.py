@@ -202,7 +202,8 @@ def test_a_volume_with_its_spacing_a_mask_and_a_start():
     labels = tifffile.imread(OUT / "labels.tif")
     assert np.array_equal(labels, np.where(mask, volume > 0, 255))
     assert record()["parameters"]["spacing"] == [2, 1, 1]
-    assert Image.open(OUT / "contours.png").size == (30 + 4 + 20, 20 + 4 + 20)
+    across = 30 + 4 + 20 + 4 + 13  # ZX is shrunk to the height of the others
+    assert Image.open(OUT / "contours.png").size == (across, 20)
     assert run("v.tif", "--method=descent", "--labels-only", "--replay=x") == 2
     assert run("v.tif", "--page=4") == 0
     assert "labels.tif" not in contents()
