@@ -110,7 +110,7 @@ def test_a_volume_marked_on_one_slice(run):
 
 def test_the_memory_of_many_classes_is_counted(run, monkeypatch):
     def needed(size, settings):
-        return 1e15 * (settings.options["phases"] == 9)
+        return 1e15 * size.shape[0] * (settings.options["phases"] == 9)
 
     monkeypatch.setattr("lcv.runs.memory.estimate.needed", needed)
     run(LEARN)
