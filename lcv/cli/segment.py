@@ -151,7 +151,8 @@ def _batch(given: _Flags, paths: list[Path], settings: Settings) -> int:
     front = Terminal(settings.suggest)
     with progress.counting(len(runs), "image") as advance:
         runs = run_batch(runs, out, front, jobs, "resume" in given, advance)
-    if settings.measure and not is_joint(out / OBJECTS):
+    table = out / OBJECTS
+    if settings.measure and table.exists() and not is_joint(table):
         report.warn([front.word(name_taken(OBJECTS))])
     report.batch(runs, len(passed), out)
     return 1 if any(run.record is None for run in runs) else 0

@@ -87,6 +87,8 @@ def test_a_time_series_gives_one_table_after_resuming_too(run):
     Path("results/=t_page_1/objects.csv").unlink()
     assert "1 done, 1 skipped" in run(command)
     assert Path("results/objects.csv").read_bytes() == table
+    assert "removed" not in run("=t.tif --each-page --resume")
+    assert not Path("results/objects.csv").exists()
 
 
 def test_a_table_that_the_user_joined_is_kept(run):

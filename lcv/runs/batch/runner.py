@@ -48,8 +48,7 @@ def run_batch(
         # An earlier summary goes first, so that a killed batch looks undone.
         output.write_own(out / SUMMARY, b"")
         (out / SUMMARY).unlink()
-        measure = members[0].settings.measure
-        output.clear_joint(out / OBJECTS, measure)
+        output.clear_joint(out / OBJECTS, members[0].settings.measure)
         running = in_parallel(work, members, jobs, lambda m: shares[m.image])
         try:
             with closing(running):
@@ -59,8 +58,9 @@ def run_batch(
         finally:
             for member in members:
                 output.sweep(member.folder)
-        if measure and not os.path.lexists(out / OBJECTS):
-            done = [member for member in ended.values() if member.record]
+        done = [member for member in ended.values() if member.record]
+        measured = all(m.record and m.record.get("objects") for m in done)
+        if done and measured and not os.path.lexists(out / OBJECTS):
             output.write_whole(out / OBJECTS, summary.objects(done))
         output.write_whole(out / SUMMARY, summary.table(ended.values()))
     return list(ended.values())

@@ -21,18 +21,17 @@ from lcv.runs.record import read, write
 
 STAGE = ".lcv-partial"
 FAILURE = "demo_failure.txt"
-_NAMES = re.compile(
-    r"(original|difference|illumination|overlay|overview|energy|labels|mask"
-    r"|uncertainty|strokes_(shown|used)"
+_FIRST_NAMES = re.compile(
+    r"(original|difference|illumination|overview|energy|labels"
     r"|(cv_)?(segmentation|contours|phase_([1-9]|1[0-6])))\.png"
-    r"|(labels(_map)?|strokes_used|objects)\.tif|labels\.nii\.gz"
-    r"|(energy|objects)\.csv|outlines(_map)?\.geojson|guide(_used)?\.npz"
+    r"|labels\.tif|(energy|objects)\.csv|outlines\.geojson"
     r"|evolution\.gif|run\.json|algo_info\.txt|demo_failure\.txt"
 )
 # An earlier release left these names to the user, who may have such files.
 _LATER_NAMES = re.compile(
-    r"(mask|overlay|uncertainty|objects)\.(png|tif)|labels\.nii\.gz"
-    r"|(guide|strokes_|labels_map|outlines_map).*"
+    r"(mask|overlay|uncertainty|strokes_shown|strokes_used)\.png"
+    r"|(labels_map|objects|strokes_used)\.tif|labels\.nii\.gz"
+    r"|outlines_map\.geojson|guide(_used)?\.npz"
 )
 _JOINT = b"file,frame,object"  # a batch's table of objects
 # A CSV file has no place for the mark, so it is recognised by its header.
@@ -48,7 +47,7 @@ _FOREIGN = "was not written by this program"
 
 def is_result_name(name: str) -> bool:
     """Whether a run may write a file of this name."""
-    return bool(_NAMES.fullmatch(name))
+    return bool(_FIRST_NAMES.fullmatch(name) or _LATER_NAMES.fullmatch(name))
 
 
 def is_marked(path: Path) -> bool:
