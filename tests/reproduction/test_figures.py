@@ -16,7 +16,7 @@ from lcv.rendering.palette import CONTOURS
 from lcv.reproduction.article_runs import ArticleRuns
 from lcv.reproduction.figures import drawing, report
 from lcv.reproduction.figures.catalog import FIGURES
-from lcv.reproduction.figures.drawing import BOX, cells
+from lcv.reproduction.figures.drawing import BLUE, cells
 from lcv.reproduction.published import main_case
 
 
@@ -38,7 +38,7 @@ def test_the_zoom_shows_what_the_box_holds(runs):
     panels = lettered(12, runs)
     whole, zoom = panels["a"].picture, panels["d"].picture
     image = runs.image(main_case("vessel"))
-    rows, columns = np.nonzero((whole == BOX).all(axis=2))
+    rows, columns = np.nonzero((whole == BLUE).all(axis=2))
     box = columns.min(), columns.max() + 1, rows.min(), rows.max() + 1
     scale = len(whole) / len(image)
     assert [round(x / scale) for x in box] == [40, 71, 100, 131]

@@ -27,10 +27,6 @@ def _time_steps(image: str) -> dict[str, Case]:
     return {f"dt = {case.dt}": case for case in TABLE_1 if case.image == image}
 
 
-def _time_sweep(image: str) -> Figure:
-    return sweep(image, "dt", *(c.dt for c in _time_steps(image).values()))
-
-
 def _noisy(case: Case) -> Subfigure:
     label = f"Noisy {case.image}, s = {NOISE[case.image]}"
     return Subfigure(replace(case, noisy=True), "original", label)
@@ -49,9 +45,9 @@ FIGURES = {
     5: sweep("vessel", "beta", 0, 100, 500),
     6: sweep("manuscript", "beta", 0, 2000, 20000),
     7: sweep("map", "beta", 0, 1000, 10000),
-    8: _time_sweep("vessel"),
-    9: _time_sweep("manuscript"),
-    10: _time_sweep("map"),
+    8: sweep("vessel", "dt", 5, 20, 50),
+    9: sweep("manuscript", "dt", 10, 15, 30),
+    10: sweep("map", "dt", 10, 20, 100),
     11: Figure([[energy(image, _time_steps(image)) for image in _THREE]]),
     12: layouts.compare_schemes("vessel"),
     13: layouts.compare_schemes("map"),

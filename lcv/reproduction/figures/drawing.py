@@ -3,11 +3,12 @@
 
 from dataclasses import replace
 from functools import partial
+from string import ascii_lowercase
 
 import numpy as np
 from PIL import Image, ImageDraw
 
-from lcv.core.diagnostics import STAYED_ON_START
+from lcv.core.diagnostics import stayed_on_start
 from lcv.core.features import intensities
 from lcv.core.input_image import channels_last, prepare
 from lcv.methods import resolve_parameters
@@ -25,7 +26,7 @@ from lcv.result import Segmentation
 
 Box = tuple[slice, slice]  # rows and columns
 
-BOX = (0, 150, 255)  # of a zoom; the authors' red would pass for a contour
+BLUE = (0, 150, 255)  # of a zoom box; the authors' red is like a contour
 _WIDTH = 2160  # pixels across: five manuscripts side by side lose no detail
 _TALLEST_ROW = 680
 _TEXT_SIZE = 28
@@ -57,11 +58,13 @@ def cells(figure: Figure, runs: ArticleRuns) -> list[list[Cell | None]]:
     """The subfigures, at the size at which they are printed."""
     widths = _column_widths(figure, runs)
     rows: list[list[Cell | None]] = [[None] * len(widths) for _ in figure.rows]
-    for (i, j), letter in figure.letters.items():
-        if sub := figure.rows[i][j]:
-            label = f"({letter}) {sub.label}{_warning(sub, runs[sub.case])}"
-            picture = _picture(sub, runs, widths[j])
-            rows[i][j] = Cell(picture, label, framed=not sub.curves)
+    placed = [x for x in np.ndenumerate(np.array(figure.rows)) if x[1]]
+    if figure.lettered_down:
+        placed.sort(key=lambda x: x[0][::-1])
+    for ((i, j), sub), letter in zip(placed, ascii_lowercase, strict=False):
+        label = f"({letter}) {sub.label}{_warning(sub, runs[sub.case])}"
+        picture = _picture(sub, runs, widths[j])
+        rows[i][j] = Cell(picture, label, framed=not sub.curves)
     return rows
 
 
@@ -79,7 +82,7 @@ def _warning(sub: Subfigure, result: Segmentation) -> str:
     """A line under a run's main picture, if the run did not converge."""
     if sub.zoom or sub.view not in ("contours", "segmentation"):
         return ""
-    if any(warning.code == STAYED_ON_START for warning in result.warnings):
+    if stayed_on_start(result.warnings):
         return "\n(stayed on its checkerboard)"
     return f"\n(pass {MAX_PASSES}; it cycles)" * (result.status == "cycle")
 
@@ -152,6 +155,6 @@ def _boxed(picture: np.ndarray, box: Box, scale: float) -> np.ndarray:
     left, top, right, bottom = (round(scale * x) for x in corners)
     canvas = Image.fromarray(picture).convert("RGB")
     ImageDraw.Draw(canvas).rectangle(
-        (left, top, right - 1, bottom - 1), outline=BOX, width=_BOX_LINE
+        (left, top, right - 1, bottom - 1), outline=BLUE, width=_BOX_LINE
     )
     return np.asarray(canvas)

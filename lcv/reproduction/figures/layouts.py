@@ -3,7 +3,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from string import ascii_lowercase
 from typing import Any
 
 from lcv.rendering.sheet import SYMBOLS
@@ -55,15 +54,6 @@ class Figure:
         """The names of the images that it needs."""
         return {case.image for case in self.cases}
 
-    @property
-    def letters(self) -> dict[tuple[int, int], str]:
-        """The article's letter for the subfigure at each (row, column)."""
-        rows = enumerate(self.rows)
-        places = [(i, j) for i, row in rows for j, x in enumerate(row) if x]
-        if self.lettered_down:
-            places.sort(key=lambda place: place[::-1])
-        return dict(zip(places, ascii_lowercase, strict=False))
-
 
 def sweep(image: str, name: str, *values: Any) -> Figure:
     """Values of a parameter. A weight is also tried on the noisy image."""
@@ -92,8 +82,7 @@ def compare_schemes(image: str) -> Figure:
 
 def energy(image: str, curves: dict[str, Case]) -> Subfigure:
     """A plot of some runs on one image."""
-    case, label = main_case(image), image.capitalize()
-    return Subfigure(case, "energy", label, curves=curves)
+    return Subfigure(main_case(image), "energy", image.title(), curves=curves)
 
 
 def compare_models(image: str, layout: str) -> Figure:
