@@ -69,7 +69,7 @@ def _general(panels: Panels, run: Run) -> Iterator[_Panel]:
         marks = panels.slices(run.strokes.values, -1)
         picture = overlay.strokes(panels.labeled, marks)
         yield "strokes_shown", "Strokes: white marks the ground", picture
-    yield "overlay", "Overlay: objects in colour", panels.overlay()
+    yield "overlay", "Overlay", panels.overlay()
     if result.uncertainty is not None:
         doubt = panels.slices(result.uncertainty)
         picture = overlay.uncertainty(panels.original, doubt)
