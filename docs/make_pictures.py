@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from PIL import Image
+from PIL import Image, ImageDraw
 from skimage import data
 
 from lcv.api import quietly
@@ -19,6 +19,14 @@ from lcv.rendering.sheet import Cell, fit, sheet
 _FOLDER = Path(__file__).with_name("pictures")
 _WIDTH = 240  # of a panel
 _README_WIDTH = 280  # three fill the width of a rendered README
+_BRUSH = 5
+# On the sample "cat": blue for the ground, and yellow for one of its eyes.
+_STROKES = (
+    ("blue", [(12, 20), (75, 70), (60, 150), (20, 205), (160, 222)]),
+    ("blue", [(150, 15), (182, 90), (178, 140), (205, 190), (335, 190)]),
+    ("blue", [(335, 110), (345, 40), (290, 20)]),
+    ("yellow", [(118, 80), (122, 98), (138, 108), (155, 100)]),
+)
 
 
 def _cell(sample: str, caption: str, **options: Any) -> Cell:
@@ -33,19 +41,15 @@ def _input(sample: str) -> Cell:
     return Cell(fit(Panels(result).original, _WIDTH), f"inputs/{sample}.png")
 
 
-def _written(folder: Path, image: Path, flags: str) -> list[Cell]:
-    """Run the command on a real image, and take three of its files."""
-    out = folder / image.stem
-    if command([str(image), *flags.split(), "--out", str(out)]):
+def _written(out: Path, image: Path, flags: str, *names: str) -> list[Cell]:
+    """Run the command in ``out``, and take some of its files."""
+    words = flags.replace("marks.png", str(out / "marks.png")).split()
+    if command([str(image), *words, "--no-compare", f"--out={out}/results"]):
         raise SystemExit(f"the command failed on {image.name}")
-    captions = {
-        "original.png": f"lcv {image.name} {flags}",
-        "mask.png": "mask.png",
-        "overlay.png": "overlay.png",
-    }
+    captions = f"lcv {image.name} {flags}", *names[1:]
     return [
-        Cell(fit(_rgb(out / name), _README_WIDTH), caption)
-        for name, caption in captions.items()
+        Cell(fit(_rgb(out / "results" / name), _README_WIDTH), caption)
+        for name, caption in zip(names, captions, strict=True)
     ]
 
 
@@ -54,16 +58,27 @@ def _rgb(path: Path) -> np.ndarray:
         return np.asarray(image.convert("RGB"))
 
 
-def _readme() -> np.ndarray:
-    with tempfile.TemporaryDirectory() as name:
-        folder = Path(name)
-        Image.fromarray(data.coins()).save(folder / "coins.png")
-        runs = {
-            sample_path("text"): "--method auto",
-            folder / "coins.png": "--method auto",
-            sample_path("retina"): "--method auto\n--objects dark --kind lines",
-        }
-        return sheet([_written(folder, *run) for run in runs.items()])
+def _readme(folder: Path) -> np.ndarray:
+    Image.fromarray(data.coins()).save(folder / "coins.png")
+    runs = {
+        sample_path("text"): "--method auto",
+        folder / "coins.png": "--method auto",
+        sample_path("retina"): "--method auto\n--objects dark --kind lines",
+    }
+    names = "original.png", "mask.png", "overlay.png"
+    return sheet([_written(folder, *run, *names) for run in runs.items()])
+
+
+def _guided(folder: Path) -> np.ndarray:
+    image = sample_path("cat")
+    marks = Image.fromarray(_rgb(image))
+    for color, points in _STROKES:
+        ImageDraw.Draw(marks).line(points, color, _BRUSH, "curve")
+    marks.save(folder / "marks.png")
+    names = "original.png", "overlay.png"
+    first, last = _written(folder, image, "--strokes marks.png", *names)
+    painted = Cell(fit(np.asarray(marks), _README_WIDTH), "marks.png")
+    return sheet([[first, painted, last]])
 
 
 def _sweep(sample: str, name: str, *values: float) -> list[Cell]:
@@ -82,7 +97,10 @@ def main() -> None:
         "sigma": [_sweep("cells", "sigma", 2, 5, 15)],
     }
     _FOLDER.mkdir(exist_ok=True)
-    Image.fromarray(_readme()).save(_FOLDER / "readme.png", optimize=True)
+    for name, draw in ("readme", _readme), ("guided", _guided):
+        with tempfile.TemporaryDirectory() as folder:
+            picture = Image.fromarray(draw(Path(folder)))
+        picture.save(_FOLDER / f"{name}.png", optimize=True)
     for name, rows in sheets.items():
         picture = Image.fromarray(sheet(rows, "", _WIDTH)).convert("L")
         picture.save(_FOLDER / f"{name}.png", optimize=True)
