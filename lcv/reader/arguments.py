@@ -41,9 +41,8 @@ def unpack(
     if isinstance(channel_axis, str) and channel_axis == "auto":
         channel_axis = axes.channel_axis
     if axes.file and axes.file.no_data is not None and not general:
-        array = np.asarray(array)
-        if array.dtype.kind == "f":
-            array = np.where(np.isnan(array), axes.file.no_data, array)
+        array = np.array(array)
+        np.place(array, np.isnan(array), axes.file.no_data.astype(array.dtype))
         why = (
             " cannot leave out no-data pixels, and segments their stored value"
         )

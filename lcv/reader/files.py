@@ -2,7 +2,6 @@
 """Open, name and order files, whatever they hold."""
 
 import hashlib
-import io
 import os
 import re
 import stat
@@ -18,7 +17,7 @@ FilePath = str | os.PathLike[str]
 _BLOCK_BYTES = 2**20
 # A blank line ends the header of an NRRD, and one field that of a MetaImage.
 _TEXT_HEADER = re.compile(
-    rb"NRRD.*?(\n\r?\n|\Z)"
+    rb"NRRD.*?(\n\r?\n|\r\r|\Z)"
     rb"|(ObjectType|NDims) *=.*?\n\s*ElementDataFile[^\n]*\n?",
     re.DOTALL,
 )
@@ -80,13 +79,13 @@ def text_header(file: BinaryIO) -> str:
     """The header of an NRRD or a MetaImage, or "" for any other file."""
     file.seek(0)
     found = _TEXT_HEADER.match(file.read(_BLOCK_BYTES))
-    text = found[0].decode("latin-1") if found else ""
+    text = found[0].decode("latin-1").replace("\r", "\n") if found else ""
     return text if len(text) < _BLOCK_BYTES else ""
 
 
 def data_file(file: BinaryIO) -> Path | None:
     """The file of pixels that an .nhdr or .mhd names. It must lie beside."""
-    field = r"(?i)[\r\n]\s*(?:Element)?data ?file\s*(?:=|:(?!=))(.*)"
+    field = r"(?i)\n\s*(?:Element)?data ?file\s*(?:=|:(?!=))(.*)"
     found = re.search(field, text_header(file))
     if not found or (name := found[1].strip()).upper() == "LOCAL":
         return None
@@ -99,13 +98,12 @@ def data_file(file: BinaryIO) -> Path | None:
     return path
 
 
-def checksum(file: BinaryIO) -> str:
-    """The SHA-256 of an open file, and of any file of pixels that it names."""
+def checksum(*files: BinaryIO) -> str:
+    """The SHA-256 of open files, one after another."""
     digest = hashlib.sha256()
-    detached = data_file(file)
-    file.seek(0)
-    with open(detached, "rb") if detached else io.BytesIO() as more:
-        while block := file.read(_BLOCK_BYTES) or more.read(_BLOCK_BYTES):
+    for file in files:
+        file.seek(0)
+        while block := file.read(_BLOCK_BYTES):
             digest.update(block)
     return digest.hexdigest()
 

@@ -76,8 +76,8 @@ class ImageFile:
     alpha: bool = field(default=False, repr=False)
     opaque: int | None = field(default=None, repr=False)
     georeference: Georeference | None = field(default=None, repr=False)
-    #: The stored value of the no-data pixels, for a method that takes all.
-    no_data: float | None = field(default=None, repr=False)
+    #: The stored values of the no-data pixels, for a method that takes all.
+    no_data: np.ndarray | None = field(default=None, repr=False)
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -151,7 +151,7 @@ def for_segmenting(image: ImageFile, channel: int | None = None) -> ImageFile:
     pixels = own_array(pixels[..., kept])
     if np.ma.is_masked(image.pixels[..., kept]):
         missing = np.ma.getmaskarray(image.pixels)[..., kept]
-        no_data = float(pixels.flat[missing.argmax()])
+        no_data = pixels[missing]
         if pixels.dtype.kind == "f":
             pixels[missing] = np.nan
         else:

@@ -193,7 +193,9 @@ def test_outlines_with_holes_come_back_as_their_mask(tmp_path):
     ],
 )
 def test_json_without_polygons_is_refused(tmp_path, content):
-    with pytest.raises(InputError, match="not GeoJSON that holds polygons"):
+    with pytest.raises(
+        InputError, match="not valid GeoJSON that holds polygons"
+    ):
         mask_of(content, PICTURE, tmp_path)
 
 
@@ -206,3 +208,19 @@ def test_garbled_tags_leave_the_pixels_readable(tmp_path):
     tifffile.imwrite(path := tmp_path / "a.tif", PICTURE, extratags=tags)
     image = load_image(path)
     assert image.spacing is image.georeference is None
+
+
+@pytest.mark.parametrize("order", "<>")
+def test_the_tags_that_define_a_map_are_copied_whole(tmp_path, order):
+    text = "Côte|".encode()
+    keys = 1, 1, 1, 3, 1026, 34737, 6, 0, 3072, 0, 1, 2154, 3082, 34736, 1, 0
+    tags = [(34735, "H", 16, keys), (34736, "d", 1, 7.5), (34737, "s", 0, text)]
+    tags += [(33550, "d", 3, (2, 3, 0)), (33922, "d", 6, (0, 0, 0, 5, 6, 0))]
+    path, out = tmp_path / "a.tif", tmp_path / "b.tif"
+    tifffile.imwrite(path, PICTURE, byteorder=order, extratags=tags)
+    image = load_image(path)
+    assert (image.spacing, image.unit) == ((3, 2), "m")
+    out.write_bytes(labels_geotiff(PICTURE, image.georeference))
+    with tifffile.TiffFile(path) as theirs, tifffile.TiffFile(out) as ours:
+        assert ours.geotiff_metadata == theirs.geotiff_metadata
+    assert text in out.read_bytes()

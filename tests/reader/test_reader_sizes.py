@@ -137,3 +137,13 @@ def test_a_position_and_a_level(tmp_path):
     assert "no level 2" in refusal(path, level=2)
     assert "no position 2" in refusal(path, position=2)
     assert "no level 1" in refusal(save(tmp_path / "a.png", PICTURE), level=1)
+
+
+def test_the_values_under_gdals_mask_are_segmented_as_stored(tmp_path):
+    stored, valid = PICTURE.astype("f4"), np.indices(PICTURE.shape)[0] > 12
+    with tifffile.TiffWriter(path := tmp_path / "a.tif") as file:
+        file.write(stored, metadata=None)
+        file.write(valid, photometric="mask", subfiletype=4, metadata=None)
+    image = lcv.read_image(path)
+    assert np.array_equal(np.isnan(image), ~valid)
+    assert np.array_equal(lcv.segment(image).labels, lcv.segment(stored).labels)

@@ -7,7 +7,6 @@ No message quotes a file's text, dates or identifiers.
 import io
 import os
 import zlib
-from importlib.util import find_spec
 from typing import Any, BinaryIO
 
 import numpy as np
@@ -18,7 +17,7 @@ from pydicom.pixels import apply_color_lut, apply_modality_lut, get_decoder
 
 from lcv.core.messages import Flag, Message, Option
 from lcv.errors import InputError
-from lcv.reader.formats import NO_PICTURE, Opened
+from lcv.reader.formats import NO_PICTURE, Opened, samples
 from lcv.reader.formats.samples import DamagedError, invert, masked, unsupported
 from lcv.reader.geometry import slices
 from lcv.reader.image import Header, ImageFile
@@ -137,7 +136,7 @@ def _source(file: BinaryIO, tags: Any, whole: bool) -> Any:
     except NotImplementedError:
         cause = "its DICOM transfer syntax is not read"
         raise unsupported(cause, "export it uncompressed") from None
-    if syntax in _CODECS and find_spec("imagecodecs"):
+    if syntax in _CODECS and samples.has_imagecodecs():
         if "imagecodecs" not in decoder.available_plugins:
             decoder.add_plugin("imagecodecs", (__name__, "decode"))
     elif not decoder.is_available:

@@ -49,6 +49,7 @@ def file_checksum(path: FilePath) -> str:
     Parameters
     ----------
     path : str or path
+        An .nhdr or .mhd header counts together with its file of pixels.
 
     Raises
     ------
@@ -65,7 +66,10 @@ def file_checksum(path: FilePath) -> str:
         listed = "".join(map(file_checksum, stack_files(path)))
         return hashlib.sha256(listed.encode()).hexdigest()
     with files.open_file(path) as file:
-        return files.checksum(file)
+        if not (detached := files.data_file(file)):
+            return files.checksum(file)
+        with open(detached, "rb") as pixels:
+            return files.checksum(file, pixels)
 
 
 def header(folder: FilePath, request: Request) -> Header:

@@ -149,9 +149,8 @@ def _geometry(image: Any, first_slice: int) -> Geometry:
     header["pixdim"][: _SPACE + 1] = source["pixdim"][: _SPACE + 1]
     header["xyzt_units"] = _unit_code(source)
     header.set_data_shape(image.shape[:_SPACE])
-    if first_slice and source["sform_code"]:
-        sform = shifted(source.get_sform(), first_slice)
-        header.set_sform(sform, int(source["sform_code"]))
+    if first_slice and (code := int(source["sform_code"])):
+        header.set_sform(shifted(source.get_sform(), first_slice), code)
     if first_slice and source["qform_code"]:
         origin = shifted(source.get_qform(), first_slice)[:3, 3]
         header["qoffset_x"], header["qoffset_y"], header["qoffset_z"] = origin

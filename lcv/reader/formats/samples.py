@@ -27,6 +27,15 @@ def unsupported(cause: str, *cures: str) -> InputError:
     return InputError(cause, *cures, code="not-supported")
 
 
+def has_imagecodecs() -> bool:
+    """Whether that optional library is installed, and loads."""
+    try:
+        import imagecodecs  # noqa: F401
+    except ImportError:
+        return False
+    return True
+
+
 def upright(image: ImageFile, orientation: object) -> ImageFile:
     """Apply an EXIF or TIFF orientation; 1 and unknown values do nothing."""
     pixels, dpi, calibration = image.pixels, image.dpi, image.calibration

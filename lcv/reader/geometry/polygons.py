@@ -33,7 +33,7 @@ def draw(
     except (ValueError, LookupError, TypeError, RecursionError):
         sound = False
     if not sound:
-        cause = "it is not GeoJSON that holds polygons and nothing else"
+        cause = "it is not valid GeoJSON that holds polygons and nothing else"
         cure = "export the areas again, without points or lines"
         raise InputError(cause, cure, code="damaged")
 

@@ -54,7 +54,7 @@ class Layout:
     notes: tuple[Message, ...] = ()
 
 
-def not_a_volume(cause: str, *cures: Clause) -> InputError:
+def not_a_volume(cause: Clause, *cures: Clause) -> InputError:
     """The error for slices that cannot be stacked."""
     return InputError(cause, *cures, code="not-a-volume")
 
@@ -126,7 +126,10 @@ def arrange(slices: list[Slice]) -> Layout:
             "put each series in a folder of its own",
         )
     for name in ("orientation", "spacing"):
-        if not all(_agree(one, first, name) for one in slices):
+        values = [getattr(one, name) or () for one in slices]
+        if len({*map(len, values)}) > 1 or not np.allclose(
+            values, values[0], rtol=0, atol=_ROUNDING
+        ):
             raise not_a_volume(
                 f"the slices differ in {name}",
                 "keep those of one scan, without its localiser",
@@ -145,13 +148,6 @@ def arrange(slices: list[Slice]) -> Layout:
     calibration = first.calibration(round(float(step @ normal), 6))
     affine = _affine(slices[order[0]], step)
     return Layout(order, calibration, Geometry(affine), tilt_notes(affine))
-
-
-def _agree(one: Slice, other: Slice, name: str) -> bool:
-    ours, theirs = getattr(one, name), getattr(other, name)
-    if ours is None or theirs is None:
-        return ours is theirs
-    return np.allclose(ours, theirs, rtol=0, atol=_ROUNDING)
 
 
 def _check_even(

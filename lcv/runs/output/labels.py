@@ -9,7 +9,7 @@ import numpy as np
 from PIL import Image, PngImagePlugin
 
 from lcv.core.calibration import Calibration
-from lcv.core.units import MICRONS_PER_INCH, microns
+from lcv.core.units import converted
 from lcv.reader.formats.samples import GDAL_NODATA
 from lcv.reader.geometry.affine import Geometry, Georeference, coincide
 from lcv.rendering.encode import MARK
@@ -35,15 +35,22 @@ def dots_per_inch(
     """The resolution (Y, X) of a picture whose pixels have a known size."""
     if calibration is None or calibration.unit is None:
         return None
-    units_per_inch = MICRONS_PER_INCH / microns(calibration.unit)
+    units_per_inch = converted(1, "inch", calibration.unit)
     height, width = calibration.spacing
     return units_per_inch / height, units_per_inch / width
 
 
-def labels_tiff(volume: np.ndarray, calibration: Calibration | None) -> bytes:
-    """An 8-bit volume as an ImageJ stack with its voxel size and unit."""
+def grey_tiff(labels: np.ndarray, **options: Any) -> bytes:
+    """A TIFF that bears this program's mark, with tifffile's options."""
     import tifffile
 
+    file, grey = io.BytesIO(), "minisblack"
+    tifffile.imwrite(file, labels, photometric=grey, software=MARK, **options)
+    return file.getvalue()
+
+
+def labels_tiff(volume: np.ndarray, calibration: Calibration | None) -> bytes:
+    """An 8-bit volume as an ImageJ stack with its voxel size and unit."""
     metadata: dict[str, object] = {"axes": "ZCYXS"}
     resolution = None
     if calibration:
@@ -52,41 +59,23 @@ def labels_tiff(volume: np.ndarray, calibration: Calibration | None) -> bytes:
         metadata["spacing"] = depth
     if calibration and calibration.unit:
         metadata["unit"] = calibration.unit
-    file = io.BytesIO()
-    tifffile.imwrite(
-        file,
-        volume[:, None, :, :, None],
-        imagej=True,
-        photometric="minisblack",
-        resolution=resolution,
-        metadata=metadata,
-        software=MARK,
+    pages = volume[:, None, :, :, None]
+    return grey_tiff(
+        pages, imagej=True, resolution=resolution, metadata=metadata
     )
-    return file.getvalue()
 
 
 def labels_geotiff(labels: np.ndarray, georeference: Georeference) -> bytes:
     """8-bit labels with the input's own place on the map; 255 is no data."""
-    import tifffile
-
     matrix = georeference.affine.copy()
     matrix[:, 3] = matrix @ (-georeference.centre, -georeference.centre, 0, 1)
     (dx, shear_x, _, x), (shear_y, dy, _, y) = matrix[:2].tolist()
     place = {_SCALE: [dx, -dy, 0], _TIE_POINT: [0, 0, 0, x, y, 0]}
     if shear_x or shear_y or dy > 0:  # It is not north-up.
         place = {_MATRIX: matrix.ravel().tolist()}
-    tags = [(code, "d", len(v), v, True) for code, v in place.items()]
-    file = io.BytesIO()
-    tifffile.imwrite(
-        file,
-        labels,
-        photometric="minisblack",
-        compression="zlib",
-        metadata=None,
-        software=MARK,
-        extratags=[*tags, *georeference.tags, (GDAL_NODATA, "s", 0, "255")],
-    )
-    return file.getvalue()
+    tags: list[Any] = [(GDAL_NODATA, "s", 0, "255", True), *georeference.tags]
+    tags += [(code, "d", len(v), v, True) for code, v in place.items()]
+    return grey_tiff(labels, compression="zlib", metadata=None, extratags=tags)
 
 
 def on_map(

@@ -103,3 +103,11 @@ def test_an_nrrd_mask_is_laid_on_a_nifti_scan(tmp_path):
     assert_same(load_labels(path, like=scan).values, mask)
     write_nrrd(path, mask, spacings=STEPS)
     assert_same(load_labels(path, like=scan).values, mask)
+
+
+@pytest.mark.parametrize("end", ["\n", "\r\n", "\r"])
+def test_the_lines_of_an_nrrd_may_end_any_way(tmp_path, end):
+    lines = "NRRD0004", "type: short", "dimension: 2", "sizes: 3 2"
+    lines += "spacings: 0.5 2", "encoding: ascii", "", "1 2 3 4 5 6"
+    (path := tmp_path / "a.nrrd").write_bytes(end.join(lines).encode())
+    assert load_image(path).spacing == (2, 0.5)

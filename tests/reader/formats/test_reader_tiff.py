@@ -34,7 +34,7 @@ def path(tmp_path_factory):
 def either_way(request):
     with pytest.MonkeyPatch.context() as patch:
         if request.param == "no imagecodecs":
-            patch.setattr(decompress, "_has_imagecodecs", lambda: False)
+            patch.setattr(decompress, "has_imagecodecs", lambda: False)
         yield
 
 
@@ -107,7 +107,7 @@ def test_jpeg_compression(either_way, path, mode):
 
 
 def test_missing_codec_names_the_install_command(path, monkeypatch):
-    monkeypatch.setattr(decompress, "_has_imagecodecs", lambda: False)
+    monkeypatch.setattr(decompress, "has_imagecodecs", lambda: False)
     path.write_bytes(tiff_bytes(b"1234", (2, 2, 1), 8, tags={259: 34712}))
     message = refusal(path)
     assert "JPEG2000" in message and "pip install imagecodecs" in message

@@ -21,7 +21,11 @@ import tifffile
 from PIL import Image, ImageFile, JpegImagePlugin, TiffImagePlugin
 
 from lcv.errors import InputError
-from lcv.reader.formats.samples import DamagedError, unsupported
+from lcv.reader.formats.samples import (
+    DamagedError,
+    has_imagecodecs,
+    unsupported,
+)
 from lcv.reader.formats.tiff.color import MIN_IS_BLACK, YCBCR
 from lcv.reader.request import Request
 
@@ -41,34 +45,31 @@ def read_page(page: Any, request: Request) -> np.ndarray:
     key = page.keyframe
     request.check_values(math.prod(key.chunks))
     _check_segments(page)
+    compression = getattr(key.compression, "name", key.compression)
     simple = (
         key.compression in (PLAIN, LZMA, *DEFLATE)
         and key.bitspersample == 8 * key.dtype.itemsize
         and key.predictor in (UNPREDICTED, HORIZONTAL)
     )
-    if simple or (key.compression not in FAX and _has_imagecodecs()):
+    if simple or (key.compression not in FAX and has_imagecodecs()):
         if key.compression not in tifffile.TIFF.DECOMPRESSORS:
-            cause = f"its compression ({_compression(key)}) is not read"
+            cause = f"its compression ({compression}) is not read"
             raise unsupported(cause, "export it uncompressed or with LZW")
         return page.asarray(maxworkers=1)
-    _check_fallback(key)
+    if not _can_do_without(key):
+        raise InputError(
+            f"a TIFF with {compression} compression, predictor "
+            f"{int(key.predictor)} and {key.samplesperpixel} samples of "
+            f"{key.bitspersample} bits needs the codecs extra",
+            "pip install imagecodecs",
+            'pip install ".[codecs]" in a clone',
+            code="needs-extra",
+        )
     try:
         with _watching_libtiff():
             return _assemble(page)
     except OSError as error:
         raise DamagedError("the data cannot be decompressed") from error
-
-
-def _has_imagecodecs() -> bool:
-    try:
-        import imagecodecs  # noqa: F401
-    except ImportError:
-        return False
-    return True
-
-
-def _compression(key: Any) -> str:
-    return str(getattr(key.compression, "name", key.compression))
 
 
 def _check_segments(page: Any) -> None:
@@ -86,28 +87,16 @@ def _check_segments(page: Any) -> None:
         raise DamagedError("there is less data than the header declares")
 
 
-def _check_fallback(key: Any) -> None:
-    """Refuse what only imagecodecs can decode in full."""
-    bits = key.bitspersample
-    whole = bits == 8 * key.dtype.itemsize
-    known = (PLAIN, LZW, JPEG, PACKBITS, LZMA, *FAX, *DEFLATE)
-    if key.compression not in known:
-        feature = f"{_compression(key)} compression"
-    elif key.compression == JPEG and (bits != 8 or key.extrasamples):
-        feature = "JPEG compression with extra bits or samples"
-    elif not whole and key.dtype.kind not in "bu":
-        feature = f"{bits}-bit samples"
-    elif key.predictor not in (PREDICTORS if whole else (UNPREDICTED,)):
-        feature = f"predictor {int(key.predictor)}"
-    elif key.imagedepth > 1:
-        feature = "three-dimensional pages"
-    else:
-        return
-    raise InputError(
-        f"a TIFF with {feature} needs the codecs extra",
-        "pip install imagecodecs",
-        'pip install ".[codecs]" in a clone',
-        code="needs-extra",
+def _can_do_without(key: Any) -> bool:
+    """Whether a page can be decoded in full without imagecodecs."""
+    whole = key.bitspersample == 8 * key.dtype.itemsize
+    if key.compression == JPEG and (key.bitspersample != 8 or key.extrasamples):
+        return False
+    return (
+        key.compression in (PLAIN, LZW, JPEG, PACKBITS, LZMA, *FAX, *DEFLATE)
+        and (whole or key.dtype.kind in "bu")
+        and key.predictor in (PREDICTORS if whole else (UNPREDICTED,))
+        and key.imagedepth == 1
     )
 
 

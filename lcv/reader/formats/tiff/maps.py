@@ -44,10 +44,10 @@ def read_map(page: Any, down: float, across: float) -> Georeference:
         f"{'Geographic' if in_degrees else 'ProjectedCS'}TypeGeoKey"
     )
     epsg = int(code) if code and code < _USER_DEFINED else None
-    tags = [
-        (tag.code, tag.dtype, tag.count, tag.value, True)
-        for tag in page.tags
-        if _KEYS <= tag.code <= _TEXT
+    tags = [  # The text is kept as bytes, into which the keys point.
+        (t.code, t.dtype, t.count, t.value) if t.code < _TEXT else t.astuple()
+        for t in page.tags
+        if _KEYS <= t.code <= _TEXT
     ]
     return Georeference(affine * (across, down, 1, 1), epsg, centre, tags)
 
