@@ -25,13 +25,15 @@ class InputImage:
     ``channels`` is (C, *shape), a read-only copy. ``mask`` is True at the
     pixels to use, or None for all of them; the others hold one used value,
     so that they do not widen a channel's range. ``notes`` tell the caller of
-    the choices made in reading the array.
+    the choices made in reading the array. ``neutral`` says that three equal
+    channels were made one.
     """
 
     channels: np.ndarray
     mask: np.ndarray | None = None
     calibration: Calibration | None = None
     notes: tuple[Message, ...] = ()
+    neutral: bool = False
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -147,13 +149,15 @@ def prepare(
         first = used.argmax()
         for x in channels:
             x[~used] = x.flat[first]
-    if len(channels) == 3 and all(
+    neutral = len(channels) == 3 and all(
         np.array_equal(channels[0], x) for x in channels[1:]
-    ):
+    )
+    if neutral:
         channels = channels[:1].copy()
     channels.flags.writeable = False
     calibration = from_spacing(spacing, len(shape))
-    return InputImage(channels, None if whole else used, calibration, (*notes,))
+    kept = None if whole else used
+    return InputImage(channels, kept, calibration, (*notes,), neutral)
 
 
 def with_channel_axis(array: np.ndarray, axis: Any) -> tuple[np.ndarray, int]:

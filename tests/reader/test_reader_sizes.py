@@ -8,6 +8,7 @@ from file_makers import assert_same, blocks, noise, refusal, save
 from PIL import Image
 
 import lcv
+from lcv.core.input_image import prepare
 from lcv.reader import load_image, read_header
 
 PICTURE = blocks((32, 48))
@@ -147,3 +148,9 @@ def test_the_values_under_gdals_mask_are_segmented_as_stored(tmp_path):
     image = lcv.read_image(path)
     assert np.array_equal(np.isnan(image), ~valid)
     assert np.array_equal(lcv.segment(image).labels, lcv.segment(stored).labels)
+
+
+def test_equal_channels_are_remembered_as_neutral():
+    assert prepare(np.dstack([PICTURE] * 3), "auto").neutral
+    assert not prepare(PICTURE, "auto").neutral
+    assert not prepare(noise((5, 6, 3)), "auto").neutral
