@@ -9,12 +9,12 @@ from scipy import fft
 from skimage.segmentation import chan_vese, morphological_chan_vese
 
 from benchmarks.bench import Bench
+from benchmarks.literal import literal
 from benchmarks.measure import geometric_mean, race, table
 from lcv.api import quietly
 from lcv.form.presets import ARTICLE
 from lcv.methods.paper.diffusion import MARGIN
 from lcv.reproduction.article_runs import ArticleRuns
-from lcv.reproduction.checks.exactness import literal
 from lcv.reproduction.published import FD_STEP, FD_SWEEPS, main_case
 
 _PEERS = ("literal", "FFT floor", "fd", "chan_vese", "morphological", "descent")

@@ -12,7 +12,7 @@ from lcv.form import ddl
 from lcv.methods import OPTIONS
 from lcv.reader import load_labels
 from lcv.reproduction.checks import claims, exactness, maths
-from lcv.reproduction.checks.report import FAILED, Check, Checks, as_text
+from lcv.reproduction.checks.report import FAILED, Check, as_text
 from lcv.reproduction.checks.side_by_side import side_by_side
 from lcv.reproduction.published import IMAGES
 from lcv.runs.run import compute
@@ -43,10 +43,10 @@ def main(argv: list[str]) -> int:
 
 def _all(folder: Path | None) -> list[Check]:
     runs, rows = find_runs(IMAGES, folder), []
-    checks = Checks(exactness.CHECKS + claims.CHECKS + maths.CHECKS)
+    checks = exactness.CHECKS + claims.CHECKS + maths.CHECKS
     with progress.counting(len(checks), "step") as done:
-        for row in checks.measured(runs):
-            rows.append(row)
+        for row, measure, needs in checks:
+            rows.append(measure(row, runs) if runs.has(needs) else row)
             done()
     print(as_text(rows, runs))
     return rows

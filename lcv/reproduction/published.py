@@ -73,9 +73,6 @@ def main_case(image: str) -> Case:
 
 def partition_checksum(labels: np.ndarray) -> str:
     """A digest that does not depend on how the phases are numbered."""
-    flat = labels.ravel()
-    phases, first_pixels = np.unique(flat, return_index=True)
-    # Number the phases in the order in which they first appear.
-    numbers = np.zeros(int(phases.max()) + 1, np.uint8)
-    numbers[phases[first_pixels.argsort()]] = np.arange(len(phases))
-    return hashlib.sha256(numbers[flat].tobytes()).hexdigest()
+    _, first, phase = np.unique(labels, return_index=True, return_inverse=True)
+    numbers = first.argsort().argsort().astype(np.uint8)  # by first appearance
+    return hashlib.sha256(numbers[phase].tobytes()).hexdigest()

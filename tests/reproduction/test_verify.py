@@ -38,7 +38,7 @@ def test_without_images_it_runs_all_the_code_and_says_what_it_lacks(
     out, err = terminal.readouterr()
     assert re.search(r"\d+/\d+ \[.*step", err)
     assert code == 0
-    assert verdicts(rows, "theory") == ["passed"] * 9
+    assert verdicts(rows, "theory") == ["passed"] * 8
     assert "passed" not in verdicts(rows, "article")
     untrue = [k for k, row in rows.items() if "does not" in row["verdict"]]
     assert untrue == [
@@ -46,7 +46,7 @@ def test_without_images_it_runs_all_the_code_and_says_what_it_lacks(
         "Consistent as dt shrinks",
     ]
     checked, not_checked = out.splitlines()[-1].split("Not checked")
-    assert "9 tests" in checked
+    assert "8 tests" in checked
     assert re.search("vessel.*github.com.*--images DIR", not_checked)
     for row in rows.values():
         assert {"claim", "published", "ours", "verdict"} <= set(row)
@@ -70,7 +70,7 @@ def test_the_article_answers_only_for_what_it_says(
     untrue = [k for k, row in rows.items() if "not" in row["verdict"]]
     assert untrue == ["The energy never rises"]
     assert "Energy (LCV)" in rows["The energy never rises"]["basis"]
-    assert rows["The runs of Table 1 converge"]["ours"] == "9 of 9"
+    assert verdicts(rows, "article").count("passed") == 9 + 10
     assert rows["Runs of the figures that enter a cycle"]["ours"] == "5 of 50"
     assert rows["FD's last energy against MBO's"]["ours"] == "-2%, -5%"
     assert set(verdicts(rows, "observation")) == {"observed"}

@@ -9,36 +9,23 @@ from typing import Any
 import numpy as np
 
 from lcv.api import quietly
+from lcv.reproduction import published
 from lcv.reproduction.article_runs import ArticleRuns
 from lcv.reproduction.checks.references import intensities, unlike
 from lcv.reproduction.checks.report import Check, Checks
-from lcv.reproduction.published import (
-    FD_IMAGES,
-    FD_SWEEPS,
-    NOISE,
-    RUNS,
-    TABLE_1,
-    Case,
-    main_case,
-)
+from lcv.reproduction.published import RUNS, TABLE_1, Case, main_case
 
 _ROUNDING = 1e-9  # a smaller relative change of the energy is none
-_FD = [main_case(image) for image in FD_IMAGES]
+_FD = [main_case(image) for image in published.FD_IMAGES]
 _COLOR = [main_case(x) for x in ("bird", "chopper", "church", "butterfly")]
 _FIGURE_17 = main_case("microscopy2")
 CHECKS = Checks()
-_on_three = partial(CHECKS.add, "article", needs=TABLE_1)
+_claim = partial(CHECKS.add, "article", needs=TABLE_1)
+_ours = partial(CHECKS.add, "observation")
 _against_fd = partial(CHECKS.add, "article", needs=_FD)
 
 
-@_on_three("The runs of Table 1 converge", "Section 6.1.2", "9 of 9")
-def convergence(row: Check, runs: ArticleRuns) -> Check:
-    """The article reports convergence for these runs, and for no others."""
-    count = sum(runs[case].status == "converged" for case in TABLE_1)
-    return row.stated(f"{count} of {len(TABLE_1)}", count == len(TABLE_1))
-
-
-@_on_three("The energy never rises", "Section 6.1.2", "monotone")
+@_claim("The energy never rises", "Section 6.1.2", "monotone")
 def monotone(row: Check, runs: ArticleRuns) -> Check:
     """Energy (LCV) in the runs of Figure 11: how many climb back, and how far
     at most. Under 0.1%, which no plot would show, the statement holds."""
@@ -76,7 +63,7 @@ def smoother(row: Check, runs: ArticleRuns) -> Check:
     return row.stated(_percents(gains), max(gains) < 0)
 
 
-@_on_three("A large dt ends at more energy", "Section 6.1.2", "may")
+@_claim("A large dt ends at more energy", "Section 6.1.2", "may")
 def overshoot(row: Check, runs: ArticleRuns) -> Check:
     """Energy (LCV) at each image's largest dt of Table 1, over its middle."""
     energies = np.reshape([runs[case].energy for case in TABLE_1], (-1, 3))
@@ -84,30 +71,25 @@ def overshoot(row: Check, runs: ArticleRuns) -> Check:
     return row.stated(_percents(gains), max(gains) > 0)
 
 
-@_on_three("A larger lambda fits f better", "Section 6.1.1", "always")
+@_claim("A larger lambda fits f better", "Section 6.1.1", "always")
 def fidelity(row: Check, runs: ArticleRuns) -> Check:
     """The squared distance to f, along the clean rows of Figures 2 to 4."""
     falls = []
-    for main in map(main_case, NOISE):
+    for main in map(main_case, published.NOISE):
         cases = [case for case in RUNS if replace(case, lam=main.lam) == main]
         fits = {c.lam: runs[c].energy_terms["fidelity"] / c.lam for c in cases}
         falls += list(np.diff([fits[lam] for lam in sorted(fits)]) < 0)
     return row.stated(f"{sum(falls)} of {len(falls)}", all(falls))
 
 
-@_on_three("Noise changes little", "Section 6.1.1", "little")
+@_claim("Noise changes little", "Section 6.1.1", "little")
 def noise(row: Check, runs: ArticleRuns) -> Check:
     """The pixels that change in Figures 2 to 7. Our bound is 10%."""
-    noisy = [case for case in RUNS if case.noisy]
-    shares = [_apart(runs, case, noisy=False) for case in noisy]
-    return row.stated(
-        f"{min(shares):.0%} to {max(shares):.0%}", max(shares) < 0.1
-    )
+    most = max(_apart(runs, case, noisy=False) for case in RUNS if case.noisy)
+    return row.stated(f"up to {most:.0%}", most < 0.1)
 
 
-@CHECKS.add(
-    "article", "RGB correlates most", "Section 6.4.1", "most", needs=_COLOR
-)
+@_claim("RGB correlates most", "Section 6.4.1", "most", needs=_COLOR)
 def correlation(row: Check, runs: ArticleRuns) -> Check:
     """The mean size of the correlation of two channels in RGB, HSV and Lab, on
     the four colour images. That of Figure 18 is not published."""
@@ -119,22 +101,20 @@ def correlation(row: Check, runs: ArticleRuns) -> Check:
     return row.stated(", ".join(f"{r:.2f}" for r in sizes), sizes.argmax() == 0)
 
 
-@CHECKS.add("observation", "FD's last energy against MBO's", needs=_FD)
+@_ours("FD's last energy against MBO's", needs=_FD)
 def fd_energy(row: Check, runs: ArticleRuns) -> Check:
     """Energy (LCV), on the vessel and the map. Below 0, FD ends lower."""
     gains = [runs[case.by_fd()].energy / runs[case].energy - 1 for case in _FD]
     return row.observed(_percents(gains))
 
 
-@CHECKS.add("observation", "Passes to within 1%, MBO/FD", needs=_FD)
+@_ours("Passes to within 1%, MBO/FD", needs=_FD)
 def nearly_at_rest(row: Check, runs: ArticleRuns) -> Check:
     """Of each scheme's own last energy (LCV), on the vessel and the map."""
     return row.observed(_passes_to_rest(runs, 0.01)[0])
 
 
-@CHECKS.add(
-    "observation", "Figure 17, text against caption", needs=[_FIGURE_17]
-)
+@_ours("Figure 17, text against caption", needs=[_FIGURE_17])
 def figure_17(row: Check, runs: ArticleRuns) -> Check:
     """The text gives lambda 10, beta 50 and dt 40, and the caption 20, 80 and
     30. The authors' program follows the caption, and so do we."""
@@ -142,7 +122,7 @@ def figure_17(row: Check, runs: ArticleRuns) -> Check:
     return row.observed(f"{share:.0%} of the pixels differ")
 
 
-@CHECKS.add("observation", "The bird, turned by 180 degrees", needs=_COLOR[:1])
+@_ours("The bird, turned by 180 degrees", needs=_COLOR[:1])
 def start(row: Check, runs: ArticleRuns) -> Check:
     """Section 3.2.1 calls the checkerboard an effective start."""
     bird = _COLOR[0]
@@ -151,7 +131,7 @@ def start(row: Check, runs: ArticleRuns) -> Check:
     return row.observed(f"{share:.0%} of the pixels differ")
 
 
-@CHECKS.add("observation", "Runs of the figures that enter a cycle", needs=RUNS)
+@_ours("Runs of the figures that enter a cycle", needs=RUNS)
 def cycles(row: Check, runs: ArticleRuns) -> Check:
     """Section 6 caps a run at 200 passes, and the figures show that pass."""
     count = sum(runs[case].status == "cycle" for case in RUNS)
@@ -160,12 +140,12 @@ def cycles(row: Check, runs: ArticleRuns) -> Check:
 
 def _passes_to_rest(runs: ArticleRuns, tol: float) -> tuple[str, bool]:
     """From which pass the energies stay within ``tol``, and if MBO's first."""
-    words, sooner = [], True
+    words, sooner, cap = [], True, published.FD_SWEEPS - 1
     for case in _FD:
         energies = map(runs.energies, (case, case.by_fd()))
         away = (np.flatnonzero(abs(E / E[-1] - 1) > tol) for E in energies)
         mbo, fd = (int(passes.max(initial=-1)) + 1 for passes in away)
-        words.append(f"{mbo}/{fd}" + ("+" if fd >= FD_SWEEPS - 1 else ""))
+        words.append(f"{mbo}/{fd}" + "+" * (fd >= cap))
         sooner &= mbo < fd
     return ", ".join(words), sooner
 

@@ -1,7 +1,6 @@
 # SPDX-License-Identifier: BSD-3-Clause
 """Whether this package gives the authors' results, and the right ones."""
 
-from collections.abc import Iterable
 from functools import partial
 from typing import Any
 
@@ -9,62 +8,47 @@ import numpy as np
 
 from lcv.api import quietly
 from lcv.methods import METHODS
-from lcv.methods.paper.literal import literal_mbo
+from lcv.methods.paper import literal
 from lcv.reproduction.article_runs import ArticleRuns
 from lcv.reproduction.checks import references
 from lcv.reproduction.checks.report import Check, Checks
-from lcv.reproduction.checks.side_by_side import LITERAL_OPTIONS, side_by_side
-from lcv.reproduction.published import (
-    IMAGES,
-    MAX_PASSES,
-    RUNS,
-    TABLE_1,
-    Case,
-    partition_checksum,
-)
+from lcv.reproduction.checks.side_by_side import side_by_side
+from lcv.reproduction.published import RUNS, TABLE_1, Case, partition_checksum
 from lcv.result import Segmentation
 
 _ROUNDING = 1e-7  # of an energy, which is a difference of sums in float64
 CHECKS = Checks()
-_theory = partial(
-    CHECKS.add, "theory", source="Algorithms 1 and 2", expected="all"
-)
+_theory = partial(CHECKS.add, "theory", source="literal", expected="all")
 
 
 def _table_1(case: Case, row: Check, runs: ArticleRuns) -> Check:
     count = str(runs[case].iterations - 1)  # without the last, idle pass
-    return row.required(count, count == row.expected)
+    converged = runs[case].status == "converged"
+    return row.required(count, converged and count == row.expected)
 
 
 def _as_authors(cases: list[Case], row: Check, runs: ArticleRuns) -> Check:
-    def same(case: Case) -> bool:
+    same = []
+    for case in cases:
         result, theirs = runs[case], RUNS[case]
-        passes = MAX_PASSES if result.status == "cycle" else result.iterations
+        cap = result.parameters["max_iter"]
+        passes = cap if result.status == "cycle" else result.iterations
         ours = partition_checksum(result.labels), passes
-        return ours == (theirs.partition, theirs.passes)
-
-    return _all(row, map(same, cases))
+        same.append(ours == (theirs.partition, theirs.passes))
+    return _all(row, same)
 
 
 for _case, _count in TABLE_1.items():
     _claim = f"Table 1: {_case.image}, dt {_case.dt}"
-    _row = Check("article", _claim, "Table 1", str(_count))
+    _row = Check("article", _claim, "Table 1", str(_count), "Passes to rest.")
     CHECKS.append((_row, partial(_table_1, _case), [_case]))
-for _image in IMAGES:
+for _image in dict.fromkeys(case.image for case in RUNS):
     _cases = [case for case in RUNS if case.image == _image]
     _row = Check("article", f"Pixels and passes: {_image}", "program", "all")
     CHECKS.append((_row, partial(_as_authors, _cases), _cases))
 
 
-def literal(image: np.ndarray, like: Segmentation) -> tuple[np.ndarray, int]:
-    """The literal transcription, on an image and with a result's parameters."""
-    p = like.parameters
-    f = references.intensities(image, p["color_space"], p["rescale"])
-    return literal_mbo(f, **{k: p[k] for k in p.keys() & LITERAL_OPTIONS})
-
-
-def _all(row: Check, outcomes: Iterable[object]) -> Check:
-    right = list(map(bool, outcomes))
+def _all(row: Check, right: list[bool]) -> Check:
     return row.required(f"{sum(right)} of {len(right)}", all(right))
 
 
@@ -76,19 +60,17 @@ def scene(H: int, W: int, channels: int = 1, seed: int = 0) -> np.ndarray:
     return (5 + 200 * blocks + 40 * random.rand(H, W, channels)).astype("u1")
 
 
-def _described(
-    result: Segmentation, f: np.ndarray, codes: np.ndarray
-) -> np.bool_:
+def _described(result: Segmentation, f: np.ndarray, codes: np.ndarray) -> bool:
     """Whether a result has the energy of ``codes``, and is darkest first."""
     p, labels = result.parameters, result.labels
     energy = references.energy(f, codes, p["lam"], p["beta"], p["sigma"])
     ours = [result.energy, np.asarray(result.history)[-1]]
     grey = [f[0][labels == i].mean() for i in range(labels.max() + 1)]
     in_order = len(f) > 1 or grey == sorted(grey)
-    return np.isclose(ours, energy, _ROUNDING).all() & in_order
+    return np.allclose(ours, energy, _ROUNDING) and in_order
 
 
-def _agree(image: np.ndarray, **options: Any) -> object:
+def _agree(image: np.ndarray, **options: Any) -> bool:
     result = quietly(image, channel_axis=-1, track_energy=True, **options)
     found = side_by_side(result, options)
     no_ties = not np.any(found.passes)
@@ -98,7 +80,8 @@ def _agree(image: np.ndarray, **options: Any) -> object:
 @_theory("Engine: grey, 2 to 16 phases")
 def grey(row: Check, _: ArticleRuns) -> Check:
     """Each pixel after each pass against the literal code, and the energy
-    against a plain sum. Odd and even sides, with and without the local term."""
+    against a plain sum. The engine stacks f and g*f - f, and the literal code
+    does not, so this tests Remark 1 too."""
     shapes = (41, 50), (58, 34), (35, 47), (1, 30)
     trials = [_agree(scene(*shape)) for shape in shapes]
     trials += [_agree(scene(44, 52), lam=300, beta=0, dt=7, rescale="dtype")]
@@ -109,7 +92,7 @@ def grey(row: Check, _: ArticleRuns) -> Check:
 
 @_theory("Engine: Lab, HSV, RGB, 5 channels")
 def color(row: Check, _: ArticleRuns) -> Check:
-    """Likewise, in 8 and 16 bits and floats. Lab's matrix is derived afresh
+    """Likewise, in 8 and 16 bits and in floats. Lab's matrix is derived afresh
     from the primaries of sRGB, and HSV is matplotlib's."""
     x, agree = scene(33, 40, 3), partial(_agree, max_iter=5)
     trials = [agree(scene(33, 40, 5)), agree(x, phases=4)]
@@ -152,16 +135,12 @@ def near_ties(row: Check, _: ArticleRuns) -> Check:
 
 def near_tie(x: np.ndarray, gap: float) -> tuple[float, int]:
     """A lambda near 20, and a pixel whose first v is then 1/2 + gap."""
-    v: list[np.ndarray] = []
-
-    def keep(v_n: np.ndarray) -> np.ndarray:
-        v.append(v_n[3:-3, 3:-3].ravel())
-        return v_n
-
-    f = x.transpose(2, 0, 1)
-    for lam in 0, 1:  # with beta = 0, v is linear in lambda
-        literal_mbo(f, lam=lam, beta=0, max_iter=1, threshold=keep)
-    lams = (0.5 + gap - v[0]) / (v[1] - v[0])
+    H, W, _ = x.shape
+    f = [literal.extend(x[..., 0])]
+    u = [literal.extend(literal.checkerboard(H, W, 5))]
+    L = literal.L([literal.A(1 - u[0], f), literal.A(u[0], f)], u, 0, f)
+    Ku, KL = (literal.diffuse(w, literal.symbol(H, W, 20)) for w in (u[0], L))
+    lams = ((Ku - 0.5 - gap) / (20 * KL))[3:-3, 3:-3].ravel()  # at dt 20
     pixel = int(abs(lams - 20).argmin())
     return lams[pixel], pixel
 
@@ -171,8 +150,8 @@ def conventions(row: Check, _: ArticleRuns) -> Check:
     """Its third pass on a drawn image, against checksums that it gave while it
     matched the authors' program on all 50 runs."""
     f = references.intensities(scene(90, 75, 3), "lab", "minmax")
-    runs = (literal_mbo(f, n, lam=5, beta=9, max_iter=3) for n in (2, 4))
-    ours = " ".join(partition_checksum(codes)[:8] for codes, _ in runs)
+    run = partial(literal.literal_mbo, f, lam=5, beta=9, max_iter=3)
+    ours = " ".join(partition_checksum(run(n)[0])[:8] for n in (2, 4))
     return _all(row, [ours == "1f1d19b5 e74a2cbb"])
 
 
@@ -186,7 +165,7 @@ def finite_differences(row: Check, _: ArticleRuns) -> Check:
     return _all(row, trials)
 
 
-def _as_getreuer(x: np.ndarray, lam: float, beta: float, **more: Any) -> object:
+def _as_getreuer(x: np.ndarray, lam: float, beta: float, **more: Any) -> bool:
     seen: list[np.ndarray] = []
     how = {"track_energy": True, "callback": lambda _, u: seen.append(u)}
     result = quietly(x, method="fd", lam=lam, beta=beta, **how | more)

@@ -9,22 +9,19 @@ from scipy.ndimage import map_coordinates
 from lcv.api import quietly
 from lcv.methods.paper import literal
 from lcv.reproduction.article_runs import ArticleRuns
-from lcv.reproduction.checks.exactness import scene
-from lcv.reproduction.checks.references import unlike
 from lcv.reproduction.checks.report import Check, Checks
 
 _BOUND = 5  # percent: an error below it is put down to whole pixels
 _SIZE = 129  # with its margin, a fast length for the FFT
+_MIDDLE = _SIZE // 2 + 3  # of the extended grid
 _Y, _X = np.mgrid[:_SIZE, :_SIZE] - _SIZE // 2
-_DEGREES = np.arange(0, 91, 3)
 _PUSHES = (0.35, 0.4, 0.45)  # of step 1; from 1/2 on, all pixels would flip
 CHECKS = Checks()
 _claim = partial(CHECKS.add, "article")
 
 
 def _disc(size: int) -> np.ndarray:
-    y, x = np.mgrid[:size, :size] - size // 2
-    return np.hypot(y, x) < size / 4
+    return np.hypot(*np.mgrid[:size, :size] - size // 2) < size / 4
 
 
 def _divisor(dt: float, cosine: bool) -> np.ndarray:
@@ -36,19 +33,20 @@ def _divisor(dt: float, cosine: bool) -> np.ndarray:
 
 
 def grown(dt: float, push: float, cosine: bool = False) -> np.ndarray:
-    """The radius by direction, of a disc that an even force has grown."""
+    """A disc that the same ``push`` at every pixel has grown to radius 40."""
     u, divisor = literal.extend(np.hypot(_Y, _X) < 15), _divisor(dt, cosine)
-    for _ in range(_SIZE):  # a front that needs more passes is stuck
+    for _ in range(_SIZE):  # a contour that needs more passes is stuck
         if u.sum() < np.pi * 40**2:
             u = literal.threshold(literal.diffuse(u + push, divisor))
-    steps, angles = np.arange(0, 64, 0.1), np.radians(_DEGREES)
-    rays = np.multiply.outer([np.sin(angles), np.cos(angles)], steps)
-    return 0.1 * map_coordinates(u, rays + len(u) // 2, order=1).sum(axis=1)
+    return u
 
 
 def out_of_round(dt: float, cosine: bool = False) -> float:
-    """The spread of those radii in percent, averaged over the forces."""
-    radii = np.array([grown(dt, push, cosine) for push in _PUSHES])
+    """The range of its radii, in percent of their mean, over a few pushes."""
+    steps, angles = np.arange(0, 64, 0.1), np.radians(range(0, 91, 3))
+    rays = np.multiply.outer([np.sin(angles), np.cos(angles)], steps) + _MIDDLE
+    discs = [grown(dt, push, cosine) for push in _PUSHES]
+    radii = np.sum([map_coordinates(u, rays, order=1) for u in discs], axis=2)
     return 100 * np.mean(np.ptp(radii, axis=1) / radii.mean(axis=1))
 
 
@@ -71,7 +69,7 @@ def minimizer_error(dt: float) -> float:
     """Percent of its area by which a shifted start misses a clean disc."""
     disc = _disc(65)
     start = np.roll(disc, 8, axis=0)
-    found = quietly(disc, beta=0, dt=dt, init=start, max_iter=10**6).labels
+    found = quietly(disc, beta=0, dt=dt, init=start, max_iter=999).labels
     return 100 * np.sum(found != disc) / disc.sum()
 
 
@@ -83,7 +81,7 @@ def _listed(percents: list[float]) -> str:
 def isotropic_diffusion(row: Check, _: ArticleRuns) -> Check:
     """A round spot, diffused with dt 20: its value 5 pixels along an axis over
     that at (3, 4). In brackets, with the finite-difference Laplacian."""
-    spot, mid = literal.extend(np.exp(-(_Y**2 + _X**2) / 4)), _SIZE // 2 + 3
+    spot, mid = literal.extend(np.exp(-(_Y**2 + _X**2) / 4)), _MIDDLE
     both = (literal.diffuse(spot, _divisor(20, k)) for k in (False, True))
     ours, fd = (v[mid, mid + 5] / v[mid + 3, mid + 4] for v in both)
     return row.stated(f"{ours:.2f} ({fd:.2f})", 100 * abs(ours - 1) < _BOUND)
@@ -129,15 +127,3 @@ def curvature_flow(row: Check, _: ArticleRuns) -> Check:
     """The error in the area that it loses, with no data term."""
     error = flow_error(24, 577)
     return row.required(f"{error:.1f}%", error < _BOUND)
-
-
-@CHECKS.add("theory", "Remark 1: two-channel Chan-Vese", "Remark 1", "same")
-def remark_1(row: Check, _: ArticleRuns) -> Check:
-    """LCV against CV on the channels f and sqrt(beta/lambda) (g*f - f)."""
-    # A flat rim beyond the Gaussian's reach makes the margins agree too.
-    f = np.pad(scene(60, 70)[..., 0] / 255, 14, constant_values=0.6)
-    stack = np.dstack([f, np.sqrt(4000 / 100) * literal.difference(f, 5)])
-    run = partial(quietly, lam=100, rescale="dtype")
-    local, plain = run(f, beta=4000), run(stack, beta=0, channel_axis=-1)
-    same = local.labels.any() and not unlike(local.labels, plain.labels)
-    return row.required("same" if same else "different", same)

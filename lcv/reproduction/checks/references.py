@@ -5,6 +5,8 @@ They are slow, and share no code or table with the package that they check.
 """
 
 import numpy as np
+from matplotlib.colors import rgb_to_hsv
+from scipy.optimize import linear_sum_assignment
 
 from lcv.methods.paper.literal import difference
 
@@ -24,8 +26,6 @@ def lab(rgb: np.ndarray) -> np.ndarray:
 
 def intensities(image: np.ndarray, space: str, rescale: str) -> np.ndarray:
     """The f of Section 6 as (C, H, W), from (H, W[, C]) pixels (C1, C2)."""
-    from matplotlib.colors import rgb_to_hsv  # slow to import
-
     f, flat = np.atleast_3d(image).astype(float), 0.0
     if f.shape[2] == 3 and space != "rgb":
         f -= min(f.min(), 0)
@@ -91,8 +91,6 @@ def getreuer(
 
 def unlike(codes: np.ndarray, labels: np.ndarray) -> int:
     """The pixels that differ, under the best match of the two numberings."""
-    from scipy.optimize import linear_sum_assignment  # slow to import
-
     overlaps = np.zeros((codes.max() + 1, labels.max() + 1), int)
     np.add.at(overlaps, (codes, labels), 1)
     return int(codes.size - overlaps[linear_sum_assignment(-overlaps)].sum())

@@ -3,7 +3,7 @@
 
 import textwrap
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import asdict, dataclass, replace
 from itertools import groupby
 
@@ -37,8 +37,7 @@ energy (LCV)          The article's equation (LCV), on the 0/1 regions, with the
                       perimeter by central differences. Their program prints
                       another, which weights the regions by an arctangent.
 FD                    Finite differences."""
-_NOTE_WIDTH = 80
-_INDENT = "    "
+_NOTE = textwrap.TextWrapper(80, "    ", "    ")  # its width and indents
 
 
 @dataclass(frozen=True)
@@ -46,7 +45,7 @@ class Check:
     """One row, in one of the :data:`GROUPS`. It starts out as not checked.
 
     ``source`` is the place that gives the ``expected`` value, and ``basis``
-    names the energy, phantom or criterion with which ``ours`` is measured.
+    names the energy, image or criterion with which ``ours`` is measured.
     """
 
     group: str
@@ -95,11 +94,6 @@ class Checks(list[tuple[Check, Measure, Iterable[Case]]]):
 
         return register
 
-    def measured(self, runs: ArticleRuns) -> Iterator[Check]:
-        """Each row, which stays not checked if it lacks an image."""
-        for row, measure, needs in self:
-            yield measure(row, runs) if runs.has(needs) else row
-
 
 def as_text(checks: Sequence[Check], runs: ArticleRuns) -> str:
     """The whole report. Its last line says what was checked, and what not."""
@@ -136,8 +130,7 @@ def _table(heads: list[str], checks: list[Check]) -> list[str]:
     lines = [aligned(heads)]
     for basis, rows in groupby(checks, lambda row: row.basis):
         lines += [aligned(_cells(row)) for row in rows]
-        note = textwrap.wrap(basis, _NOTE_WIDTH - len(_INDENT))
-        lines += [_INDENT + line for line in note]
+        lines += _NOTE.wrap(basis)
     return lines
 
 

@@ -1,7 +1,6 @@
 # SPDX-License-Identifier: BSD-3-Clause
 """Run the literal code and the engine in step, and compare every pixel."""
 
-import inspect
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
@@ -17,7 +16,7 @@ from lcv.result import Segmentation
 #: float64 rounds at 1e-16 of it, and the sums over pixels add to that.
 TIE = 1e-13
 _INSIDE = np.s_[3:-3, 3:-3]
-LITERAL_OPTIONS = inspect.signature(literal.literal_mbo).parameters.keys()
+_OPTIONS = {"phases", "lam", "beta", "dt", "sigma", "tol", "max_iter"}
 
 
 class Comparison(NamedTuple):
@@ -68,12 +67,13 @@ def side_by_side(
         np.copyto(u[_INSIDE], theirs, where=tied)
         return u
 
-    given = {k: options[k] for k in options.keys() & LITERAL_OPTIONS}
+    given = {k: options[k] for k in options.keys() & _OPTIONS}
     codes, n = literal.literal_mbo(f, start=start, threshold=threshold, **given)
     passes = np.reshape(counts, (n, m, 2)).sum(axis=1)
     at_the_end = references.unlike(codes, result.labels)
     # Once the engine has met a cycle, it spares itself the whole rounds.
-    last = options.get("max_iter", 200)
-    in_step = n == (last if result.status == "cycle" else result.iterations)
+    in_step = n == (
+        p.max_iter if result.status == "cycle" else result.iterations
+    )
     same = in_step and not at_the_end and not passes[:, 0].any()
     return Comparison(f, codes, tie, passes, at_the_end, same)

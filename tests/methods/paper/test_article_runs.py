@@ -7,10 +7,10 @@ import numpy as np
 import pytest
 
 import lcv
+from benchmarks.literal import literal
 from lcv.form.presets import ARTICLE
 from lcv.methods.paper.literal import literal_mbo
 from lcv.rendering.panels import Panels
-from lcv.reproduction.checks.exactness import literal
 from lcv.reproduction.checks.references import intensities
 from lcv.reproduction.published import RUNS, main_case, partition_checksum
 

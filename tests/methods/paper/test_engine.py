@@ -7,9 +7,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import lcv
+from benchmarks.literal import literal
 from lcv.methods.paper import diffusion, linear
 from lcv.methods.paper.literal import literal_mbo
-from lcv.reproduction.checks.exactness import literal
 from lcv.reproduction.published import partition_checksum
 
 

@@ -51,3 +51,13 @@ def test_the_energy_of_a_clean_disc_is_its_perimeter():
 def test_lab_is_that_of_scikit_image_to_the_digits_of_its_matrix():
     rgb = scene(30, 30, 3) / 255
     assert np.allclose(100 * references.lab(rgb), rgb2lab(rgb), atol=0.02)
+
+
+def test_remark_1_lcv_is_chan_vese_on_two_channels():
+    # A flat rim beyond the Gaussian's reach makes the margins agree too.
+    f = np.pad(scene(60, 70)[..., 0] / 255, 14, constant_values=0.6)
+    stack = np.array([f, np.sqrt(4000 / 100) * literal.difference(f, 5)])
+    local, _ = literal.literal_mbo(f[None], lam=100, beta=4000)
+    plain, _ = literal.literal_mbo(stack, lam=100, beta=0)
+    assert local.any()
+    assert np.array_equal(local, plain)
