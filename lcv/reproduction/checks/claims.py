@@ -12,7 +12,7 @@ from lcv.api import quietly
 from lcv.reproduction import published
 from lcv.reproduction.article_runs import ArticleRuns
 from lcv.reproduction.checks.references import intensities, unlike
-from lcv.reproduction.checks.report import Check, Checks
+from lcv.reproduction.checks.report import Check, Checks, percents
 from lcv.reproduction.published import RUNS, TABLE_1, Case, main_case
 
 _ROUNDING = 1e-9  # a smaller relative change of the energy is none
@@ -56,19 +56,19 @@ def fewer_iterations(row: Check, runs: ArticleRuns) -> Check:
 
 @_against_fd("MBO's contours are smoother", "Section 6.2", "shorter")
 def smoother(row: Check, runs: ArticleRuns) -> Check:
-    """Their length against FD's, on the vessel and the map."""
+    """How much longer they are than FD's, on the vessel and the map."""
     mbo = [runs[case].energy_terms["perimeter"] for case in _FD]
     fd = [runs[case.by_fd()].energy_terms["perimeter"] for case in _FD]
     gains = np.divide(mbo, fd) - 1
-    return row.stated(_percents(gains), max(gains) < 0)
+    return row.stated(percents(100 * gains), max(gains) < 0)
 
 
 @_claim("A large dt ends at more energy", "Section 6.1.2", "may")
 def overshoot(row: Check, runs: ArticleRuns) -> Check:
-    """Energy (LCV) at each image's largest dt of Table 1, over its middle."""
+    """What energy (LCV) gains from an image's middle dt to its largest."""
     energies = np.reshape([runs[case].energy for case in TABLE_1], (-1, 3))
     gains = energies[:, 2] / energies[:, 1] - 1
-    return row.stated(_percents(gains), max(gains) > 0)
+    return row.stated(percents(100 * gains), max(gains) > 0)
 
 
 @_claim("A larger lambda fits f better", "Section 6.1.1", "always")
@@ -105,7 +105,7 @@ def correlation(row: Check, runs: ArticleRuns) -> Check:
 def fd_energy(row: Check, runs: ArticleRuns) -> Check:
     """Energy (LCV), on the vessel and the map. Below 0, FD ends lower."""
     gains = [runs[case.by_fd()].energy / runs[case].energy - 1 for case in _FD]
-    return row.observed(_percents(gains))
+    return row.observed(percents(100 * gain for gain in gains))
 
 
 @_ours("Passes to within 1%, MBO/FD", needs=_FD)
@@ -154,7 +154,3 @@ def _apart(runs: ArticleRuns, case: Case, **changes: Any) -> float:
     """The share of a run's pixels that these changes move."""
     labels, other = runs[case].labels, replace(case, **changes)
     return unlike(labels, runs[other].labels) / labels.size
-
-
-def _percents(gains: Iterable[float]) -> str:
-    return ", ".join(f"{gain:+.0%}" for gain in gains)

@@ -73,8 +73,8 @@ def _described(result: Segmentation, f: np.ndarray, codes: np.ndarray) -> bool:
 def _agree(image: np.ndarray, **options: Any) -> bool:
     result = quietly(image, channel_axis=-1, track_energy=True, **options)
     found = side_by_side(result, options)
-    no_ties = not np.any(found.passes)
-    return found.same and no_ties and _described(result, found.f, found.codes)
+    exact = found.same and not found.passes.any()  # a tie is no excuse here
+    return exact and _described(result, found.f, found.codes)
 
 
 @_theory("Engine: grey, 2 to 16 phases")
@@ -160,9 +160,8 @@ def finite_differences(row: Check, _: ArticleRuns) -> Check:
     """Each pixel after each sweep, the stop and the energy, against Getreuer's
     update written out pixel by pixel."""
     start = scene(15, 12)[..., 0] % 2
-    trials = [_as_getreuer(scene(12, 16), lam=2, beta=3)]
-    trials += [_as_getreuer(scene(15, 12, 3), 2, 1, dt=2, tol=0.05, init=start)]
-    return _all(row, trials)
+    given = _as_getreuer(scene(15, 12, 3), 2, 1, dt=2, tol=0.05, init=start)
+    return _all(row, [_as_getreuer(scene(12, 16), lam=2, beta=3), given])
 
 
 def _as_getreuer(x: np.ndarray, lam: float, beta: float, **more: Any) -> bool:

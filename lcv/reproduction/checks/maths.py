@@ -9,7 +9,7 @@ from scipy.ndimage import map_coordinates
 from lcv.api import quietly
 from lcv.methods.paper import literal
 from lcv.reproduction.article_runs import ArticleRuns
-from lcv.reproduction.checks.report import Check, Checks
+from lcv.reproduction.checks.report import Check, Checks, percents
 
 _BOUND = 5  # percent: an error below it is put down to whole pixels
 _SIZE = 129  # with its margin, a fast length for the FFT
@@ -73,10 +73,6 @@ def minimizer_error(dt: float) -> float:
     return 100 * np.sum(found != disc) / disc.sum()
 
 
-def _listed(percents: list[float]) -> str:
-    return ", ".join(f"{percent:.0f}%" for percent in percents)
-
-
 @_claim("Step 2 favours no direction", "Section 3.2.2", "isotropic")
 def isotropic_diffusion(row: Check, _: ArticleRuns) -> Check:
     """A round spot, diffused with dt 20: its value 5 pixels along an axis over
@@ -91,7 +87,7 @@ def isotropic_diffusion(row: Check, _: ArticleRuns) -> Check:
 def isotropic_fronts(row: Check, _: ArticleRuns) -> Check:
     """The spread of the radii of a disc that a weak, even force grows, with
     dt 20; in brackets as above. Our bound is 5%. The threshold moves a contour
-    by whole pixels. With dt 100, the article's largest, the spread is 4%."""
+    by whole pixels. With dt 100, the article's largest, it is under 5%."""
     ours, fd = out_of_round(20), out_of_round(20, cosine=True)
     return row.stated(f"{ours:.0f}% ({fd:.0f}%)", ours < _BOUND)
 
@@ -101,7 +97,7 @@ def consistent(row: Check, _: ArticleRuns) -> Check:
     """The error to the minimizer, a clean disc, with dt 10, 0.1 and 0.001. On
     a fixed grid, a step too small to flip a pixel leaves the start as it is."""
     errors = [minimizer_error(dt) for dt in (10, 0.1, 0.001)]
-    return row.stated(_listed(errors), errors[-1] < _BOUND)
+    return row.stated(percents(errors), errors[-1] < _BOUND)
 
 
 @_claim("Consistent as pixels shrink too", "Remark 2", "error falls")
@@ -109,7 +105,7 @@ def consistent_when_refined(row: Check, _: ArticleRuns) -> Check:
     """The error to curvature flow over a fixed time, in 1, 4 and 16 passes, on
     a grid of 48 pixels a side for each pass."""
     errors = [flow_error(n, 48 * n + 1) for n in (1, 4, 16)]
-    return row.stated(_listed(errors), max(np.diff(errors)) < 0)
+    return row.stated(percents(errors), max(np.diff(errors)) < 0)
 
 
 @_claim("LCV beats CV in uneven light", "Section 7", "fewer errors")
@@ -119,7 +115,7 @@ def bias_field(row: Check, _: ArticleRuns) -> Check:
     rings = np.hypot(_Y, _X) % 12 < 3
     run = partial(quietly, 2 * _X / _SIZE - rings, lam=100)
     errors = [100 * np.mean(run(beta=b).labels == rings) for b in (10000, 0)]
-    return row.stated(_listed(errors), errors[0] < errors[1])
+    return row.stated(percents(errors), errors[0] < errors[1])
 
 
 @CHECKS.add("theory", "A disc shrinks by curvature", "Section 3.1", "under 5%")

@@ -95,6 +95,11 @@ class Checks(list[tuple[Check, Measure, Iterable[Case]]]):
         return register
 
 
+def percents(values: Iterable[float]) -> str:
+    """Several values of one row."""
+    return ", ".join(f"{value:.0f}%" for value in values)
+
+
 def as_text(checks: Sequence[Check], runs: ArticleRuns) -> str:
     """The whole report. Its last line says what was checked, and what not."""
     parts = []
