@@ -15,6 +15,7 @@ from lcv.rendering import encode
 from lcv.result import Segmentation
 from lcv.runs.output.labels import (
     dots_per_inch,
+    grey_tiff,
     labels_geotiff,
     labels_nifti,
     labels_tiff,
@@ -84,7 +85,8 @@ def measurements(run: Run) -> tuple[dict[str, bytes], dict[str, Any]]:
     numbers, _, removed = result.objects
     table = result.measure(image=run.channels)
     files = {"objects.csv": _csv({k: _cells(x) for k, x in table.items()})}
-    files["objects.tif"] = _numbers_tiff(numbers)
+    kind = np.uint16 if numbers.max() < 2**16 else np.uint32
+    files["objects.tif"] = grey_tiff(numbers.astype(kind), compression="zlib")
     if numbers.ndim == 2:
         marked = {"generator": encode.MARK, **result.outlines()}
         mapped = on_map(marked, run.image.georeference)
@@ -94,15 +96,6 @@ def measurements(run: Run) -> tuple[dict[str, bytes], dict[str, Any]]:
                 files[f"{stem}.geojson"] = text.encode() + b"\n"
     found = {"ground": result.ground, "counts": result.count_objects()}
     return files, found | {"removed": removed}
-
-
-def _numbers_tiff(numbers: np.ndarray) -> bytes:
-    import tifffile
-
-    file, kind = io.BytesIO(), np.min_scalar_type(max(numbers.max(), 256))
-    how: Any = {"photometric": "minisblack", "compression": "zlib"}
-    tifffile.imwrite(file, numbers.astype(kind), software=encode.MARK, **how)
-    return file.getvalue()
 
 
 def _csv(table: Mapping[str, Iterable[object]]) -> bytes:
