@@ -5,6 +5,7 @@ Measuring, drawing and saving are imported on use, since a copy may leave
 them out.
 """
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
@@ -30,6 +31,9 @@ from lcv.methods import OPTIONS
 
 if TYPE_CHECKING:
     from lcv.measuring.objects import Objects
+
+_MARGIN = 0.05  # of each side of an image; a scan's dark border is much thinner
+_SPECKS = 0.1  # of a phase: no more lies inside a solid object, as noise
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -237,7 +241,7 @@ class Segmentation:
 
         With method "guided" it is 0. Of two phases, it is the other one than
         ``objects`` names. Otherwise it is the phase that holds most of the
-        rim of the segmented pixels.
+        rim of the segmented pixels, unless that is a thin border round a page.
 
         Examples
         --------
@@ -250,9 +254,7 @@ class Segmentation:
         objects = getattr(self._parameters, "objects", None)
         if objects and len(self.areas) == 2 and self.areas.all():
             return 1 if objects == "dark" else 0
-        labels = np.atleast_1d(self.labels.squeeze())  # one slice is no rim
-        rim = (labels >= 0) & ~scipy.ndimage.binary_erosion(labels >= 0)
-        return int(np.bincount(labels[rim]).argmax())
+        return _surrounding(self.labels, self.areas)
 
     def select_objects(
         self,
@@ -499,3 +501,19 @@ class Segmentation:
             f"phases={p.phases}, status={self.status!r}, "
             f"iterations={self.iterations}, areas={self.areas.tolist()})"
         )
+
+
+def _surrounding(labels: np.ndarray, areas: np.ndarray) -> int:
+    """The phase on the rim, or the page inside a border of that phase.
+
+    A border fills little of the margin. So does the ground round a very large
+    object, but only a border shares its phase with marks further in: the ink.
+    """
+    labels = np.atleast_1d(labels.squeeze())  # one slice is no rim
+    used, ndimage = labels >= 0, scipy.ndimage
+    rim = np.bincount(labels[used & ~ndimage.binary_erosion(used)]).argmax()
+    window = [1 + 2 * math.ceil(_MARGIN * n) for n in labels.shape]
+    inner = ndimage.minimum_filter(used, window, mode="constant")
+    page = np.bincount(labels[used & ~inner]).argmax()
+    inked = np.count_nonzero(labels[inner] == rim) > _SPECKS * areas[rim]
+    return int(page if inked and areas[page] > areas[rim] else rim)

@@ -18,7 +18,6 @@ _UNCLIPPED = 99.8  # percentile of |g*f - f| that is drawn as black or white
 _MOST_GAIN = 4  # over the scale that would clip nothing
 _ROUNDING_NOISE = 1e-6  # a smaller difference is drawn as none
 _MID_GREY, _WHITE = 128, 255
-_PAPER = 0.75  # a phase with a greater share of the pixels is left uncoloured
 
 
 class Panels:
@@ -65,11 +64,7 @@ class Panels:
         """The objects in colour, on the ground as it is."""
         from lcv.rendering.overlay import overlay  # a copy may lack it
 
-        bare, areas = self.result.ground, self.result.areas
-        told = self.result.guide or self.result.parameters.get("objects")
-        if not told and areas.max() > _PAPER * areas.sum():
-            bare = int(areas.argmax())  # a scan's dark rim is not its ground
-        return self._without_excluded(overlay(self.labeled, bare))
+        return self._without_excluded(overlay(self.labeled, self.result.ground))
 
     def phase(self, number: int) -> np.ndarray:
         """One phase, counted from 0, with its contour; the rest is veiled."""

@@ -133,6 +133,24 @@ def test_the_ground_surrounds_the_objects_however_large_they_are():
     assert result_of(np.pad(1 - labels, 3, constant_values=-1)).ground == 1
 
 
+@pytest.mark.parametrize("border", [1, 4])
+@pytest.mark.parametrize("ink", [0, 1])
+def test_a_scans_border_is_no_ground_but_a_large_objects_surround_is(
+    border, ink
+):
+    def ground(marks):
+        marks = np.pad(marks, border, constant_values=True)
+        return result_of(np.where(marks, ink, 1 - ink).astype(np.int8)).ground
+
+    marks = np.zeros((300, 200), bool)
+    marks[20::40, 20::40] = True  # noise in an object that fills the frame
+    assert ground(marks) == ink
+    marks[30:270:12, 25:175] = True  # lines of text
+    assert ground(marks) == 1 - ink
+    marks[15:-15, 10:-10] = True  # a ring, whose hole is the ground's phase
+    assert ground(marks) == ink
+
+
 def test_a_refusal_has_its_code():
     plane, volume = exactly(frame_and_bar()), exactly([frame_and_bar()] * 2)
     for code, call in {

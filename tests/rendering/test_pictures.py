@@ -326,7 +326,6 @@ def test_the_overlay_hides_no_missed_ink():
 def test_the_paper_stays_bare_inside_a_scans_dark_rim():
     page = np.pad(200 - 160 * SQUARE, 1, constant_values=40)
     result = lcv.segment(page, method="descent", dt=0.5)
-    assert result.ground == 0
     changed = (Panels(result).overlay() != page[..., None]).any(axis=2)
     assert np.array_equal(changed, page == 40)
 
