@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from lcv.core.diagnostics import EnergyWatch, diagnose
 from lcv.core.energy import Terms
-from lcv.core.input_image import InputImage, per_pixel, prepare
+from lcv.core.input_image import InputImage, channels_last, per_pixel, prepare
 from lcv.core.loop import iterate
 from lcv.core.messages import option
 from lcv.core.ordering import ordered_phases
@@ -274,15 +274,17 @@ def _run(
         terms = {k: np.array([row[k] for row in history]) for k in history[0]}
     found = diagnose(image, solver, status, phases.areas, kept, watch.rise())
     return Segmentation(
+        phases.labels,
+        phases.areas,
+        channels_last(phases.means.T),
         iterations,
         status,
         terms,
         solver.illumination(),
         (*image.notes, *found),
-        phases,
         image,
         p,
-        solver.binary,
+        phases.codes if solver.binary else None,
         calibration=image.calibration,
         guide=solver.guide,
         uncertainty=solver.uncertainty(),

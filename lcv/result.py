@@ -23,7 +23,7 @@ from lcv.core.input_image import InputImage, channels_last
 from lcv.core.loop import Status
 from lcv.core.messages import Message, option
 from lcv.core.method import ARTICLE_DEFAULTS
-from lcv.core.ordering import Phases, frozen
+from lcv.core.ordering import frozen
 from lcv.core.parameters import Parameters, bad_value
 from lcv.core.threads import one_blas_thread
 from lcv.errors import InputError
@@ -42,6 +42,12 @@ class Segmentation:
 
     Attributes
     ----------
+    labels : ([Z,] H, W) int8 ndarray
+        The phases, from the darkest (0); -1 where excluded.
+    areas : (phases,) ndarray
+        The pixels in each phase. Empty phases come last.
+    means : (phases,) or (phases, C) ndarray
+        In the image's units. An empty phase repeats the brightest one's.
     iterations : int
         Passes computed. A converged run counts its last, idle pass.
     status : {"converged", "cycle", "max_iter"}
@@ -61,17 +67,27 @@ class Segmentation:
         would help most. It is 0 on the strokes and where excluded.
     selection : dict
         The keywords that :meth:`select_objects` was given.
+
+    Examples
+    --------
+    >>> import lcv
+    >>> result = lcv.segment([[0, 0, 9, 9]])
+    >>> result.labels, result.areas, result.means
+    (array([[0, 0, 1, 1]], dtype=int8), array([2, 2]), array([0., 9.]))
     """
 
+    labels: np.ndarray
+    areas: np.ndarray
+    means: np.ndarray
     iterations: int
     status: Status
     history_terms: dict[str, np.ndarray] | None
     illumination: np.ndarray | None
     warnings: tuple[Message, ...]
-    _phases: Phases
     _picture: InputImage
     _parameters: Parameters
-    _binary: bool
+    #: For each phase, the number whose bits are the article's fields, if any.
+    _codes: np.ndarray | None
     calibration: Calibration | None = None
     guide: Any = None
     uncertainty: np.ndarray | None = None
@@ -82,44 +98,6 @@ class Segmentation:
         """The parameters, with the article's weights if a method has none."""
         p = self._parameters
         return p if self.guide is None else replace(p, **ARTICLE_DEFAULTS)
-
-    @property
-    def labels(self) -> np.ndarray:
-        """([Z,] H, W) int8 phases, from the darkest (0); -1 where excluded.
-
-        Examples
-        --------
-        >>> import lcv
-        >>> lcv.segment([[0, 0, 9, 9]]).labels
-        array([[0, 0, 1, 1]], dtype=int8)
-        """
-        return self._phases.labels
-
-    @property
-    def areas(self) -> np.ndarray:
-        """(phases,) pixels in each phase. Empty phases come last.
-
-        Examples
-        --------
-        >>> import lcv
-        >>> lcv.segment([[0, 0, 9, 9]]).areas
-        array([2, 2])
-        """
-        return self._phases.areas
-
-    @property
-    def means(self) -> np.ndarray:
-        """(phases,) or (phases, C) means, in the image's units.
-
-        An empty phase repeats the mean of the brightest one.
-
-        Examples
-        --------
-        >>> import lcv
-        >>> lcv.segment([[0, 0, 9, 9]]).means
-        array([0., 9.])
-        """
-        return channels_last(self._phases.means.T)
 
     @property
     def parameters(self) -> dict[str, Any]:
@@ -183,10 +161,10 @@ class Segmentation:
         1.0
         """
         f = intensities(self._picture, self._parameters)
-        labels, binary, mask = self.labels, self._binary, self._picture.mask
-        if binary:
-            labels = self._phases.codes.astype(np.int8)[labels]
-        return model_energy(f, mask, self._model, labels, binary)
+        labels, binary = self.labels, self._codes is not None
+        if self._codes is not None:
+            labels = self._codes.astype(np.int8)[labels]
+        return model_energy(f, self._picture.mask, self._model, labels, binary)
 
     @cached_property
     @one_blas_thread()

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: BSD-3-Clause
-"""Labels drawn on their picture: as contours, or one phase at a time.
+"""Labels drawn on their picture: as contours, in colour, or phase by phase.
 
 Pillow does the pasting. scikit-image's ``mark_boundaries`` would not do: it
 cannot put each contour in the larger of its two phases.
@@ -9,15 +9,17 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from PIL import Image
+import scipy  # it loads scipy.ndimage, which is slow, on first use
+from PIL import Image, ImageChops
 
 from lcv.rendering.display import in_strips
-from lcv.rendering.palette import Color, veil_color
+from lcv.rendering.palette import CONTOURS, Color, phase_colors, veil_color
 
 # The picture shows faintly through a veil. Steps of two greys do not show, and
 # hide noise that would be slow to compress.
 _SHADING = np.arange(-128, 128)[:, None] // 12 * 2
 _STRIPES = np.array([150] * 3 + [205] * 3, np.uint8)  # over excluded pixels
+_SIDE_PER_RIM = 400  # pixels of a picture's side for each of a stroke's rim
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +44,7 @@ class LabeledPicture:
             return canvas
 
         line = self._widened(boundaries(self.labels))
-        return with_pillow(draw, self.picture, line)
+        return _with_pillow(draw, self.picture, line)
 
     def phase(self, number: int) -> np.ndarray:
         """One phase as it is, with its contour, and the rest under a veil.
@@ -56,14 +58,61 @@ class LabeledPicture:
 
         def draw(*layers: Image.Image) -> Image.Image:
             picture, phase, line = layers
-            canvas = painted(picture.convert("L"), veil)
+            canvas = _painted(picture.convert("L"), veil)
             canvas.paste(vivid, mask=line)
             canvas.paste(picture, mask=phase)
             return canvas
 
         inside = self.labels == number
         line = self._widened(_below_a_neighbor(inside) & (self.labels >= 0))
-        return with_pillow(draw, self.picture, inside, line)
+        return _with_pillow(draw, self.picture, inside, line)
+
+    def tints(self) -> np.ndarray:
+        """New (phases, 3) uint8. Two phases need only the contours' colour."""
+        if self.phases == 2:
+            return np.array([self.color] * 2, np.uint8)
+        return phase_colors(self.phases).copy()
+
+    def overlay(self, ground: int) -> np.ndarray:
+        """The objects in colour. The ground has none, so what was missed shows.
+
+        An object's colour is shaded by how the picture differs from the phase's
+        mean. In a plain blend, dark ink would stay dark, and the greys of two
+        phases could cancel the contrast of their colours.
+        """
+        labels, tints = self.labels, self.tints()
+        grey = np.asarray(Image.fromarray(self.picture).convert("L"))
+        inside = (grey[labels == i] for i in range(self.phases))
+        means = np.array([x.mean() if x.size else 0 for x in inside], np.uint8)
+        # Several colours cannot all stand out from a picture's own.
+        under = self.picture if self.phases == 2 else grey
+
+        def draw(*layers: Image.Image) -> Image.Image:
+            under, grey, level, codes, bare = layers
+            shade = ImageChops.subtract(grey, level, 2, 128).convert("RGB")
+            canvas = ImageChops.add(_painted(codes, tints), shade, offset=-128)
+            canvas.paste(under, mask=bare)
+            return canvas
+
+        level, bare = filled(labels, means), (labels == ground) | (labels < 0)
+        return _with_pillow(draw, under, grey, level, labels.view("u1"), bare)
+
+    def strokes(self, marks: np.ndarray) -> np.ndarray:
+        """Int8 ``marks`` in their tints or in white, with a black rim."""
+        marked, rim = marks >= 0, 1 + max(marks.shape) // _SIDE_PER_RIM
+        shown = np.array(Image.fromarray(self.picture).convert("RGB"))
+        shown[scipy.ndimage.maximum_filter(marked, 2 * rim + 1)] = 0
+        shown[marked] = self.tints()[marks[marked]]
+        shown[marks == 0] = 255
+        return shown
+
+    def uncertainty(self, doubt: np.ndarray) -> np.ndarray:
+        """The picture dimmed to grey, yellow as far as ``doubt`` nears 1."""
+        grey = Image.fromarray(self.picture).convert("L")
+        canvas = grey.point(lambda x: x // 2).convert("RGB")
+        opacity = Image.fromarray((255 * doubt).astype(np.uint8))
+        canvas.paste(CONTOURS[0], mask=opacity)
+        return np.asarray(canvas)
 
     def _widened(self, line: np.ndarray) -> np.ndarray:
         """A line grows away from the boundary, so that it stays on its side."""
@@ -90,7 +139,7 @@ def filled(labels: np.ndarray, colors: np.ndarray) -> np.ndarray:
     """Each phase in its flat colour, from (phases,) or (phases, 3) uint8."""
     codes = labels.view(np.uint8)
     if colors.ndim == 2:
-        return with_pillow(lambda strip: painted(strip, colors), codes)
+        return _with_pillow(lambda strip: _painted(strip, colors), codes)
     greys = list(colors.tobytes().ljust(256, b"\0"))
     return np.asarray(Image.fromarray(codes).point(greys))
 
@@ -116,12 +165,12 @@ def _below_a_neighbor(x: np.ndarray) -> np.ndarray:
     return below
 
 
-def with_pillow(draw: Callable, *layers: np.ndarray) -> np.ndarray:
+def _with_pillow(draw: Callable, *layers: np.ndarray) -> np.ndarray:
     """What ``draw`` makes of the layers, given to it as Pillow images."""
     return in_strips(lambda *rows: draw(*map(Image.fromarray, rows)), *layers)
 
 
-def painted(codes: Image.Image, colors: np.ndarray) -> Image.Image:
+def _painted(codes: Image.Image, colors: np.ndarray) -> Image.Image:
     """An RGB image with a row of the uint8 ``colors`` for each code."""
     codes.putpalette(colors.tobytes().ljust(3 * 256, b"\0"))
     return codes.convert("RGB")

@@ -62,13 +62,7 @@ class Panels:
 
     def overlay(self) -> np.ndarray:
         """The objects in colour, on the ground as it is."""
-        from lcv.rendering.overlay import overlay  # a copy may lack it
-
-        return self._without_excluded(overlay(self.labeled, self.result.ground))
-
-    def phase(self, number: int) -> np.ndarray:
-        """One phase, counted from 0, with its contour; the rest is veiled."""
-        return self.slices.with_gaps(self.labeled.phase(number), _WHITE)
+        return self._without_excluded(self.labeled.overlay(self.result.ground))
 
     def segmentation(self, colors: np.ndarray | None = None) -> np.ndarray:
         """Each phase filled with one of ``colors``, or else with its mean."""

@@ -20,7 +20,7 @@ import lcv
 from benchmarks import phantoms
 from lcv.cli import main
 from lcv.form.presets import sample_path
-from lcv.rendering import display, encode, overlay, png_writer
+from lcv.rendering import display, encode
 from lcv.rendering.evolution import Evolution
 from lcv.rendering.labeled import LabeledPicture, boundaries
 from lcv.rendering.palette import CONTOURS, contour_color
@@ -85,7 +85,7 @@ def test_the_panels_of_a_square():
     assert np.array_equal(panels.segmentation(), image)
     difference = panels.difference()
     assert difference[24, 24] < difference[0, 0] == 128 < difference[23, 30]
-    assert (panels.phase(1)[SQUARE == 1] == 140).all()
+    assert (panels.labeled.phase(1)[SQUARE == 1] == 140).all()
     assert (panels.contours() == YELLOW).all(axis=2).sum() == 2 * (12 + 13)
 
 
@@ -255,7 +255,9 @@ def test_a_guided_run_shows_its_strokes_and_its_uncertainty(tmp_path):
 
 def test_uncertainty_runs_from_the_dimmed_picture_to_yellow():
     picture = np.full((1, 3), 200, np.uint8)
-    shown = overlay.uncertainty(picture, np.array([[0, 0.5, 1]]))
+    shown = LabeledPicture(
+        picture, np.zeros((1, 3), "i1"), 2, BLUE
+    ).uncertainty(np.array([[0, 0.5, 1]]))
     assert shown.tolist() == [[[100] * 3, [177, 177, 50], [255, 255, 0]]]
 
 
@@ -307,7 +309,7 @@ def test_color_blind_readers_can_tell_the_overlay_apart(phases, least, seed):
     grey = random.integers(0, 256, labels.shape, np.uint8)
     drawn = LabeledPicture(grey, labels, phases, contour_color(grey))
     ground = random.integers(phases)
-    shown = overlay.overlay(drawn, ground)[0]
+    shown = drawn.overlay(ground)[0]
     assert apart(shown) > least
     if phases > 2:  # nor does any pass for something missed in the ground
         assert apart(np.delete(shown, ground, axis=0), GREYS) > least
@@ -318,7 +320,7 @@ def test_the_overlay_hides_no_missed_ink():
     page[2], page[6] = (30, 30, 30), (200, 190, 170)
     labels = np.ones((9, 9), np.int8)
     labels[2, :4] = 0
-    shown = overlay.overlay(LabeledPicture(page, labels, 2, BLUE), 1)
+    shown = LabeledPicture(page, labels, 2, BLUE).overlay(1)
     assert np.array_equal(shown[labels == 1], page[labels == 1])
     assert where(shown, BLUE)[2, :4].all()
 
@@ -336,14 +338,15 @@ def test_excluded_pixels_pass_for_no_phase():
     panels = Panels(lcv.segment(image, method="descent", mask=mask), image)
     for picture in panels.overlay(), panels.segmentation():
         assert set(picture[~mask].flat) == {150, 205}
-    assert len(np.unique(panels.phase(0)[~mask], axis=0)) == 1  # no contour
+    veiled = panels.labeled.phase(0)[~mask]
+    assert len(np.unique(veiled, axis=0)) == 1  # no contour
 
 
-def test_every_panel_of_a_volume_has_white_between_its_slices():
+def test_every_panel_of_a_volume_has_white_between_its_slices(tmp_path):
     volume = np.pad(np.full((6, 6, 6), 90, np.uint8), 5)
-    panels = Panels(lcv.segment(volume, method="descent", dt=1))
-    views = "difference", "segmentation", "contours", "overlay"
-    for picture in panels.phase(1), *(getattr(panels, v)() for v in views):
+    lcv.segment(volume, method="descent", dt=1).save(tmp_path)
+    for view in "difference", "segmentation", "contours", "overlay", "phase_2":
+        picture = read(tmp_path / f"{view}.png")
         assert picture.shape[:2] == (16, 3 * 16 + 2 * 4)
         assert (picture[:, 16:20] == 255).all()
         assert (picture[8, 8] != picture[0, 0]).any()
@@ -379,8 +382,8 @@ def test_a_contour_lies_on_one_side_of_every_boundary(labels):
     st.integers(1, 500),
 )
 def test_a_png_written_in_bands_reads_back(pixels, band):
-    with mock.patch.object(png_writer, "_BAND", band):
-        content = png_writer.large_png(pixels[::-1], encode.MARK)
+    with mock.patch.multiple(encode, _BAND=band, _LARGE=1):
+        content = encode.png(pixels[::-1])
     Image.open(io.BytesIO(content)).verify()  # the chunks' checksums
     assert np.array_equal(read(io.BytesIO(content)), pixels[::-1])
     stream, at = b"", 8
@@ -404,7 +407,7 @@ def test_drawing_in_strips_leaves_no_seam(labels, strip, channels):
     drawn = LabeledPicture(picture, labels, 3, YELLOW, width=2)
     views = (
         drawn.contours,
-        lambda: overlay.overlay(drawn, 0),
+        lambda: drawn.overlay(0),
         lambda: drawn.phase(1),
     )
     whole = [view() for view in views]

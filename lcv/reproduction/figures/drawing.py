@@ -19,8 +19,7 @@ from lcv.rendering.panels import Panels
 from lcv.rendering.plots import energy_plot
 from lcv.rendering.sheet import Cell, fit, fit_lines, sheet
 from lcv.reproduction.article_runs import STAND_INS, ArticleRuns
-from lcv.reproduction.figures.catalog import FIGURES
-from lcv.reproduction.figures.layouts import Figure, Subfigure
+from lcv.reproduction.figures.catalog import FIGURES, Figure, Subfigure
 from lcv.reproduction.published import MAX_PASSES, NOISE, Case
 from lcv.result import Segmentation
 

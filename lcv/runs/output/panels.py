@@ -9,7 +9,7 @@ import numpy as np
 from lcv.core.diagnostics import stayed_on_start
 from lcv.core.input_image import brightness
 from lcv.methods import METHODS
-from lcv.rendering import encode, overlay
+from lcv.rendering import encode
 from lcv.rendering.labeled import LabeledPicture
 from lcv.rendering.panels import Panels
 from lcv.rendering.plots import energy_plot
@@ -66,13 +66,11 @@ def _general(panels: Panels, run: Run) -> Iterator[_Panel]:
     result = run.result
     yield "original", "Original", panels.original
     if run.strokes is not None:
-        marks = panels.slices(run.strokes.values, -1)
-        picture = overlay.strokes(panels.labeled, marks)
+        picture = panels.labeled.strokes(panels.slices(run.strokes.values, -1))
         yield "strokes_shown", "Strokes: white marks the ground", picture
     yield "overlay", "Overlay", panels.overlay()
     if result.uncertainty is not None:
-        doubt = panels.slices(result.uncertainty)
-        picture = overlay.uncertainty(panels.original, doubt)
+        picture = panels.labeled.uncertainty(panels.slices(result.uncertainty))
         yield "uncertainty", "Uncertainty: mark the yellow next", picture
     yield "difference", "Difference g*f - f", panels.difference()
     if result.illumination is not None:
@@ -97,7 +95,7 @@ def _partition(
     what, colors = "segmentation", None
     light = brightness(np.atleast_2d(result.means.T))
     if result.guide is not None:  # classes need not differ in their means
-        colors = overlay.colors(panels.labeled)
+        colors = panels.labeled.tints()
         colors[result.ground] = 0
     elif (light[1:] < light[:-1]).any():
         # Dark vessels have the higher mean if the ground has a black border.
