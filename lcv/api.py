@@ -266,13 +266,12 @@ def _run(
                 callback(n, labels)
 
     iterations, status = iterate(solver, observe)
-    raw, p = solver.labels(), solver.parameters
+    p = solver.parameters
     phases = ordered_phases(image, solver)
-    kept = 0.0 if board is None else np.count_nonzero(raw == board) / raw.size
     terms = None
     if history:
         terms = {k: np.array([row[k] for row in history]) for k in history[0]}
-    found = diagnose(image, solver, status, phases.areas, kept, watch.rise())
+    found = diagnose(image, solver, status, phases.areas, board, watch.rise())
     return Segmentation(
         phases.labels,
         phases.areas,

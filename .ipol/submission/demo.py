@@ -54,8 +54,8 @@ def segment(image: InputImage, p: Parameters) -> Result:
 
     iterations, status = iterate(solver, observe)
     phases = ordered_phases(image, solver)
-    kept = float(np.mean(solver.labels() == start))
-    warnings = diagnose(image, solver, status, phases.areas, kept, watch.rise())
+    rise = watch.rise()
+    warnings = diagnose(image, solver, status, phases.areas, start, rise)
     return Result(phases, iterations, status, energy, warnings)
 
 

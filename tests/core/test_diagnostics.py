@@ -8,8 +8,13 @@ from hypothesis import strategies as st
 
 import lcv
 from lcv.api import quietly
-from lcv.core.diagnostics import STAYED_ON_START, stayed_on_start
+from lcv.core.diagnostics import (
+    START_LEFT_OVER,
+    STAYED_ON_START,
+    stayed_on_start,
+)
 from lcv.core.messages import Message
+from lcv.form.presets import sample_path
 from lcv.methods.paper.engine import MBO
 
 Y, X = np.mgrid[:120, :120]
@@ -61,3 +66,31 @@ def test_descent_warns_of_noise_alone(shape, law, phases, seed):
 def test_descent_accepts_faint_and_noisy_objects(objects, noise):
     image = objects + np.random.default_rng(0).normal(0, noise, X.shape)
     assert quietly(100 + image / 1000, method="descent").warnings == ()
+
+
+def codes(image, **options):
+    return [warning.code for warning in quietly(image, **options).warnings]
+
+
+def test_squares_that_are_left_of_the_start_are_told():
+    coffee = lcv.read_image(sample_path("coffee"))
+    values = {"lam": 760, "beta": 760, "dt": 12, "max_iter": 20}
+    assert START_LEFT_OVER in codes(coffee, phases=8, **values)
+
+
+@pytest.mark.parametrize(
+    "image",
+    [X + 0.0, X + Y, (X // 15 + Y // 15) % 2 + X / 300, (X // 30) * (Y // 30)],
+    ids=["ramp", "slope", "chessboard", "tiles"],
+)
+def test_the_images_own_lines_are_not_taken_for_the_start(image):
+    noise = np.random.default_rng(0).normal(0, 0.01 * image.max(), X.shape)
+    assert START_LEFT_OVER not in codes(image + noise, lam=5000, dt=30)
+
+
+@pytest.mark.parametrize(("passes", "harmless"), [(3, False), (40, True)])
+def test_the_cap_is_harmless_once_the_labels_rest(passes, harmless):
+    disc = np.hypot(X - 20, Y - 20)[:40, :40] < 12
+    (warning,) = quietly(disc, method="fd", max_iter=passes, lam=5).warnings
+    assert warning.code == "max-iter"
+    assert ("has settled" in warning) == (not warning.cures) == harmless
