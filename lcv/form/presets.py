@@ -13,7 +13,7 @@ from lcv.form.ddl import keyword_of
 #: The two choices of preset that carry no values: the user's, and a search.
 CUSTOM, SUGGEST = "custom", "suggest"
 #: The parameters that the search sets.
-SEARCHED = ("lambda", "beta", "dt")
+SEARCHED = ("lambda", "beta", "dt", "sigma")
 
 
 def _preset(

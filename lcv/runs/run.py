@@ -83,7 +83,8 @@ def compute(
         estimate.check(path, replace(settings, options=more))
     if settings.suggest:
         callback = _callback("searching for values", watch)
-        options |= lcv.suggest(image.array, callback=callback, **options)
+        array = image.array
+        options |= lcv.suggest(array, start=True, callback=callback, **options)
     pictures = not settings.labels_only
     from_file = image.spacing if METHODS[options["method"]].general else None
     evolution = Evolution(options.get("spacing") or from_file)

@@ -18,31 +18,38 @@ from lcv.core.parameters import Parameters
 from lcv.methods import METHODS
 from lcv.methods.paper.diffusion import MARGIN
 from lcv.methods.paper.engine import checkerboard
-from lcv.suggestion.reference import PASSES, agreement
+from lcv.suggestion.reference import PASSES, agreement, as_start
 
 # A tile's side, by the number of axes: several times what a pass smooths.
 _SIDE = {2: 20, 3: 10}
-_PIXELS = 80_000  # in a mosaic for two phases; more phases get fewer
+# In a mosaic for two phases of one channel. Costlier trials get fewer.
+_PIXELS, _FEWEST_PIXELS = 80_000, 8000
 # Tiles are ranked by their mean phase in steps of this, then by brightness.
 _RANK_STEP = 0.02
 # A run leaves its start once a few pixels do: those beyond this quantile.
 _FIRST_TO_MOVE = 0.99
 # Each pass draws the checkerboard towards 1/2; halfway at about this dt.
 _HALVING_DT = 15
+_FEW_PASSES = 4  # with over two phases, just to see if the reference holds
 
 
 class Mosaic:
     """Tiles of ``picture`` and of its ``reference`` (-1 where unknown)."""
 
     def __init__(
-        self, picture: InputImage, p: Parameters, reference: np.ndarray
+        self,
+        picture: InputImage,
+        p: Parameters,
+        reference: np.ndarray,
+        callback: Callback | None = None,
     ) -> None:
-        self._p = p
+        self.p, self._callback = p, callback
         f = intensities(picture, p, np.float32)
-        at = _tile_indices(reference, f[0], _PIXELS / math.log2(p.phases))
+        pixels = _PIXELS / (p.phases - 1) / min(len(f), 2)
+        at = _tile_indices(reference, f[0], max(pixels, _FEWEST_PIXELS))
         self._reference = reference[at]
         self._mask = None if picture.mask is None else picture.mask[at]
-        self._on_board = on_board = not METHODS[p.method].general
+        self.on_board = on_board = not METHODS[p.method].general
         if on_board:  # the article's grid, which has a margin (C4)
             board = np.pad(checkerboard(picture.shape, 2), MARGIN, "edge") > 0
             at = tuple(index + MARGIN for index in at)
@@ -63,7 +70,7 @@ class Mosaic:
         It is proportional to the weights, and infinite for a method that
         starts from no checkerboard.
         """
-        if not self._on_board:
+        if not self.on_board:
             return math.inf
         step = self._first_step(lam, beta, dt)
         return float(np.quantile(np.abs(step), _FIRST_TO_MOVE))
@@ -74,16 +81,19 @@ class Mosaic:
         plain, local = self._forces
         return (lam * plain + beta * local) * (dt / distance)
 
-    def trial(
-        self, lam: float, beta: float, dt: float, callback: Callback | None
-    ) -> float:
+    def trial(self, lam: float, beta: float, dt: float) -> float:
         """The agreement with the reference of a run with these values."""
-        start = None
-        if self._on_board and self._p.phases == 2:
+        if (escape := self.escape(lam, beta, dt)) < 1:
+            return escape - 2  # below any trial
+        start, passes = None, PASSES
+        if self.p.phases > 2:
+            start, passes = self._reference, _FEW_PASSES
+            start = as_start(start) if self.on_board else start
+        elif self.on_board:
             # The first pass decides which fixed point is reached. So start
             # from that of the whole image, not from the mosaic's own.
             start = self._board + self._first_step(lam, beta, dt) > 0
-        p, unit = self._p, max(lam, beta)
+        p, unit = self.p, max(lam, beta)
         weighted = [
             x * math.sqrt(weight / (unit or 1))
             for x, weight in zip(self._X, (lam, beta), strict=True)
@@ -101,8 +111,8 @@ class Mosaic:
             mask=self._mask,
             init=start,
             spacing=p.spacing,
-            max_iter=min(p.max_iter, PASSES),
-            callback=callback,
+            max_iter=min(p.max_iter, passes),
+            callback=self._callback,
         )
         return agreement(result, self._reference)
 

@@ -6,6 +6,7 @@ import math
 import numpy as np
 
 from lcv.api import Callback, quietly
+from lcv.core.diagnostics import START_LEFT_OVER
 from lcv.core.input_image import InputImage
 from lcv.core.parameters import Parameters
 from lcv.methods import METHODS
@@ -17,7 +18,7 @@ _MOST_PIXELS = 3_000_000
 # Specks cost little Dice but catch the eye. So a boundary that is longer than
 # the reference's costs this much, times the logarithm of their ratio.
 _SPECKS = 0.03
-_CYCLE = 0.06  # the cost of a run that ends in a cycle
+_LEFT_OVER = 0.2  # the cost of pieces of the checkerboard
 
 
 def most_pixels(phases: int) -> float:
@@ -55,12 +56,17 @@ def reference_labels(
     return labels if mask is None else np.where(mask, labels, np.int8(-1))
 
 
+def as_start(labels: np.ndarray) -> np.ndarray:
+    """In Gray's code, so that one field u_j parts each phase from the next."""
+    return np.where(labels < 0, labels, labels ^ labels >> 1)
+
+
 def agreement(trial: Segmentation, reference: np.ndarray) -> float:
     """How close ``trial`` comes to ``reference``; 1 at best."""
     dice = _matched_dice(trial.labels, reference, len(trial.areas))
     longer = max((_boundary(trial.labels) + 1) / (_boundary(reference) + 1), 1)
-    cycled = trial.status == "cycle"
-    return dice - _SPECKS * math.log(longer) - _CYCLE * cycled
+    left_over = any(w.code == START_LEFT_OVER for w in trial.warnings)
+    return dice - _SPECKS * math.log(longer) - _LEFT_OVER * left_over
 
 
 def _matched_dice(a: np.ndarray, b: np.ndarray, phases: int) -> float:

@@ -10,8 +10,9 @@ from skimage import data, filters
 
 import lcv
 from lcv.api import quietly
-from lcv.core.diagnostics import stayed_on_start
+from lcv.core.diagnostics import START_LEFT_OVER, stayed_on_start
 from lcv.core.input_image import prepare
+from lcv.core.messages import Message
 from lcv.form import ddl
 from lcv.form.presets import SAMPLES, keywords, sample_path
 from lcv.methods import METHODS, resolve_parameters
@@ -52,14 +53,14 @@ def mosaic_of(image, labels):
     return Mosaic(prepare(image, "auto"), defaults(), labels)
 
 
-def test_agreement_is_dice_less_the_costs_of_specks_and_of_a_cycle():
-    def score(labels, status="converged"):
-        trial = SimpleNamespace(labels=labels, areas=[0, 0], status=status)
+def test_agreement_is_dice_less_the_costs_of_specks_and_of_squares():
+    def score(labels, *warnings):
+        trial = SimpleNamespace(labels=labels, areas=[0, 0], warnings=warnings)
         return reference.agreement(trial, wanted)
 
     wanted = np.int8([[0, 0, 0, 0, 1, 1, 1, 1]])
     assert score(wanted) == score(1 - wanted) == 1
-    assert score(wanted, "cycle") == pytest.approx(0.94)
+    assert score(wanted, Message(START_LEFT_OVER, "")) == pytest.approx(0.8)
     specked = np.int8([[0, 1, 0, 0, 1, 1, 1, 1]])
     mean_dice = (6 / 7 + 8 / 9) / 2
     assert score(specked) == pytest.approx(mean_dice - 0.03 * np.log(2))
@@ -87,6 +88,34 @@ def test_a_shaded_page_keeps_its_text():
     ink = page < filters.threshold_sauvola(page, 25)
     assert dice(quietly(page).labels == 0, ink) < 0.6
     assert dice(suggested(page).labels == 0, ink) > 0.85
+
+
+def test_coins_under_a_lamp_need_a_wider_window():
+    result = suggested(data.coins())
+    pieces = ndimage.label(result.labels)[0]
+    areas = np.bincount(pieces.ravel())[1:]
+    assert np.count_nonzero(areas > 800) == 24
+    assert areas.max() < 3500
+    assert result.parameters["sigma"] > 5
+
+
+def test_the_sigma_that_was_found_gives_the_same_weights_and_stays_out():
+    image = lcv.read_image(sample_path("cells"))[:90, :90]
+    found = lcv.suggest(image)
+    sigma = found.pop("sigma")
+    assert lcv.suggest(image, sigma=sigma) == found
+
+
+def test_eight_phases_get_a_start_that_is_no_checkerboard():
+    image = lcv.read_image(sample_path("coffee"))[::3, ::3]
+    found = lcv.suggest(image, 8, start=True, sigma=5)
+    assert found["init"].shape == image.shape[:2]
+    ours, wanted = (
+        quietly(image, phases=8, max_iter=30, **options)
+        for options in (found, {"method": "auto"})
+    )
+    assert reference.agreement(ours, wanted.labels) > 0.6
+    assert "init" not in lcv.suggest(image[:20, :20], 8, sigma=5)
 
 
 def test_objects_far_from_the_middle_are_found():
@@ -123,9 +152,9 @@ def test_a_trial_on_the_mosaic_foretells_the_whole_run(beta):
     image, _ = strokes((450, 610))
     values = {"lam": 500, "beta": beta, "dt": 12}
     mosaic = mosaic_of(image, quietly(image, **values).labels)
-    assert mosaic.trial(**values, callback=None) > 0.95
+    assert mosaic.trial(**values) > 0.95
     other = values | {"beta": 20_000 - beta}
-    assert mosaic.trial(**other, callback=None) < 0.7
+    assert mosaic.trial(**other) < 0.7
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -134,7 +163,7 @@ def test_any_shape_gets_values_that_the_sliders_reach(seed):
     random = np.random.RandomState(seed)
     image = random.rand(*shape[seed % 6]) * (seed < 9)  # the last are blank
     found = lcv.suggest(image, 4 if seed % 2 else 2, max_iter=4)
-    assert set(found) == {"lam", "beta", "dt"}
+    assert set(found) == {"lam", "beta", "dt", "sigma"}
     for name, value in found.items():
         low, high = ddl.controls()[name.replace("lam", "lambda")].span
         assert type(value) is int
@@ -153,7 +182,7 @@ def test_a_given_value_is_kept_and_the_others_suit_it(given):
 
 def test_fd_keeps_its_own_time_step():
     image, _ = strokes((40, 50))
-    assert set(lcv.suggest(image, method="fd")) == {"lam", "beta"}
+    assert set(lcv.suggest(image, method="fd")) == {"lam", "beta", "sigma"}
     assert lcv.suggest(image, method="fd", dt=0.25)["dt"] == 0.25
 
 
@@ -161,8 +190,8 @@ def test_fd_keeps_its_own_time_step():
 def test_a_method_is_known_by_its_row_and_not_its_name(method, monkeypatch):
     monkeypatch.setitem(METHODS, "copy", METHODS[method])
     image, _ = strokes((40, 50))
-    found = lcv.suggest(image, method="copy")
-    assert found == lcv.suggest(image, method=method)
+    found = lcv.suggest(image, method="copy", sigma=5)
+    assert found == lcv.suggest(image, method=method, sigma=5)
 
 
 def test_descent_takes_a_volume_with_a_mask_and_missing_values():
