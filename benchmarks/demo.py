@@ -21,7 +21,8 @@ from lcv.web.session import Session
 # Each method with its most phases, on the input that keeps it going longest.
 _SLOWEST = (
     ("cat", "--method=paper", "--phases=8", "--preset=suggest"),
-    ("noise", "--method=fd"),
+    ("noise", "--method=paper", "--phases=4", "--preset=suggest"),
+    ("noise", "--method=fd", "--preset=suggest"),
     ("noise", "--method=descent", "--phases=16", "--preset=suggest"),
     ("noise", "--method=auto", "--phases=16"),
 )
@@ -42,7 +43,7 @@ def report_form(bench: Bench) -> None:
 
     def rows() -> Iterator[list[object]]:
         for name, *flags in _SLOWEST:
-            run = bench.command(paths[name], *flags, one_thread=True)
+            run = bench.command(paths[name], "--ipol", *flags, one_thread=True)
             yield [name, f"`{' '.join(flags)}`", run.seconds, run.passes]
 
     header = ["Image", "Flags", "Seconds", "Passes"]

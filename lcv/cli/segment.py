@@ -36,6 +36,8 @@ def main(argv: list[str]) -> int:
     images, settings, values = asked(given)
     if "each_page" in given or _are_several(images, settings):
         return _batch(given, images, settings)
+    if "ipol" in given:
+        settings = ipol.affordable(settings, images[0])
     _one(given, images[0], settings, values)
     return 0
 

@@ -18,6 +18,7 @@ from lcv.cli.flags import parser
 from lcv.cli.terminal import Terminal
 from lcv.core.messages import Flag, Message, decrease, increase, option, use
 from lcv.form import ddl
+from lcv.form.visibility import holds
 from lcv.ipol import Form
 from lcv.methods import METHODS
 from lcv.runs.settings import choose, from_values
@@ -45,9 +46,8 @@ def sent(**changes):
 
 def test_the_form_offers_nothing_that_the_method_refuses():
     controls = ddl.controls()
-    for method, preset in itertools.product(
-        METHODS, controls["preset"].choices
-    ):
+    presets = "suggest", "custom", "mri", "manuscript"  # one of each kind
+    for method, preset in itertools.product(METHODS, presets):
         state = {"method": method, "preset": preset}
         for control in controls.values():
             offers = control.span or control.choices
@@ -55,6 +55,21 @@ def test_the_form_offers_nothing_that_the_method_refuses():
                 form = sent(**state, **{control.id: value})
                 settings = from_values(choose(form, True, True))
                 assert settings.options["method"] == method
+
+
+@pytest.mark.parametrize(
+    "text", ["params.n > 3", "params.m == 'a'", "(true", "__import__('os')"]
+)
+def test_a_condition_beyond_the_grammar_is_refused(text):
+    with pytest.raises(lcv.InputError, match="cannot evaluate"):
+        holds(text, {"n": 4})
+
+
+def test_a_slider_overrules_the_search_only_once_it_is_moved():
+    assert "sigma" not in choose(sent(), form=True)
+    assert choose(sent(sigma=7), form=True)["sigma"] == 7
+    values = choose(sent(method="fd", beta=70), form=True)
+    assert (values["beta"], values.get("lambda")) == (70, None)
 
 
 def test_the_archive_lists_only_controls_that_always_count():
@@ -75,7 +90,11 @@ def test_suggested_values_repeat_the_run_and_fit_the_sliders(
     picture_file, flags, capsys
 ):
     made, out = run(
-        picture_file, "--preset=suggest", "--max-iter=30", *flags.split()
+        picture_file,
+        "--preset=suggest",
+        "--max-iter=30",
+        "--labels-only",
+        *flags.split(),
     )
     p = made["parameters"]
     again = lcv.segment(lcv.read_image(picture_file), **p)
@@ -130,7 +149,8 @@ def test_no_text_that_can_reach_a_form_holds_a_flag():
         for text in texts(ast.parse(path.read_text("utf-8")))
         if re.search(r"--[a-z]", text)
     }
-    assert with_flags - {"web"} == {"cli"}  # the page shows its command
+    # The page and the figures' index show commands.
+    assert with_flags - {"web", "reproduction"} == {"cli"}
 
 
 @pytest.mark.parametrize(
@@ -154,7 +174,10 @@ def test_no_text_that_can_reach_a_form_holds_a_flag():
             Form({"max_iter": 200, "preset": "suggest"}, on_ipol=True),
             "raise dt under preset 'custom', or use method 'auto'",
         ),
-        (Form({"method": "fd"}), "raise max_iter, or use method 'auto'"),
+        (
+            Form({"method": "fd"}),
+            "raise max_iter, try preset 'suggest', or use method 'auto'",
+        ),
     ],
 )
 def test_a_cure_is_given_only_where_it_can_be_followed(front, cures):
@@ -167,6 +190,7 @@ def test_a_cure_is_given_only_where_it_can_be_followed(front, cures):
         (use("page", 2), "use --page 2", None),
         (("use ", Flag("each_page")), "use --each-page", None),
         (use("compare", False), "use --no-compare", "use compare with"),
+        (use("method", "guided"), "use --method guided", None),
         (use("kind"), "use --kind", None),
         (increase("lam"), "raise --lambda", "raise lambda"),
         (decrease("sigma"), "lower --sigma", None),
