@@ -4,11 +4,13 @@
 import inspect
 import warnings
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from lcv.core.calibration import from_spacing
 from lcv.core.diagnostics import EnergyWatch, diagnose
 from lcv.core.energy import Terms
 from lcv.core.input_image import InputImage, channels_last, per_pixel, prepare
@@ -174,28 +176,27 @@ def arguments(image: ArrayLike, **options: Any) -> dict[str, Any]:
     return call.arguments
 
 
-def checked(call: Mapping[str, Any]) -> tuple[InputImage, Parameters, Any]:
-    """The image, parameters and ``init`` of a call, if its method fits."""
+def checked(call: Mapping[str, Any]) -> tuple[InputImage, Parameters, Any, Any]:
+    """The image, parameters, ``init`` and calibration, if the method fits."""
     general = find_method(call["method"]).general
     arrays = call["image"], call["mask"], call["init"]
     if all(x is None or type(x) is np.ndarray for x in arrays):
-        image = prepare(
-            call["image"], call["channel_axis"], call["mask"], call["spacing"]
-        )
+        image = prepare(call["image"], call["channel_axis"], call["mask"])
+        calibration = from_spacing(call["spacing"], len(image.shape))
     else:  # Imported here, so that plain arrays need none of the reader.
         from lcv.reader.arguments import unpack
 
-        image, call = unpack(call, general)
+        image, calibration, call = unpack(call, general)
     options = {name: call[name] for name in OPTIONS}
-    if image.calibration and (general or call["spacing"] is not None):
-        options["spacing"] = image.calibration.spacing
+    if calibration and (general or call["spacing"] is not None):
+        options["spacing"] = calibration.spacing
     p = resolve_parameters(**options)
     check_support(image, p, call["mask"] is not None)
-    return image, p, call["init"]
+    return image, p, call["init"], calibration
 
 
 def _segment(call: Mapping[str, Any]) -> Segmentation:
-    image, p, init = checked(call)
+    image, p, init, calibration = checked(call)
     callback = call["callback"]
     if callback is not None and not callable(callback):
         raise bad_value("callback", "a function of (n, labels)", callback)
@@ -209,7 +210,8 @@ def _segment(call: Mapping[str, Any]) -> Segmentation:
     for name in inputs:
         check_taken(p.method, name)
     start = _start(init, image, p)
-    return _run(image, p, start, inputs, call["track_energy"], callback)
+    result = _run(image, p, start, inputs, call["track_energy"], callback)
+    return replace(result, calibration=calibration)
 
 
 def _start(
@@ -284,7 +286,6 @@ def _run(
         image,
         p,
         phases.codes if solver.binary else None,
-        calibration=image.calibration,
         guide=solver.guide,
         uncertainty=solver.uncertainty(),
     )

@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 
 from lcv.core.alpha import LUMA, flatten_alpha
-from lcv.core.calibration import Calibration, from_spacing
 from lcv.core.messages import Message, Option, option
 from lcv.core.parameters import bad_value
 from lcv.errors import InputError
@@ -31,7 +30,6 @@ class InputImage:
 
     channels: np.ndarray
     mask: np.ndarray | None = None
-    calibration: Calibration | None = None
     notes: tuple[Message, ...] = ()
     neutral: bool = False
 
@@ -112,9 +110,7 @@ def per_pixel(
     return np.asarray(array)
 
 
-def prepare(
-    image: Any, channel_axis: Any, mask: Any = None, spacing: Any = None
-) -> InputImage:
+def prepare(image: Any, channel_axis: Any, mask: Any = None) -> InputImage:
     """Check these arguments of ``segment``, and copy the pixels."""
     image = as_numbers(image, "the image")
     channels, notes = _channels_first(np.asarray(image), channel_axis)
@@ -137,9 +133,7 @@ def prepare(
         used &= np.isfinite(channels).all(axis=0)
     if np.ma.is_masked(image):
         hidden = np.ma.getmaskarray(image)
-        used &= ~np.moveaxis(*with_channel_axis(hidden, channel_axis), 0).any(
-            axis=0
-        )
+        used &= ~np.any(*with_channel_axis(hidden, channel_axis))
     if not used.any():
         cause = "no pixel is left to segment: all are masked, NaN or infinite"
         raise InputError(cause, "in a mask, True means use", code="no-pixels")
@@ -155,9 +149,7 @@ def prepare(
     if neutral:
         channels = channels[:1].copy()
     channels.flags.writeable = False
-    calibration = from_spacing(spacing, len(shape))
-    kept = None if whole else used
-    return InputImage(channels, kept, calibration, (*notes,), neutral)
+    return InputImage(channels, None if whole else used, (*notes,), neutral)
 
 
 def with_channel_axis(array: np.ndarray, axis: Any) -> tuple[np.ndarray, int]:

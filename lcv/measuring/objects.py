@@ -11,11 +11,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from lcv.core.calibration import Calibration
+from lcv.core.calibration import Calibration, converted
 from lcv.core.messages import option
 from lcv.core.ordering import frozen
 from lcv.core.parameters import bad_value
-from lcv.core.units import converted
 from lcv.errors import InputError
 from lcv.measuring.split import split
 from lcv.measuring.table import boxes, pixel_counts
@@ -64,7 +63,7 @@ def check(
     if rules.get("split") and not find_spec("skimage"):
         cause = option("split"), " needs scikit-image (the extra 'measure')"
         cure = "run: pip install scikit-image"
-        raise InputError(cause, cure, code="missing-extra")
+        raise InputError(cause, cure, code="needs-extra")
     least, most = (
         _pixels(name, rules[name], calibration, ndim) if name in rules else end
         for name, end in (("min_size", 0), ("max_size", math.inf))

@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from lcv.core.calibration import SAME_STEP
+from lcv.core.calibration import SAME_STEP, Calibration, from_spacing
 from lcv.core.input_image import InputImage, as_numbers, prepare
 from lcv.core.messages import Message, Option, option
 from lcv.methods import use_general
@@ -26,8 +26,8 @@ _SAME_COSINE = 0.01  # Half a degree. Headers round by far less.
 
 def unpack(
     call: Mapping[str, Any], general: bool
-) -> tuple[InputImage, dict[str, Any]]:
-    """The image of a call, and the call as its file completes it.
+) -> tuple[InputImage, Calibration | None, dict[str, Any]]:
+    """A call's image and calibration, and the call as its file completes it.
 
     What the caller says overrules the file. ``general`` says whether the
     method takes a spacing, and can leave pixels out.
@@ -50,7 +50,7 @@ def unpack(
         cures = use_general(", which leave them out")
         notes.append(Message("no-data-used", (subject, why), *cures))
     mask = _labels(call["mask"], "mask", axes, notes)
-    image = prepare(array, channel_axis, mask, call["spacing"])
+    image = prepare(array, channel_axis, mask)
     notes += image.notes
 
     not_rgb = isinstance(axes.channel_axis, int) and not axes.rgb
@@ -61,19 +61,16 @@ def unpack(
 
     if axes.calibration and len(axes.calibration.spacing) != len(image.shape):
         axes = replace(axes, calibration=None)
-    typed, in_file = image.calibration, axes.calibration
+    typed = from_spacing(call["spacing"], len(image.shape))
     if typed is None:
         notes += _spacing_notes(axes, general)
-    elif (
-        in_file
-        and not typed.unit
-        and math.isclose(
-            typed.spacing[-1], in_file.spacing[-1], rel_tol=SAME_STEP
-        )
-    ):  # With the file's step along X, it must be in the file's unit.
-        typed = replace(typed, unit=in_file.unit)
+    elif axes.calibration and not typed.unit:
+        # With the file's step along X, it must be in the file's unit.
+        across = typed.spacing[-1], axes.calibration.spacing[-1]
+        if math.isclose(*across, rel_tol=SAME_STEP):
+            typed = replace(typed, unit=axes.calibration.unit)
     call["init"] = _labels(call["init"], "init", axes, notes)
-    return replace(image, calibration=typed or in_file, notes=(*notes,)), call
+    return replace(image, notes=(*notes,)), typed or axes.calibration, call
 
 
 def _from_pillow(value: Any, stored: bool) -> ImageFile | None:

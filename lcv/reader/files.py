@@ -127,12 +127,6 @@ def file_stem(path: FilePath) -> str:
     return path.stem
 
 
-def split_numbers(name: str) -> tuple[list[str], list[int]]:
-    """The words of a name, in lower case, and the numbers between them."""
-    pieces = re.split(r"([0-9]+)", name.casefold())
-    return pieces[::2], [int(digits) for digits in pieces[1::2]]
-
-
 def natural_key(path: FilePath) -> tuple[str, ...]:
     """A sort key that puts s2 before s10, and disregards case.
 

@@ -6,9 +6,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from lcv.core.calibration import Calibration, from_spacing
+from lcv.core.calibration import Calibration, converted, from_spacing
 from lcv.core.messages import option
-from lcv.core.units import converted
 from lcv.errors import InputError, SegmentationWarning
 from lcv.reader import formats
 from lcv.reader.files import FilePath, is_folder, naming

@@ -46,21 +46,14 @@ class Case:
         return replace(self, method="fd", dt=FD_STEP)
 
 
-@dataclass(frozen=True)
-class AuthorsResult:
-    """Of their program. ``passes`` is the cap if it never converged."""
-
-    passes: int
-    partition: str
-    table_1: int | None = None
-
-
-RUNS = {Case(**r["case"]): AuthorsResult(**r["outcome"]) for r in _DATA["runs"]}
+#: What their program made of each: its ``partition`` and its ``passes``, which
+#: are the cap if it never converged.
+RUNS = {Case(**run["case"]): run["outcome"] for run in _DATA["runs"]}
 #: The iteration counts that Table 1 prints, in its order.
 TABLE_1 = {
-    case: RUNS[case].table_1
+    case: RUNS[case]["table_1"]
     for case in sorted(RUNS, key=lambda c: (list(IMAGES).index(c.image), c.dt))
-    if RUNS[case].table_1
+    if RUNS[case].get("table_1")
 }
 
 

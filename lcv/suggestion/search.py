@@ -86,7 +86,7 @@ def suggest(
     >>> lcv.segment(image, **lcv.suggest(image)).areas.tolist()
     [2043, 357]
     """
-    picture, p, init = checked(arguments(image, phases=phases, **options))
+    picture, p, init, _ = checked(arguments(image, phases=phases, **options))
     row = METHODS[p.method]
     if row.estimates:
         raise InputError(

@@ -16,11 +16,12 @@ from importlib import import_module
 from importlib.util import find_spec
 from typing import Any, BinaryIO, NamedTuple
 
+import numpy as np
+
 from lcv.core.messages import Message
 from lcv.errors import InputError
 from lcv.reader.files import FilePath, explain, open_file, open_regular
 from lcv.reader.formats.quiet import quiet
-from lcv.reader.formats.samples import DamagedError
 from lcv.reader.geometry.slices import Slice
 from lcv.reader.image import Header, ImageFile, noted
 from lcv.reader.request import Request, choose
@@ -33,9 +34,7 @@ SUFFIXES = frozenset(
     | {".nii", ".nii.gz", ".dcm", ".dicom", ".nrrd", ".nhdr", ".mha", ".mhd"}
 )
 GZIP = b"\x1f\x8b"
-JSON = (
-    rb"(\xef\xbb\xbf|\xff\xfe)?[\s\0\[]*\{"  # Perhaps after a byte order mark.
-)
+JSON = rb"(\xef\xbb\xbf|\xff\xfe)?[\s\0\[]*\{"  # After any byte order mark.
 HEAD_BYTES = 4096  # Holds any signature, even behind gzip's tables.
 _DETAIL_LENGTH = 120  # Characters of a library's message that are quoted.
 NO_PICTURE = "it is a DICOM file with no picture, such as an index or report"
@@ -95,6 +94,37 @@ NOT_READ = (
     (rb"\s*<.*(?i:html)", "a web page", "download the image itself"),
     (rb".*<svg", "an SVG drawing", CONVERT),
 )
+
+
+class DamagedError(Exception):
+    """A file contradicts its own format; the message says how."""
+
+
+def unsupported(cause: str, *cures: str) -> InputError:
+    """The error for a sound file of a kind that is not read."""
+    return InputError(cause, *cures, code="not-supported")
+
+
+def has_imagecodecs() -> bool:
+    """Whether that optional library is installed, and loads."""
+    try:
+        import imagecodecs  # noqa: F401
+    except ImportError:
+        return False
+    return True
+
+
+def check_dtype(dtype: np.dtype) -> None:
+    """Refuse samples that are not real numbers."""
+    if dtype.kind == "c":
+        cure = "save their magnitude (numpy.abs) or their real part instead"
+        raise unsupported("it holds complex numbers", cure)
+    if dtype.kind not in "biuf":
+        what = f"values of type {dtype}"
+        if dtype.hasobject:
+            what = "Python objects, which are never unpickled"
+        cure = "save an array of integers or floats instead"
+        raise unsupported(f"it holds {what}", cure)
 
 
 def header(path: FilePath, request: Request) -> Header:

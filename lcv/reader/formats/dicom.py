@@ -17,8 +17,8 @@ from pydicom.pixels import apply_color_lut, apply_modality_lut, get_decoder
 
 from lcv.core.messages import Flag, Message, Option
 from lcv.errors import InputError
-from lcv.reader.formats import NO_PICTURE, Opened, samples
-from lcv.reader.formats.samples import DamagedError, invert, masked, unsupported
+from lcv.reader import formats
+from lcv.reader.formats import DamagedError, Opened, samples, unsupported
 from lcv.reader.geometry import slices
 from lcv.reader.image import Header, ImageFile
 from lcv.reader.request import Request
@@ -81,7 +81,7 @@ def open_image(file: BinaryIO, request: Request) -> Opened:
         )
         pixels = np.stack(values).reshape(*shape, -1)
         return ImageFile(
-            masked(pixels, np.stack(padding).reshape(*shape, 1)),
+            samples.masked(pixels, np.stack(padding).reshape(*shape, 1)),
             rgb=pixels.shape[-1] == 3,
             reordered=model == "MONOCHROME1",
             calibration=layout.calibration,
@@ -110,8 +110,8 @@ def _read_tags(file: BinaryIO) -> Any:
     kind = tags.file_meta.get("MediaStorageSOPClassUID")
     kind = uid.UID(kind or tags.get("SOPClassUID", ""))
     if kind and "Image" not in kind.name and "Rows" not in tags:
-        folder = "their folder with ", Flag("stack")
-        raise InputError(NO_PICTURE, "name a slice", folder, code="no-pixels")
+        cures = "name a slice", ("their folder with ", Flag("stack"))
+        raise InputError(formats.NO_PICTURE, *cures, code="no-pixels")
     picture = str(tags.get("ImageType"))
     if "MOSAIC" in picture or "VFRAME" in picture:  # Of Siemens, or of UIH.
         cause = "it is a mosaic, which shows a volume's slices side by side"
@@ -136,7 +136,7 @@ def _source(file: BinaryIO, tags: Any, whole: bool) -> Any:
     except NotImplementedError:
         cause = "its DICOM transfer syntax is not read"
         raise unsupported(cause, "export it uncompressed") from None
-    if syntax in _CODECS and samples.has_imagecodecs():
+    if syntax in _CODECS and formats.has_imagecodecs():
         if "imagecodecs" not in decoder.available_plugins:
             decoder.add_plugin("imagecodecs", (__name__, "decode"))
     elif not decoder.is_available:
@@ -186,7 +186,7 @@ def _read_frame(
     if model == "MONOCHROME1" and values.dtype.kind == "f":
         values = -values
     elif model == "MONOCHROME1":  # Within the stored range, as ITK does.
-        values = invert(values, 2**dataset.BitsStored - 1)
+        values = samples.invert(values, 2**dataset.BitsStored - 1)
     return _rescaled(values, dataset, frame), padding
 
 

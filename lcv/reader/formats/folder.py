@@ -2,6 +2,7 @@
 """A folder of numbered slices, or a DICOM series, as one volume."""
 
 import hashlib
+import re
 from collections import Counter
 from dataclasses import replace
 from itertools import pairwise
@@ -132,8 +133,8 @@ def _arrange(paths: list[Path]) -> Layout:
 
 def _by_name(paths: list[Path]) -> Layout:
     """Order files whose names differ by a number that counts the slices."""
-    names = [files.split_numbers(files.file_stem(path)) for path in paths]
-    patterns = [tuple(words) for words, _ in names]
+    stems = [files.file_stem(path).casefold() for path in paths]
+    patterns = [tuple(re.split(r"[0-9]+", stem)) for stem in stems]
     usual, _ = Counter(patterns).most_common(1)[0]
     example = paths[patterns.index(usual)].name
     for path, pattern in zip(paths, patterns, strict=True):
@@ -142,7 +143,8 @@ def _by_name(paths: list[Path]) -> Layout:
                 f"{path.name!r} is not numbered like {example!r}",
                 f"{_OWN_FOLDER}, named alike but for a number",
             )
-    fields = zip(*(numbers for _, numbers in names), strict=True)
+    rows = (map(int, re.findall(r"[0-9]+", stem)) for stem in stems)
+    fields = zip(*rows, strict=True)
     counters = [field for field in fields if len(set(field)) == len(paths)]
     if not counters:
         raise not_a_volume(

@@ -10,11 +10,9 @@ from typing import Any, BinaryIO
 import numpy as np
 import SimpleITK
 
-from lcv.core import units
-from lcv.core.calibration import Calibration
+from lcv.core.calibration import Calibration, converted, in_ascii
 from lcv.reader.files import data_file, text_header
-from lcv.reader.formats import Opened
-from lcv.reader.formats.samples import DamagedError, check_dtype
+from lcv.reader.formats import DamagedError, Opened, check_dtype
 from lcv.reader.geometry import affine as grids
 from lcv.reader.image import Header, ImageFile
 from lcv.reader.request import Request
@@ -74,12 +72,12 @@ def _grid(
     n = min(n, 3)
     affine[:n, :n], affine[:n, 3] = axes[:n, :n], image.GetOrigin()[:n]
     named = re.search(_UNIT, text)
-    unit = units.in_ascii(named[1] or "mm") if named else "mm"
+    unit = in_ascii(named[1] or "mm") if named else "mm"
     if not (unit and re.search(_SIZED, text)):
         return {}
     source = "the header" + ("" if named else ", taken to be in mm")
     steps = grids.steps_of(affine[:3, :ndim])[::-1].tolist()
-    affine[:3] *= units.converted(1, unit, "mm")
+    affine[:3] *= converted(1, unit, "mm")
     affine = grids.LPS_TO_RAS @ grids.shifted(affine, first_slice)
     unplaced = stored and not re.search(_PLACED, text)
     return {

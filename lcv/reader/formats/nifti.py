@@ -15,15 +15,8 @@ from numpy.lib.recfunctions import structured_to_unstructured
 
 from lcv.core.calibration import Calibration
 from lcv.core.messages import Message
-from lcv.reader.formats import GZIP, Opened
-from lcv.reader.formats.samples import check_dtype
-from lcv.reader.geometry.affine import (
-    Geometry,
-    coincide,
-    shifted,
-    steps_of,
-    tilt_notes,
-)
+from lcv.reader.formats import GZIP, Opened, check_dtype
+from lcv.reader.geometry import affine as grids
 from lcv.reader.image import Header, ImageFile
 from lcv.reader.request import Part, Request
 
@@ -72,7 +65,7 @@ def open_image(file: BinaryIO, request: Request) -> Opened:
         calibration = _calibration(scan, len(space))
         geometry, notes = _geometry(scan, part.z or 0), _doubts(scan)
         if geometry.affine is not None and part.z is None:
-            notes += tilt_notes(geometry.affine)
+            notes += grids.tilt_notes(geometry.affine)
         return ImageFile(
             pixels,
             rgb=color,
@@ -103,19 +96,15 @@ def _read_samples(image: Any, part: Part) -> np.ndarray:
     return values.transpose(2, 1, 0, 3)
 
 
-def _unit_code(header: Any) -> int:
-    return int(header["xyzt_units"]) % _SPACE_UNIT_CODES
-
-
 def _millimetres(header: Any) -> float:
     """The length of the file's unit."""
-    return _MILLIMETRES.get(_unit_code(header), 1.0)
+    return _MILLIMETRES.get(int(header["xyzt_units"]) % _SPACE_UNIT_CODES, 1.0)
 
 
 def _calibration(image: Any, ndim: int) -> Calibration | None:
     header = image.header
     steps = np.abs(header["pixdim"][1 : _SPACE + 1])
-    lengths = steps_of(image.affine[:3, :3])
+    lengths = grids.steps_of(image.affine[:3, :3])
     # Where the two disagree, viewers follow the affine.
     agree = np.isclose(steps, lengths, rtol=_FLOAT32_ROUNDING)
     steps = np.where(agree, steps, lengths)[:ndim] * _millimetres(header)
@@ -133,7 +122,7 @@ def _doubts(image: Any) -> tuple[Message, ...]:
     if not all(header[f"{form}_code"] for form in _FORMS):
         return ()
     with suppress(ValueError):  # Its quaternion may be no rotation.
-        if coincide(header.get_sform(), header.get_qform(), image.shape):
+        if grids.coincide(header.get_sform(), header.get_qform(), image.shape):
             return ()
     size = _calibration(image, _SPACE)
     cause = f"its qform and sform disagree; voxels are taken as {size}"
@@ -141,22 +130,22 @@ def _doubts(image: Any) -> tuple[Message, ...]:
     return (Message("two-affines", cause, cure),)
 
 
-def _geometry(image: Any, first_slice: int) -> Geometry:
+def _geometry(image: Any, first_slice: int) -> grids.Geometry:
     source = image.header
     header = type(source)()
     for name in _GEOMETRY_FIELDS:
         header[name] = source[name]
     header["pixdim"][: _SPACE + 1] = source["pixdim"][: _SPACE + 1]
-    header["xyzt_units"] = _unit_code(source)
+    header["xyzt_units"] = source["xyzt_units"] % _SPACE_UNIT_CODES
     header.set_data_shape(image.shape[:_SPACE])
     if first_slice and (code := int(source["sform_code"])):
-        header.set_sform(shifted(source.get_sform(), first_slice), code)
+        header.set_sform(grids.shifted(source.get_sform(), first_slice), code)
     if first_slice and source["qform_code"]:
-        origin = shifted(source.get_qform(), first_slice)[:3, 3]
+        origin = grids.shifted(source.get_qform(), first_slice)[:3, 3]
         header["qoffset_x"], header["qoffset_y"], header["qoffset_z"] = origin
 
-    affine = shifted(image.affine, first_slice)
+    affine = grids.shifted(image.affine, first_slice)
     affine[:3] *= _millimetres(source)
     placed = source["sform_code"] or source["qform_code"]
     sound = np.isfinite(affine).all() and np.linalg.det(affine) != 0
-    return Geometry(affine if placed and sound else None, header)
+    return grids.Geometry(affine if placed and sound else None, header)

@@ -7,8 +7,7 @@ from typing import BinaryIO, Literal
 
 import numpy as np
 
-from lcv.reader.formats import Opened
-from lcv.reader.formats.samples import DamagedError, check_dtype, unsupported
+from lcv.reader.formats import DamagedError, Opened, check_dtype, unsupported
 from lcv.reader.image import Header, ImageFile
 from lcv.reader.request import Request
 

@@ -6,7 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from lcv.core.messages import Message
-from lcv.reader.formats.samples import DamagedError, merge_grey
+from lcv.reader.formats import DamagedError
+from lcv.reader.formats.samples import merge_grey
 from lcv.reader.image import ImageFile
 
 # A ramp has at least this many colours, and nine in ten of its second

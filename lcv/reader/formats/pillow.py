@@ -14,17 +14,13 @@ from typing import Any, BinaryIO
 
 import numpy as np
 from PIL import Image
+from PIL.ExifTags import Base as Tag
 
 from lcv.core.messages import Message
 from lcv.errors import InputError
 from lcv.reader.formats import Opened
 from lcv.reader.formats.palette import from_palette
-from lcv.reader.formats.samples import (
-    ORIENTATION,
-    cmyk_to_rgb,
-    merge_grey,
-    upright,
-)
+from lcv.reader.formats.samples import cmyk_to_rgb, merge_grey, upright
 from lcv.reader.image import Header, ImageFile, noted
 from lcv.reader.request import Request
 
@@ -35,7 +31,6 @@ PLUGINS = {
     b"RI": "WebP",
     b"\x89P": "Png",
 }
-_DESCRIPTION = 270  # A tag of a TIFF.
 GREY_MODES = ("1", "L", "LA", "La")
 _OS2_HEADER_BYTES = 12  # Its BMP header gives the size in shorter fields.
 _VP8_SIDES = 2**14  # WebP gives a side in 14 bits,
@@ -97,7 +92,7 @@ def exif_orientation(block: bytes | None) -> object:
     try:
         exif = Image.Exif()
         exif.load(block)
-        return exif.get(ORIENTATION)
+        return exif.get(Tag.Orientation)
     except Exception:  # Viewers too show a picture whose EXIF is garbled.
         return None
 
@@ -132,7 +127,7 @@ def _from_palette(image: Any, stored: bool) -> ImageFile:
     alpha = None
     if image.has_transparency_data:
         alpha = np.asarray(image.convert("RGBA").getchannel("A"))
-    description = str(getattr(image, "tag_v2", {}).get(_DESCRIPTION))
+    description = str(getattr(image, "tag_v2", {}).get(Tag.ImageDescription))
     measured = description.startswith("ImageJ=") or "<OME" in description
     return from_palette(indices, palette, alpha, stored, measured)
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+from PIL.ExifTags import Base as Tag
 
 from lcv.core.messages import Message, Option
 from lcv.errors import InputError
@@ -13,7 +14,6 @@ from lcv.reader.formats.pillow import convert, exif_orientation
 from lcv.reader.image import ImageFile, noted
 
 _TURNED = range(2, 9)  # The orientations other than upright.
-_BITS_TAG, _SAMPLE_FORMAT_TAG = 258, 339
 _MIN_IS_WHITE = 0
 _UNSIGNED, _SIGNED = 1, 2  # Sample formats.
 # The samples that Pillow holds with the wrong sign, by mode, format and bits.
@@ -47,11 +47,11 @@ def from_memory(given: Any, stored: bool) -> ImageFile:
 def _apply_tiff_tags(image: ImageFile, given: Any, stored: bool) -> ImageFile:
     """Pillow ignores no-data, some signs, and min-is-white beyond 8 bits."""
     tags, bits, pixels = given.tag_v2, _tiff_bits(given), image.pixels
-    sample_format = tags.get(_SAMPLE_FORMAT_TAG, (_UNSIGNED,))[0]
+    sample_format = tags.get(Tag.SampleFormat, (_UNSIGNED,))[0]
     if true_type := _TRUE_TYPES.get((given.mode, sample_format, bits)):
         pixels = pixels.view(true_type)
     raw = np.atleast_3d(np.asarray(given)) if given.mode == "P" else pixels
-    if tags.get(samples.PHOTOMETRIC) == _MIN_IS_WHITE:
+    if tags.get(Tag.PhotometricInterpretation) == _MIN_IS_WHITE:
         if given.mode in ("1", "L"):  # Pillow has inverted these.
             raw, displayed = ~pixels, pixels
         else:
@@ -63,7 +63,7 @@ def _apply_tiff_tags(image: ImageFile, given: Any, stored: bool) -> ImageFile:
 
 def _tiff_bits(image: Any) -> int:
     """The bits of a sample in a TIFF; 1 is the default of the tag."""
-    return max(getattr(image, "tag_v2", {}).get(_BITS_TAG, (1,)))
+    return max(getattr(image, "tag_v2", {}).get(Tag.BitsPerSample, (1,)))
 
 
 def _is_cut_to_bytes(image: Any) -> bool:
@@ -75,8 +75,7 @@ def _is_cut_to_bytes(image: Any) -> bool:
 
 def _load(image: Any) -> None:
     # Pillow garbles a turned TIFF if it has a name to map into memory.
-    name = getattr(image, "filename", "")
-    if name:
+    if name := getattr(image, "filename", ""):
         image.filename = ""
     try:
         image.load()

@@ -16,14 +16,9 @@ from typing import BinaryIO
 import numpy as np
 from PIL import Image
 
-from lcv.reader.formats import Opened, pillow
+from lcv.reader.formats import DamagedError, Opened, pillow, unsupported
 from lcv.reader.formats.palette import from_palette
-from lcv.reader.formats.samples import (
-    DamagedError,
-    unsupported,
-    upright,
-    widen_to_bytes,
-)
+from lcv.reader.formats.samples import upright, widen_to_bytes
 from lcv.reader.image import Header, ImageFile
 from lcv.reader.request import Request
 

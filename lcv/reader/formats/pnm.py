@@ -11,8 +11,7 @@ from typing import BinaryIO
 import numpy as np
 
 from lcv.core.messages import Message
-from lcv.reader.formats import Opened
-from lcv.reader.formats.samples import DamagedError
+from lcv.reader.formats import DamagedError, Opened
 from lcv.reader.image import Header, ImageFile
 from lcv.reader.request import Request
 

@@ -7,33 +7,13 @@ from typing import Any
 import numpy as np
 
 from lcv.core.alpha import bands
-from lcv.errors import InputError
 from lcv.reader.image import ImageFile
 
-# Tags of TIFF, which EXIF shares.
-PHOTOMETRIC, ORIENTATION, GDAL_NODATA = 262, 274, 42113
+GDAL_NODATA = 42113  # A tag of a TIFF.
 # The orientations that call for each step, in the order of the steps.
 _TRANSPOSED, _MIRRORED, _UPSIDE_DOWN = (5, 6, 7, 8), (2, 3, 6, 7), (3, 4, 7, 8)
 # The largest float32 is a usual no-data value, and may be given to 6 digits.
 _HUGE, _ROUNDING = 1e38, 1e-5
-
-
-class DamagedError(Exception):
-    """A file contradicts its own format; the message says how."""
-
-
-def unsupported(cause: str, *cures: str) -> InputError:
-    """The error for a sound file of a kind that is not read."""
-    return InputError(cause, *cures, code="not-supported")
-
-
-def has_imagecodecs() -> bool:
-    """Whether that optional library is installed, and loads."""
-    try:
-        import imagecodecs  # noqa: F401
-    except ImportError:
-        return False
-    return True
 
 
 def upright(image: ImageFile, orientation: object) -> ImageFile:
@@ -81,19 +61,6 @@ def no_data(
     if image.alpha or missing.shape != image.pixels.shape:
         return missing[..., :1]
     return missing
-
-
-def check_dtype(dtype: np.dtype) -> None:
-    """Refuse samples that are not real numbers."""
-    if dtype.kind == "c":
-        cure = "save their magnitude (numpy.abs) or their real part instead"
-        raise unsupported("it holds complex numbers", cure)
-    if dtype.kind not in "biuf":
-        what = f"values of type {dtype}"
-        if dtype.hasobject:
-            what = "Python objects, which are never unpickled"
-        cure = "save an array of integers or floats instead"
-        raise unsupported(f"it holds {what}", cure)
 
 
 def invert(grey: np.ndarray, full: int) -> np.ndarray:

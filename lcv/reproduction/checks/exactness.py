@@ -34,7 +34,7 @@ def _as_authors(cases: list[Case], row: Check, runs: ArticleRuns) -> Check:
         cap = result.parameters["max_iter"]
         passes = cap if result.status == "cycle" else result.iterations
         ours = partition_checksum(result.labels), passes
-        same.append(ours == (theirs.partition, theirs.passes))
+        same.append(ours == (theirs["partition"], theirs["passes"]))
     return _all(row, same)
 
 

@@ -14,7 +14,6 @@ import numpy as np
 from lcv.rendering import encode
 from lcv.result import Segmentation
 from lcv.runs.output.labels import (
-    dots_per_inch,
     grey_tiff,
     labels_geotiff,
     labels_nifti,
@@ -46,8 +45,8 @@ def _labels(run: Run) -> Files:
     labels = result.labels.view(np.uint8)  # -1 becomes 255
     yield _label_image("labels", labels, result)
     if labels.ndim == 2 and len(result.areas) == 2:
-        dpi = dots_per_inch(result.calibration) or run.image.dpi
-        yield "mask.png", mask_png(mask_white(result), dpi)
+        white, size = mask_white(result), result.calibration
+        yield "mask.png", mask_png(white, size, run.image.dpi)
     if place := run.image.georeference:
         yield "labels_map.tif", labels_geotiff(labels, place)
     # A DICOM series can be read with pydicom alone.

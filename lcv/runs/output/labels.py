@@ -6,38 +6,23 @@ import io
 from typing import Any
 
 import numpy as np
-from PIL import Image, PngImagePlugin
 
-from lcv.core.calibration import Calibration
-from lcv.core.units import converted
+from lcv.core.calibration import Calibration, converted
 from lcv.reader.formats.samples import GDAL_NODATA
 from lcv.reader.geometry.affine import Geometry, Georeference, coincide
-from lcv.rendering.encode import MARK
+from lcv.rendering.encode import MARK, png
 
 # A PNG holds whole pixels per metre, from 1 to 2**31: about this many dpi.
 _LEAST_DPI, _MOST_DPI = 0.0254, 5e7
 _SCALE, _TIE_POINT, _MATRIX = 33550, 33922, 34264  # The tags of a GeoTIFF.
 
 
-def mask_png(white: np.ndarray, dpi: tuple[float, float] | None) -> bytes:
-    """A boolean picture as a 1-bit PNG; ``dpi`` is (Y, X)."""
-    file, info = io.BytesIO(), PngImagePlugin.PngInfo()
-    info.add_text("Software", MARK)
+def mask_png(white: np.ndarray, size: Calibration | None, dpi: Any) -> bytes:
+    """A 1-bit PNG with pixels of that ``size``, or else of a scan's ``dpi``."""
+    if size and size.unit:
+        dpi = [converted(1, "inch", size.unit) / step for step in size.spacing]
     fits = dpi and all(_LEAST_DPI <= dots <= _MOST_DPI for dots in dpi)
-    across_and_down = dpi[::-1] if dpi and fits else None
-    Image.fromarray(white).save(file, "PNG", pnginfo=info, dpi=across_and_down)
-    return file.getvalue()
-
-
-def dots_per_inch(
-    calibration: Calibration | None,
-) -> tuple[float, float] | None:
-    """The resolution (Y, X) of a picture whose pixels have a known size."""
-    if calibration is None or calibration.unit is None:
-        return None
-    units_per_inch = converted(1, "inch", calibration.unit)
-    height, width = calibration.spacing
-    return units_per_inch / height, units_per_inch / width
+    return png(white, effort=6, dpi=tuple(dpi) if fits else None)
 
 
 def grey_tiff(labels: np.ndarray, **options: Any) -> bytes:

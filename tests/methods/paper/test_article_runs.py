@@ -22,13 +22,13 @@ def name(case):
 @pytest.mark.parametrize("case", RUNS, ids=name)
 def test_the_engine_gives_the_partition_and_the_count(runs, case):
     result, published = runs[case], RUNS[case]
-    assert partition_checksum(result.labels) == published.partition
-    if published.passes == 200:
+    assert partition_checksum(result.labels) == published["partition"]
+    if published["passes"] == 200:
         assert result.status == "cycle"
     else:
         assert (result.status, result.iterations) == (
             "converged",
-            published.passes,
+            published["passes"],
         )
 
 
@@ -43,8 +43,8 @@ CHEAP = [
 @pytest.mark.parametrize("case", CHEAP, ids=name)
 def test_the_literal_code_does_too(runs, case):
     codes, passes = literal(runs.image(case), runs[case])
-    assert partition_checksum(codes) == RUNS[case].partition
-    assert passes == RUNS[case].passes
+    assert partition_checksum(codes) == RUNS[case]["partition"]
+    assert passes == RUNS[case]["passes"]
 
 
 def test_the_literal_code_reaches_the_published_state_of_a_cycle(runs):
@@ -54,7 +54,7 @@ def test_the_literal_code_reaches_the_published_state_of_a_cycle(runs):
     f = intensities(runs.image(case), "lab", "minmax")
     weights = {"lam": case.lam, "beta": case.beta, "dt": case.dt}
     codes, _ = literal_mbo(f, 4, max_iter=runs[case].iterations, **weights)
-    assert partition_checksum(codes) == RUNS[case].partition
+    assert partition_checksum(codes) == RUNS[case]["partition"]
 
 
 def test_the_kept_checksums_are_those_of_the_authors_pictures(reference):

@@ -10,16 +10,8 @@ import tifffile
 
 from lcv.core.input_image import MOST_CHANNELS
 from lcv.core.messages import Flag, Message, Option
-from lcv.reader.formats import Opened
-from lcv.reader.formats.samples import (
-    GDAL_NODATA,
-    ORIENTATION,
-    DamagedError,
-    masked,
-    no_data,
-    unsupported,
-    upright,
-)
+from lcv.reader.formats import DamagedError, Opened, unsupported
+from lcv.reader.formats.samples import masked, no_data, upright
 from lcv.reader.formats.tiff.axes import page_stack, select, series_stack
 from lcv.reader.formats.tiff.color import check_color, interpret
 from lcv.reader.formats.tiff.decompress import read_page
@@ -87,7 +79,7 @@ def open_image(file: BinaryIO, request: Request) -> Opened:
         samples = read_samples()
         image = interpret(samples, key, request.stored)
         stored = samples.reshape(*header.shape, -1)
-        missing = no_data(stored, image, key.tags.valueof(GDAL_NODATA))
+        missing = no_data(stored, image, key.tags.valueof("GDAL_NODATA"))
         if missing is None:
             missing = _mask_page(header.shape, key, request)
         image = replace(
@@ -97,7 +89,7 @@ def open_image(file: BinaryIO, request: Request) -> Opened:
             notes=(*image.notes, *notes),
         )
         image = read_scale(image, finest, stack, position)
-        return upright(image, key.tags.valueof(ORIENTATION))
+        return upright(image, key.tags.valueof("Orientation"))
 
     return replace(header, part=part), read
 
@@ -177,7 +169,7 @@ def _alike(page: Any, first: Any) -> bool:
     names = ("shape", "dtype", "bitspersample", "photometric", "extrasamples")
     return (
         all(getattr(page, name) == getattr(first, name) for name in names)
-        and page.tags.valueof(ORIENTATION) == first.tags.valueof(ORIENTATION)
+        and len({x.tags.valueof("Orientation") for x in (page, first)}) == 1
         and np.array_equal(page.colormap, first.colormap)
     )
 

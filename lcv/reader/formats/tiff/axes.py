@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from lcv.reader.formats.samples import DamagedError
+from lcv.reader.formats import DamagedError
 from lcv.reader.formats.tiff.color import is_grey
 from lcv.reader.formats.tiff.decompress import read_page
 from lcv.reader.image import Header

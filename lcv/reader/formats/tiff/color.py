@@ -8,16 +8,9 @@ import numpy as np
 
 from lcv.core.alpha import bands
 from lcv.core.messages import Message
+from lcv.reader.formats import DamagedError, check_dtype, unsupported
 from lcv.reader.formats.palette import from_palette, is_ramp
-from lcv.reader.formats.samples import (
-    PHOTOMETRIC,
-    DamagedError,
-    check_dtype,
-    cmyk_to_rgb,
-    invert,
-    unsupported,
-    widen_to_bytes,
-)
+from lcv.reader.formats.samples import cmyk_to_rgb, invert, widen_to_bytes
 from lcv.reader.image import ImageFile
 
 MIN_IS_WHITE, MIN_IS_BLACK, RGB, PALETTE, CMYK, YCBCR = 0, 1, 2, 3, 5, 6
@@ -128,8 +121,8 @@ def _color_model(page: Any, channels: int, stored: bool) -> int:
     if kind == PALETTE and channels > 1:
         return MIN_IS_BLACK  # The table only tints a measured channel.
     # Without the tag tifffile assumes min-is-white, which suits only a fax.
-    assumed = PHOTOMETRIC not in page.tags and page.bitspersample > 1
-    if kind == MIN_IS_WHITE and (stored or assumed):
+    told = "PhotometricInterpretation" in page.tags or page.bitspersample == 1
+    if kind == MIN_IS_WHITE and (stored or not told):
         return MIN_IS_BLACK
     return kind
 

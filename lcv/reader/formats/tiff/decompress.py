@@ -21,11 +21,7 @@ import tifffile
 from PIL import Image, ImageFile, JpegImagePlugin, TiffImagePlugin
 
 from lcv.errors import InputError
-from lcv.reader.formats.samples import (
-    DamagedError,
-    has_imagecodecs,
-    unsupported,
-)
+from lcv.reader.formats import DamagedError, has_imagecodecs, unsupported
 from lcv.reader.formats.tiff.color import MIN_IS_BLACK, YCBCR
 from lcv.reader.request import Request
 

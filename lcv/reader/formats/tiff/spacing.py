@@ -8,8 +8,7 @@ from dataclasses import replace
 from typing import Any
 from xml.etree import ElementTree
 
-from lcv.core.calibration import Calibration
-from lcv.core.units import MICRONS_PER_INCH, converted, in_ascii
+from lcv.core.calibration import Calibration, converted, in_ascii
 from lcv.reader.formats.tiff.axes import Stack
 from lcv.reader.formats.tiff.maps import map_pixel, read_map
 from lcv.reader.image import ImageFile
@@ -151,7 +150,8 @@ def _resolution_steps(page: Any, position: int) -> Steps:
     dpi = read_dpi(page)
     if dpi is None or round(min(dpi)) <= _FINEST_DEFAULT_DPI:
         return {}
-    y, x = (float(f"{MICRONS_PER_INCH / dots:.12g}") for dots in dpi)
+    inch = converted(1, "inch", "um")
+    y, x = (float(f"{inch / dots:.12g}") for dots in dpi)
     return {"X": (x, "um"), "Y": (y, "um")}
 
 
