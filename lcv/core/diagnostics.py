@@ -106,7 +106,7 @@ def diagnose(
     if status == "cycle":
         code, cause = "cycle", "the run ended in a cycle"
         cures = ("change ", option("dt")), use("method", "descent")
-    if board is not None:  # the article's two schemes, which seldom rest
+    if solver.binary or board is not None:  # the article's two schemes
         solver.step()
         if (moved := np.mean(solver.labels() != labels)) <= _SETTLED[code]:
             calm = f"but has settled: only {moved:.3%} of the pixels change"

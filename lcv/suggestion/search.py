@@ -28,6 +28,7 @@ _SIGMAS = (5, 15, 40)
 _RATIOS = (7, 0.1, 1, 3, 15, 40, 150)
 # By phases. Only the longest step wears down the larger squares of a start.
 _TIME_STEPS = {2: (5, 2, 12, 30, 70), 4: (30, 12, 70, 5), 8: (100,)}
+_SAFE_STEP = 12  # it leaves the start of most images, and keeps thin lines
 # Strengths at which the data alone decides, and the perimeter removes specks.
 _STRONG, _WEAK = 10_000, 1500
 _NEARBY = 1.5  # the factor between a ratio and its neighbours
@@ -120,7 +121,7 @@ def suggest(
 
 
 class _Search:
-    """The trials at one sigma. ``best`` is at first the best of the ratios."""
+    """The trials at one sigma. ``best`` is the best of the ratios."""
 
     def __init__(self, mosaic: Mosaic, held: dict[str, float]) -> None:
         self.mosaic, self._held = mosaic, held
@@ -147,7 +148,7 @@ class _Search:
         return self._scores[key]
 
     def finalists(self) -> list[_Point]:
-        """Refine ``best``. Return it, and what to try if it fails."""
+        """``best``, refined; then what to try in case the mosaic misled."""
         best, score = self.best, self.score
         by_step = [best._replace(dt=dt) for dt in self._steps]
         if self._erratic:
@@ -161,8 +162,7 @@ class _Search:
         at_edge = score(lower) < score(best) - _DROP
         if score(higher) > score(best) - _DROP * at_edge:
             best = higher
-        self.best = best
-        return [best, _Point(2 * best.ratio, 12, _STRONG)]
+        return [best, _Point(2 * best.ratio, _SAFE_STEP, _STRONG)]
 
     def setting(self, point: _Point) -> dict[str, Any]:
         """The values at one point of the search, with those that are held."""
@@ -186,14 +186,14 @@ def _confirm(
     search: _Search,
     callback: Callback | None,
 ) -> dict[str, Any]:
-    """The first finalist that does as well on the image as on the mosaic."""
+    """The finalist that does best on the whole image, if that is small."""
     p = search.mosaic.p
     settings = [search.setting(point) for point in search.finalists()]
-    affordable = int(2 * most_pixels(p.phases) / reference.size)
-    if min(len(settings), affordable) < 2:
+    settings = settings[: 1 + int(most_pixels(p.phases) / reference.size)]
+    if len(settings) == 1:
         return settings[0]
     scores = []
-    for setting in settings[:affordable]:
+    for setting in settings:
         trial = replace(p, max_iter=min(p.max_iter, PASSES), **setting)
         result = quietly(
             picture.channels,
@@ -203,8 +203,6 @@ def _confirm(
             **asdict(trial),
         )
         scores.append(agreement(result, reference))
-        if scores[-1] > search.score(search.best) - _DROP:
-            break
     return settings[np.argmax(scores)]
 
 
