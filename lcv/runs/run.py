@@ -10,17 +10,10 @@ from typing import Any
 import numpy as np
 
 import lcv
+from lcv import reader
 from lcv.api import Callback, quietly
 from lcv.core.messages import Message
 from lcv.methods import METHODS
-from lcv.reader import (
-    ImageFile,
-    StrokesFile,
-    load_image,
-    load_labels,
-    load_stack,
-    load_strokes,
-)
 from lcv.reader.files import open_file
 from lcv.rendering.evolution import Evolution
 from lcv.result import Segmentation
@@ -37,7 +30,7 @@ class Run:
 
     name: str
     settings: Settings
-    image: ImageFile
+    image: reader.ImageFile
     result: Segmentation
     #: The choices that were made for the user, then the result's warnings.
     warnings: list[Message]
@@ -45,7 +38,7 @@ class Run:
     evolution: Evolution | None = None
     #: The share of the pixels that the mask keeps, if there is one.
     mask_share: float | None = None
-    strokes: StrokesFile | None = None
+    strokes: reader.StrokesFile | None = None
     #: All the file's channels, where one was chosen and they are measured.
     channels: np.ndarray | None = None
 
@@ -66,7 +59,7 @@ def compute(
     limit, classes = settings.max_pixels, 0
     for name, file in ("mask", settings.mask), ("init", settings.init):
         if file:
-            read = load_labels(file, like=image, max_pixels=limit)
+            read = reader.load_labels(file, like=image, max_pixels=limit)
             options[name] = read.values
             notes += [note.about(name) for note in read.notes]
     if settings.guide:
@@ -74,7 +67,7 @@ def compute(
             options["guide"] = lcv.read_guide(opened)
         classes = options["guide"].classes
     if settings.strokes:
-        strokes = load_strokes(settings.strokes, whole, max_pixels=limit)
+        strokes = reader.load_strokes(settings.strokes, whole, max_pixels=limit)
         options["strokes"] = strokes.values
         notes += [note.about("strokes") for note in strokes.notes]
         classes = max(classes, int(strokes.values.max()) + 1)
@@ -105,13 +98,13 @@ def compute(
     return Run(name, settings, image, result, notes, *extras)
 
 
-def load(path: Path, settings: Settings) -> ImageFile:
+def load(path: Path, settings: Settings) -> reader.ImageFile:
     """The image, or the part of it that ``settings`` ask for."""
     part: dict[str, Any] = settings.reading | {"spacing": settings.pixel_size}
     if not settings.stack:
-        return load_image(path, **part)
+        return reader.load_image(path, **part)
     del part["frame"], part["level"], part["position"], part["stack"]
-    return load_stack(path, **part)
+    return reader.load_stack(path, **part)
 
 
 def _callback(
@@ -130,7 +123,7 @@ def _callback(
 
 
 def _chan_vese(
-    image: ImageFile,
+    image: reader.ImageFile,
     options: dict[str, Any],
     result: Segmentation,
     notes: list[Message],

@@ -12,7 +12,6 @@ from PIL import Image
 
 from lcv.cli import main
 from lcv.reader import Header, load_image, load_stack, read_header
-from lcv.runs import run
 from lcv.runs.batch import runner
 from lcv.runs.memory import estimate, free
 from lcv.runs.settings import choose, from_values
@@ -63,7 +62,7 @@ def test_a_run_that_cannot_fit_is_refused_with_cures_that_work(
     Image.new("L", (400, 300)).save("blank.png")
     monkeypatch.setenv("LCV_MEMORY_GB", "0.02")
     with monkeypatch.context() as patch:
-        patch.delattr(run, "load_image")  # so that decoding would fail
+        patch.delattr("lcv.reader.load_image")  # so that decoding would fail
         assert main(["blank.png"]) == 2
     told = capsys.readouterr().err
     assert re.search(r"\(400 x 300\) needs about \d+ MB .* 20 MB is free", told)

@@ -9,16 +9,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from lcv import reader
 from lcv.core.messages import Flag, Message
 from lcv.errors import InputError
-from lcv.reader import (
-    Page,
-    file_stem,
-    list_pages,
-    looks_like_image,
-    natural_key,
-    why_unreadable,
-)
 from lcv.runs.output.folder import is_result_name
 from lcv.runs.record.write import Record
 from lcv.runs.settings import Settings
@@ -62,17 +55,17 @@ def gather(
     images = [path for path in paths if not path.is_dir()]
     passed: dict[Path, Message] = {}
     for folder in filter(Path.is_dir, paths):
-        for child in sorted(folder.iterdir(), key=natural_key):
+        for child in sorted(folder.iterdir(), key=reader.natural_key):
             if child.name.startswith(".") or os.path.abspath(child) in known:
                 continue
             if child.is_dir():
                 passed[child] = _SUBFOLDER
-            elif looks_like_image(child):
+            elif reader.looks_like_image(child):
                 images.append(child)
             else:
-                passed[child] = why_unreadable(child) or _NO_IMAGE
+                passed[child] = reader.why_unreadable(child) or _NO_IMAGE
     distinct = {os.path.abspath(image): image for image in reversed(images)}
-    return sorted(distinct.values(), key=natural_key), passed
+    return sorted(distinct.values(), key=reader.natural_key), passed
 
 
 def members(
@@ -84,14 +77,14 @@ def members(
             yield Member(image, out / name, settings)
             continue
         try:
-            pages = list_pages(
+            pages = reader.list_pages(
                 image,
                 position=settings.position,
                 level=settings.level,
                 max_pixels=settings.max_pixels,
             )
         except InputError:  # its run will fail, and give the reason
-            pages = [Page("page_0", page=0)]
+            pages = [reader.Page("page_0", page=0)]
         for number, page in enumerate(pages):
             part = replace(settings, page=page.page, frame=page.frame)
             yield Member(image, out / f"{name}_{page.name}", part, number)
@@ -105,7 +98,7 @@ def folder_names(images: Sequence[Path]) -> list[str]:
     """
 
     def forms(image: Path) -> Iterator[str]:
-        stem = file_stem(image).strip(". ") or "image"
+        stem = reader.file_stem(image).strip(". ") or "image"
         yield stem
         yield f"{stem}_{image.suffix[1:]}"
         digest = hashlib.sha256(os.fsencode(os.path.abspath(image)))

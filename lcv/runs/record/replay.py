@@ -47,7 +47,7 @@ def as_recorded(old: Record, folder: Path, settings: Settings) -> Settings:
     changes: dict[str, Any] = {}
     if settings.suggest and old["format_version"] < 3 and type(used) is dict:
         found = {name: used[name] for name in searched if name in used}
-        changes["options"] = found | settings.options
+        changes = {"options": found | settings.options, "suggest": False}
     for name, choices in COPIES.items():
         copies = [folder.absolute() / k for k in choices if k in _copies(old)]
         if getattr(settings, name) and copies and copies[0].exists():
