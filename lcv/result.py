@@ -238,10 +238,10 @@ class Segmentation:
         self,
         ground: int | None = None,
         *,
-        split: bool = False,
+        split: bool | None = None,
         min_size: float | str | None = None,
         max_size: float | str | None = None,
-        drop_border: bool = False,
+        drop_border: bool | None = None,
     ) -> "Segmentation":
         """The same phases, with other objects to count, measure and outline.
 
@@ -251,11 +251,11 @@ class Segmentation:
         ----------
         ground : int, optional
             The phase to leave out, if it is not :attr:`ground`.
-        split : bool
+        split : bool, optional
             First part touching objects at their waists. Needs scikit-image.
         min_size, max_size : float or str, optional
             The limits of what is kept: pixels, or text such as "20 um^2".
-        drop_border : bool
+        drop_border : bool, optional
             Leave out the objects that touch the frame.
 
         Raises
@@ -272,9 +272,11 @@ class Segmentation:
         """
         values = {"ground": ground, "min_size": min_size, "max_size": max_size}
         switches = {"split": split, "drop_border": drop_border}
-        rules = {k: v for k, v in values.items() if v is not None}
-        rules |= {k: True for k, on in switches.items() if on}
-        result = replace(self, selection=self.selection | rules)
+        rules = self.selection.copy()
+        rules |= {k: v for k, v in values.items() if v is not None}
+        rules |= {k: bool(on) for k, on in switches.items() if on is not None}
+        kept = {k: v for k, v in rules.items() if v is not False}
+        result = replace(self, selection=kept)
         _ = result.objects  # A bad rule is refused here, not later.
         return result
 

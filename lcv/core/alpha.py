@@ -38,10 +38,11 @@ def flatten_alpha(
         return colors, None
 
     opaque = float(opaque or _opaque_value(alpha))
-    name, level = _contrasting_background(pixels, opaque)
     flat = np.empty(colors.shape, pixels.dtype)
-    for band in bands(pixels):
-        flat[band] = _composite(pixels[band], opaque, level)
+    with np.errstate(invalid="ignore", over="ignore"):  # Floats may be huge.
+        name, level = _contrasting_background(pixels, opaque)
+        for band in bands(pixels):
+            flat[band] = _composite(pixels[band], opaque, level)
     return flat, name
 
 
@@ -69,20 +70,17 @@ def _contrasting_background(
         colors, weight = colors[seen], weight[seen][:, 0].astype(float)
         black = float(colors.min(initial=black))
         white = float(colors.max(initial=white))
-        with np.errstate(invalid="ignore", over="ignore"):
-            totals += weight @ colors
+        totals += weight @ colors
         area += weight.sum()
-    with np.errstate(invalid="ignore", over="ignore"):
-        total = totals @ LUMA if len(totals) == 3 else totals.mean()
-        bright = total > area * (black + white) / 2
+    total = totals @ LUMA if len(totals) == 3 else totals.mean()
+    bright = total > area * (black + white) / 2
     return ("black", black) if bright else ("white", white)
 
 
 def _composite(pixels: np.ndarray, opaque: float, level: float) -> np.ndarray:
     result, weight = _as_floats(pixels, opaque)
-    with np.errstate(invalid="ignore", over="ignore"):
-        result *= weight
-        result += (1 - weight) * level
+    result *= weight
+    result += (1 - weight) * level
     # A NaN or an infinity under full transparency is no part of the picture.
     np.copyto(result, level, where=weight == 0)
 

@@ -19,7 +19,7 @@ from lcv.errors import InputError
 from lcv.measuring.split import split
 from lcv.measuring.table import boxes, pixel_counts
 
-_SIZE = re.compile(r"([\d.]+(?:e[-+]?\d+)?) *(?:px|pixels?|(\D+?)\^?(\d))?")
+_SIZE = re.compile(r"([\d.]+(?:e[-+]?\d+)?|inf) *(?:px|pixels?|(\D+)(\d))?")
 
 
 class Objects(NamedTuple):
@@ -84,7 +84,7 @@ def _pixels(name: str, size: Any, c: Calibration | None, ndim: int) -> float:
         if match and not match[3]:
             return float(match[1])
         if match and c and c.unit and int(match[3]) == ndim:
-            scale = converted(1, match[2], c.unit)
+            scale = converted(1, match[2].rstrip("^"), c.unit)
             pixels = float(match[1]) * scale**ndim / math.prod(c.spacing)
             return round(pixels, 6)  # so that a size on the limit is kept
     wanted = f"a number of pixels, or a size such as '20 um^{ndim}'"

@@ -210,3 +210,13 @@ def test_the_numbers_the_table_and_the_outlines_agree(seed):
                 inside &= ~peer.points_in_poly(centres, hole)
             filled += inside * feature["properties"]["object"]
     assert np.array_equal(filled, labels.ravel())
+
+
+def test_a_later_call_can_lift_a_rule():
+    strict = result_of([[1, 1, 0, 0]]).select_objects(
+        max_size=1, drop_border=True
+    )
+    assert strict.select_objects(max_size=np.inf).count_objects() == [0, 0]
+    lifted = strict.select_objects(max_size=np.inf, drop_border=False)
+    assert lifted.count_objects() == [0, 1]
+    assert lifted.objects.removed == {"max_size": 0}
