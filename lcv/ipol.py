@@ -62,9 +62,9 @@ class Form(Front):
             end = max(control.span) if option.change > 0 else min(control.span)
             if self.values.get(name) == end:
                 return None
-        offered = [
-            repr(v) for v in option.values if control.offers(v, self.on_ipol)
-        ]
+        listed = set(control.choices.values() or option.values)
+        listed -= set(control.unlisted if self.on_ipol else ())
+        offered = [repr(value) for value in option.values if value in listed]
         if option.values and not offered:
             return None
         words = name if control.span else control.label.lower()
@@ -79,10 +79,16 @@ class Form(Front):
         if {w.code for w in run.warnings} & {STAYED_ON_START, START_LEFT_OVER}:
             ended = ended.replace("converged", "stalled")
         zoom = _GALLERY // max(result.labels.shape) if self.on_ipol else 1
+        used = {
+            ddl.name_of(name): f"{v:g}" if isinstance(v, float) else v
+            for name, v in result.parameters.items()
+        }
+        if result.means.shape[1:] != (3,):
+            del used["color_space"]
         info = {
             "program": MARK,
             "preset": self.values.get("preset"),
-            **dict(_parameters(run)),
+            **{name: used[name] for name in ddl.controls() if name in used},
             "iterations": result.iterations,
             "status": result.status,
             "ending": ended,
@@ -112,18 +118,6 @@ class Form(Front):
 def _has_settled(warning: Message) -> bool:
     """Whether it tells of a run in which only a few pixels still change."""
     return warning.code in ("cycle", "max-iter") and not warning.cures
-
-
-def _parameters(run: Run) -> Iterator[tuple[str, Any]]:
-    """The values in effect, but for those that IPOL archives from the form."""
-    used = {ddl.name_of(k): v for k, v in run.result.parameters.items()}
-    if run.result.means.shape[1:] != (3,):
-        del used["color_space"]
-    archive = ddl.load()["archive"]
-    for name in dict.fromkeys([*archive["info"], *ddl.controls()]):
-        if name in used and name not in archive["params"]:
-            value = used[name]
-            yield name, f"{value:g}" if isinstance(value, float) else value
 
 
 def affordable(settings: Settings, image: Path) -> Settings:

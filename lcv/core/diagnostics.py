@@ -120,7 +120,7 @@ def _keeps_lines(f: np.ndarray, labels: np.ndarray, board: np.ndarray) -> bool:
     They count where ``f`` is flat, and beyond three deviations over chance.
     """
     rows = np.s_[:: 1 + len(labels) // _ROWS]
-    steps = abs(np.diff(f[rows].astype(float)))
+    steps = abs(np.diff(f[rows].astype(float) / 2 / f.size))  # no overflow
     flat = steps <= steps.mean()
     tries, hits = flat.sum(0), (flat & (np.diff(labels[rows]) != 0)).sum(0)
     fields = board[1] >> np.arange(int(board.max()).bit_length())[:, None] & 1

@@ -12,7 +12,7 @@ from typing import Any
 
 from lcv import bundled
 from lcv.core.parameters import bad_value, one_of
-from lcv.form.visibility import holds
+from lcv.errors import InputError
 
 #: The checkbox that unfolds the form. It sets no parameter: a control that it
 #: hides still counts, so the program reads the form as if it were ticked.
@@ -65,12 +65,6 @@ class Control:
             raise bad_value(self.name, wanted, text)
         return value
 
-    def offers(self, value: Any, on_ipol: bool = False) -> bool:
-        """Whether ``value`` is in its list, if it has one."""
-        if on_ipol and value in self.unlisted:
-            return False
-        return not self.choices or value in self.choices.values()
-
     def _choice(self, text: str) -> Any:
         return self.choices[one_of(*self.choices)(self.name, text)]
 
@@ -116,6 +110,35 @@ def defaults() -> dict[str, Any]:
 def shown(state: Mapping[str, Any]) -> dict[str, Control]:
     """The controls that a form in this state shows, by their parameter."""
     return {c.name: c for c in controls().values() if holds(c.visible, state)}
+
+
+def holds(expression: str, params: Mapping[str, Any]) -> bool:
+    """Whether the JavaScript of a ``visible`` key is true for these values.
+
+    A term is ``true``, ``false``, ``params.<id> == 'word'`` or the same with
+    ``!=``. Terms are joined by ``&&``, ``||`` and brackets.
+    """
+    while inner := re.search(r"\(([^()]*)\)", expression):
+        value = "true" if holds(inner[1], params) else "false"
+        expression = expression.replace(inner[0], value)
+    return any(
+        all(_term(term.strip(), params) for term in option.split("&&"))
+        for option in expression.split("||")
+    )
+
+
+def _term(term: str, params: Mapping[str, Any]) -> bool:
+    if term in ("true", "false"):
+        return term == "true"
+    parts = re.fullmatch(r"params\.(\w+) ([=!]=) '(\w*)'", term)
+    if not parts or parts[1] not in params:
+        raise InputError(
+            f"cannot evaluate {term!r} in demo_ipol.json",
+            "compare a params.<id> with a quoted word, by == or !=",
+            code="bad-ddl",
+        )
+    name, comparison, word = parts.groups()
+    return (str(params[name]) == word) == (comparison == "==")
 
 
 def _plain(markup: str) -> str:

@@ -8,7 +8,6 @@ from typing import Any, Literal, NamedTuple, cast, get_args
 from lcv.core.parameters import pixel_sizes
 from lcv.form import ddl
 from lcv.form.presets import CUSTOM, PRESETS, SEARCHED, SUGGEST, keywords
-from lcv.form.visibility import holds
 from lcv.methods import METHODS, OPTIONS, resolve_parameters
 from lcv.reader import MAX_PIXELS
 
@@ -126,7 +125,7 @@ def choose(
         text = given.get(key)
         if form and text is None and not control.estimates:
             text = given.get(control.name)  # release 1.0 sent no any_phases
-        if text is not None and (not form or holds(control.visible, state)):
+        if text is not None and (not form or ddl.holds(control.visible, state)):
             state[key] = control.parse(text, bounded)
             if not (control.estimates and state[key] == control.default):
                 typed[control.name] = state[key]

@@ -94,3 +94,8 @@ def test_the_cap_is_harmless_once_the_labels_rest(passes, harmless):
     (warning,) = quietly(disc, method="fd", max_iter=passes, lam=5).warnings
     assert warning.code == "max-iter"
     assert ("has settled" in warning) == (not warning.cures) == harmless
+
+
+@pytest.mark.filterwarnings("error")
+def test_the_largest_values_do_not_overflow_the_search_for_squares():
+    assert codes((np.hypot(X - 60, Y - 60) < 35) * 1e308) == []

@@ -18,7 +18,6 @@ from lcv.cli.flags import parser
 from lcv.cli.terminal import Terminal
 from lcv.core.messages import Flag, Message, decrease, increase, option, use
 from lcv.form import ddl
-from lcv.form.visibility import holds
 from lcv.ipol import Form
 from lcv.methods import METHODS
 from lcv.runs.settings import choose, from_values
@@ -62,7 +61,7 @@ def test_the_form_offers_nothing_that_the_method_refuses():
 )
 def test_a_condition_beyond_the_grammar_is_refused(text):
     with pytest.raises(lcv.InputError, match="cannot evaluate"):
-        holds(text, {"n": 4})
+        ddl.holds(text, {"n": 4})
 
 
 def test_a_slider_overrules_the_search_only_once_it_is_moved():

@@ -190,7 +190,7 @@ def test_the_result_page(changes, phases, words):
     assert words in text
     assert ("&beta; =" in text) == (changes.get("method") != "auto")
     assert told()["phases"] == str(phases)
-    assert set(told()) - {"program"} <= set(DDL["archive"]["info"])
+    assert set(told()) - {"program", "method"} <= set(DDL["archive"]["info"])
 
 
 @pytest.mark.parametrize("name", ["church", "butterfly"])
