@@ -35,7 +35,7 @@ def main(argv: list[str]) -> int:
     args = parser.parse_args(argv)
     if find_spec("flask") is None:
         cause = "serve needs Flask, the web extra"
-        raise InputError(cause, "run: pip install Flask", code="missing-extra")
+        raise InputError(cause, "run: pip install Flask", code="needs-extra")
     from werkzeug.serving import make_server
 
     from lcv.web.app import create_app

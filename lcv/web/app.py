@@ -19,6 +19,7 @@ from lcv.form import ddl
 from lcv.form.presets import PRESETS, SAMPLES, SEARCHED, sample_path
 from lcv.methods import METHODS
 from lcv.rendering import encode
+from lcv.rendering.palette import phase_colors
 from lcv.runs.job import explain
 from lcv.runs.run import load
 from lcv.web import guard
@@ -26,7 +27,7 @@ from lcv.web.images import MAX_UPLOAD, describe, save_upload
 from lcv.web.run_request import LocalForm, RunRequest
 from lcv.web.session import Session
 from lcv.web.solver_queue import SUPERSEDED
-from lcv.web.views import displayed
+from lcv.web.views import DRAWN, css, displayed
 
 _STATIC = {p.name: p for p in Path(__file__).with_name("static").iterdir()}
 # Python's own table. Flask would ask the system's, where Windows may call a
@@ -87,6 +88,7 @@ def _add_inputs(app: Flask, session: Session) -> None:
             "parameters": {c.id: c.name for c in controls},
             "unset": {c.id: c.default for c in controls if c.estimates},
             "volume_methods": [k for k, m in METHODS.items() if m.general],
+            "colours": css(phase_colors(METHODS["guided"].phases[-1])),
             "kept": session.kept(),
         }
 
@@ -96,22 +98,26 @@ def _add_inputs(app: Flask, session: Session) -> None:
 
     @app.post("/api/images")
     def upload() -> Any:
-        sent = request.files.getlist("image")
-        files = [(f.filename or "", cast(BinaryIO, f.stream)) for f in sent]
         folder_name = request.form.get("folder", "")
-        return image(save_upload(session.uploads, files, folder_name))
+        return image(save_upload(session.uploads, _sent("image"), folder_name))
 
     @app.get("/api/images/<key>")
     def image(key: str) -> dict[str, Any]:
         known = session.uploads.get(key)
-        return {"id": key} | (known or describe(session.image_path(key)))
+        return {"id": key} | (known or describe(session.path(key)))
+
+    @app.post("/api/files")
+    def upload_extra() -> dict[str, str]:
+        return {
+            "id": save_upload(session.extras, _sent("file")[:1], image=False)
+        }
 
 
 def _add_runs(app: Flask, session: Session) -> None:
     """Making a run, and the files, pictures and pixels of one that is kept."""
 
     def asked() -> RunRequest:
-        return RunRequest.from_json(request.get_json(), session.image_path)
+        return RunRequest.from_json(request.get_json(), session.path)
 
     def download_name(key: str, name: str) -> str:
         return f"{(session.runs.get(key) or abort(404)).stem()}_{name}"
@@ -121,13 +127,17 @@ def _add_runs(app: Flask, session: Session) -> None:
         run = asked()
         return _png(displayed(load(run.path, run.settings())))
 
+    @app.post("/api/strokes/<key>")
+    def strokes(key: str) -> dict[str, Any]:
+        return session.read_strokes(asked(), key)
+
     @app.post("/api/suggest")
     def suggest() -> dict[str, float]:
         return session.suggest(asked())
 
     @app.post("/api/preview")
     def preview() -> Response:
-        return _png(session.preview(asked(), "colours" in request.args))
+        return _png(session.preview(asked(), request.args))
 
     @app.post("/api/runs")
     def run() -> dict[str, Any]:
@@ -151,7 +161,7 @@ def _add_runs(app: Flask, session: Session) -> None:
         content.seek(0)
         return send_file(content, _TYPES[".zip"], True, name)
 
-    @app.get("/api/runs/<key>/<any(colours, original, contours):name>.png")
+    @app.get(f"/api/runs/<key>/<any({DRAWN}):name>.png")
     def drawn(key: str, name: str) -> Response:
         z = request.args.get("z", type=int)
         return _png(session.view(key).picture(name, z))
@@ -159,6 +169,11 @@ def _add_runs(app: Flask, session: Session) -> None:
     @app.get("/api/runs/<key>/pixel/<int:x>/<int:y>")
     def pixel(key: str, x: int, y: int) -> dict[str, Any]:
         return session.view(key).pixel(x, y, request.args.get("z", type=int))
+
+
+def _sent(field: str) -> list[tuple[str, BinaryIO]]:
+    files = request.files.getlist(field)
+    return [(f.filename or "", cast(BinaryIO, f.stream)) for f in files]
 
 
 def _send(path: Path, name: str | None = None) -> Response:
@@ -180,8 +195,8 @@ def _failure(session: Session, error: Exception) -> tuple[dict[str, str], int]:
         return {"error": text, "code": f"http-{status}"}, status
     message = explain(error)
     # Users know a file by its own name. Messages quote paths as repr does.
-    uploads = re.escape(repr(f"{session.uploads.root}{os.sep}")[1:-1])
-    text = re.sub(uploads + r"\w+[/\\]+", "", LocalForm().word(message))
+    root = re.escape(repr(f"{session.uploads.root.parent}{os.sep}")[1:-1])
+    text = re.sub(root + r"(\w+[/\\]+){2}", "", LocalForm().word(message))
     status = 400 if isinstance(error, InputError) else 500
     status = 409 if message.code == SUPERSEDED else status
     return {"error": text, "code": message.code}, status

@@ -17,9 +17,12 @@ _NAME_BYTES = 200  # file systems allow 255, and a download adds to the name
 
 
 def save_upload(
-    store: Store[dict], sent: Sequence[tuple[str, BinaryIO]], folder_name: str
+    store: Store[dict],
+    sent: Sequence[tuple[str, BinaryIO]],
+    folder_name: str = "",
+    image: bool = True,
 ) -> str:
-    """Keep one readable file, or several as a folder of slices.
+    """Keep one file, or several as a folder. An ``image`` must be readable.
 
     Returns its key. What is sent again keeps its key, and so its runs.
     """
@@ -41,7 +44,7 @@ def save_upload(
             content.seek(0)
             with open(folder / name, "wb") as file:
                 shutil.copyfileobj(content, file)
-        return describe(path)
+        return describe(path) if image else {"name": path.name}
 
     sums = sorted((name, checksum(content)) for name, content in files.items())
     return store.add((folder_name, sums), save)

@@ -124,6 +124,7 @@ def page(tab_and_url, request):
     yield page
     page.unroute_all(behavior="ignoreErrors")
     page.goto(f"{url}static/dom.js")  # the same origin, with nothing running
+    page.evaluate("sessionStorage.clear()")
     page.evaluate("items => { Object.assign(sessionStorage, items) }", history)
     for event, listener in listeners.items():
         page.remove_listener(event, listener)

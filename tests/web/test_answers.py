@@ -12,7 +12,7 @@ from PIL import Image
 
 import lcv
 from lcv.cli import main
-from lcv.rendering.palette import phase_colors
+from lcv.form.presets import SEARCHED
 
 DESCENT = {"method": "descent", "beta": "0", "dt": "1", "compare": "false"}
 
@@ -66,6 +66,7 @@ def test_any_point_of_a_volumes_pictures_is_read_right(client, hyperstack):
     random, slices = np.random.default_rng(0), set()
     for query in "", "?z=2":
         colors = picture(client.get(f"{api}/colours.png{query}"))
+        bare = picture(client.get(f"{api}/original.png{query}"))
         for row, column in random.integers(colors.shape[:2], size=(60, 2)):
             pixel = client.get(f"{api}/pixel/{column}/{row}{query}").json
             assert bool(pixel["place"]) == (colors[row, column, 3] == 255)
@@ -75,8 +76,8 @@ def test_any_point_of_a_volumes_pictures_is_read_right(client, hyperstack):
                 assert not query or (z, y, x) == (2, row, column)
                 assert pixel["values"] == list(map(str, values[1, z, :, y, x]))
                 assert pixel["label"] == labels[z, y, x]
-                color = phase_colors(2)[pixel["label"]]
-                assert np.array_equal(colors[row, column, :3], color)
+                tinted = colors[row, column, :3] != bare[row, column]
+                assert tinted.any() == pixel["label"]
     assert len(slices) > 4
     for outside in "pixel/999/0", "pixel/0/0?z=7", "contours.png?z=-1":
         assert client.get(f"{api}/{outside}").status_code == 400
@@ -151,6 +152,60 @@ def test_pages_taken_as_a_volume_name_the_picker(client, volume, tmp_path):
     assert "--" not in made["info"]["warning"]
 
 
+def keep(client, path):
+    sent = {"file": (io.BytesIO(path.read_bytes()), path.name)}
+    return client.post("/api/files", data=sent).json["id"]
+
+
+def test_a_mask_strokes_and_rules_are_what_the_command_runs(
+    client, volume, tmp_path, monkeypatch
+):
+    strokes = np.zeros(volume.shape, np.uint8)
+    strokes[3, 13, 20:28], strokes[2, 25, 30:] = 2, 1
+    arrays = {"ball": volume, "strokes": strokes}
+    arrays["mask"] = np.indices(volume.shape)[2] > 21
+    monkeypatch.chdir(tmp_path)
+    for name, array in arrays.items():
+        tifffile.imwrite(f"{name}.tif", array, metadata={"axes": "ZYX"})
+    image = upload(client, tmp_path / "ball.tif")
+    files = {
+        k: keep(client, tmp_path / f"{k}.tif") for k in ("mask", "strokes")
+    }
+    options = files | {"pixel_size": "2,1,1mm", "min_size": "50mm^3"}
+    values = {"method": "guided", "compare": "false"}
+    made = run(client, image, values, options=options)
+    assert made["pixel_size"]["text"].startswith("2 x 1 x 1 mm")
+    assert made["objects"]["counts"] == [0, 1]
+    assert {"guide.npz", "strokes_used.tif"} <= set(made["files"])
+    assert main([*shlex.split(made["command"])[3:], "--labels-only"]) == 0
+    for name in "labels.tif", "objects.csv":
+        content = client.get(f"/runs/{made['id']}/{name}").data
+        assert content == (tmp_path / "results" / name).read_bytes()
+    api = f"/api/runs/{made['id']}"
+    found = picture(client.get(f"{api}/objects.png?z=3"))[..., 3] > 0
+    assert np.array_equal(found, tifffile.imread("results/objects.tif")[3])
+    doubt = client.get(f"/runs/{made['id']}/uncertainty.tif").data
+    doubt = tifffile.imread(io.BytesIO(doubt))[3]
+    shown = picture(client.get(f"{api}/uncertainty.png?z=3"))
+    assert np.allclose(np.ptp(shown, axis=-1), doubt, atol=2)
+    body = {"image": image["id"], "values": values}
+    read = client.post(f"/api/strokes/{files['strokes']}", json=body).json
+    assert read["spans"] == [[2, 25, 30, 40, 0], [3, 13, 20, 28, 1]]
+    body["image"] = "cells"
+    reply = client.post(f"/api/strokes/{files['strokes']}", json=body)
+    assert reply.json["code"] == "mask-mismatch"
+
+
+@pytest.mark.parametrize("name", ["mask", "strokes", "guide"])
+def test_a_damaged_file_is_refused_by_its_own_name(client, tmp_path, name):
+    (tmp_path / "mine.bin").write_text("words")
+    options = {name: keep(client, tmp_path / "mine.bin")}
+    body = {"image": "text", "values": {"method": "guided"}, "options": options}
+    reply = client.post("/api/runs", json=body)
+    assert reply.status_code == 400
+    assert "cannot read 'mine.bin': " in reply.json["error"]
+
+
 def test_the_same_file_and_values_make_one_run(client, picture_file):
     first = run(client, upload(client, picture_file))
     again = DESCENT | {"beta": "0.0", "kind": "text"}  # descent hides kind
@@ -166,7 +221,7 @@ def test_the_sliders_get_the_values_of_preset_suggest(client, picture_file):
     body = {"image": image["id"], "values": values | {"beta": "1"}}
     found = client.post("/api/suggest", json=body).json
     info = run(client, image, values | {"preset": "suggest"})["info"]
-    assert found == {k: float(info[k]) for k in ("lambda", "beta", "dt")}
+    assert found == {k: float(info[k]) for k in SEARCHED}
 
 
 @pytest.mark.parametrize("suggested", [False, True])

@@ -14,34 +14,27 @@ from PIL import Image
 import lcv
 from lcv.cli import main
 from lcv.form.presets import PRESETS, SAMPLES, sample_path
-from lcv.rendering.palette import phase_colors
+from lcv.methods import METHODS
+from tests.web.visitor import downloaded, finished, on_screen
 
-
-def finished(page, runs):
-    # wait_for_selector would look only twice a second.
-    done = f"main:has(#history li:nth-child({runs})) #result[aria-busy=false]"
-    page.wait_for_function(
-        "s => document.querySelector(s)", arg=done, polling=25
-    )
-
-
-def downloaded(page, title):
-    with page.expect_download() as download:
-        page.click(f"#downloads >> text={title}")
-    return download.value
+# The labels and the menus' entries whose text is wider than their room.
+CUT_OFF = """() => {
+    const pen = document.createElement("canvas").getContext("2d"), arrow = 22;
+    const entries = [...document.querySelectorAll(".control option")].filter(
+        ({ text, parentNode: menu }) => {
+            pen.font = getComputedStyle(menu).font;
+            const room = menu.clientWidth || Infinity;
+            return pen.measureText(text).width + arrow > room;
+        });
+    const labels = [...document.querySelectorAll("label, #samples button")]
+        .filter((x) => x.scrollWidth > x.clientWidth + 1);
+    return [...entries, ...labels].map((x) => x.textContent);
+}"""
 
 
 def weights(page):
     names = "lambda", "beta", "dt"
     return [float(page.input_value(f"#param-{name}")) for name in names]
-
-
-def on_screen(page, x, y):
-    """Where the centre of a pixel of the picture is."""
-    image = page.locator("#viewer img").first
-    box = image.bounding_box()
-    scale = box["width"] / image.evaluate("x => x.naturalWidth")
-    return box["x"] + (x + 0.5) * scale, box["y"] + (y + 0.5) * scale
 
 
 def in_view(page, element):
@@ -62,15 +55,16 @@ def sources(page):
     return [image.get_attribute("src").rpartition("/")[2] for image in images]
 
 
-def test_a_sample_brings_its_preset_and_a_tab_for_each_phase(page):
+def test_a_sample_brings_its_preset_and_a_picture_of_each_phase(page):
     page.click("[data-sample=mri]")
     finished(page, 2)
     assert page.input_value("#param-beta") == str(SAMPLES["mri"]["beta"])
     assert page.input_value("#param-any_phases") == "4"  # descent's control
     summary = " ".join(page.inner_text("#history li").split())
     assert summary.endswith("paper, phases 4, λ 40, β 200, dt 30")
-    assert page.get_by_role("tab", name="Phase 4").count() == 2
-    page.get_by_role("tab", name="Phase 4").last.click()
+    options = page.locator("#more option", has_text="Phase 4")
+    assert options.count() == 2
+    page.select_option("#more", options.last.get_attribute("value"))
     page.wait_for_selector("#viewer .pane:nth-child(2)")
     assert sources(page) == ["cv_phase_4.png", "phase_4.png"]
 
@@ -79,31 +73,24 @@ def test_auto_hides_the_weights_and_takes_hints(page):
     page.select_option("#param-method", "auto")
     finished(page, 2)
     assert page.locator("#param-lambda").is_hidden()
-    assert page.get_by_role("tab", name="Illumination").is_visible()
+    assert "Illumination" in page.text_content("#more")
+    image = lcv.read_image(sample_path("text"))
+    used = lcv.segment(image, method="auto").parameters
+    for hint in "objects", "kind":
+        chosen = page.text_content(f"#param-{hint} :checked")
+        assert chosen == f"estimate: {used[hint]}"
+    sigma = page.locator("#param-auto_sigma")
+    assert sigma.input_value() == ""
+    assert sigma.get_attribute("placeholder") == f"≈ {used['sigma']:.3g}"
+    assert "β" not in page.inner_text("#notes")
     page.select_option("#param-objects", "dark")
     page.select_option("#param-kind", "text")
     page.fill("#param-sensitivity", "0.7")
     page.wait_for_selector("#notes:has-text('dark text, with sensitivity 0.7')")
     hints = {"objects": "dark", "kind": "text", "sensitivity": 0.7}
-    result = lcv.segment(
-        lcv.read_image(sample_path("text")), method="auto", **hints
-    )
+    result = lcv.segment(image, method="auto", **hints)
     labels = lcv.read_image(downloaded(page, "Labels").path())
     assert np.array_equal(labels, result.labels)
-
-
-def test_a_hint_left_out_names_what_the_run_estimated(page):
-    def estimate(route):
-        run = route.fetch().json()
-        run["info"] |= {"objects": "bright", "kind": "lines"}
-        route.fulfill(json=run)
-
-    page.route("**/api/runs", estimate)
-    page.select_option("#param-method", "auto")
-    finished(page, 2)
-    assert page.text_content("#param-objects :checked") == "estimate: bright"
-    assert page.text_content("#param-kind :checked") == "estimate: lines"
-    assert "bright, lines" in page.inner_text("#history li")
 
 
 def test_a_slider_shows_live_contours_and_then_the_panels(page):
@@ -140,10 +127,20 @@ def test_a_late_answer_does_not_replace_a_newer_one(page):
     assert "--beta=9000" in page.inner_text("#command")
 
 
-def test_an_upload_its_zip_and_its_command_agree(page, tmp_path, monkeypatch):
+def test_a_dropped_file_its_zip_and_its_command_agree(
+    page, tmp_path, monkeypatch
+):
     name = "<img src=x onerror=alert(1)> l'été.png"
     (tmp_path / name).write_bytes(sample_path("cells").read_bytes())
-    page.set_input_files("#file", tmp_path / name)
+    page.evaluate(
+        """async (name) => {
+            const blob = await (await fetch("/samples/cells.png")).blob();
+            const dataTransfer = new DataTransfer();
+            dataTransfer.items.add(new File([blob], name));
+            dispatchEvent(new DragEvent("drop", { dataTransfer }));
+        }""",
+        name,
+    )
     finished(page, 2)
     assert page.inner_text("#image-name") == name
     with zipfile.ZipFile(downloaded(page, "Download all").path()) as bundle:
@@ -177,7 +174,7 @@ def test_a_warning_is_shown_and_an_earlier_run_comes_back(page):
 def test_keyboard_zoom_and_a_narrow_window(page):
     page.get_by_role("tab").first.focus()
     page.keyboard.press("ArrowRight")
-    image = page.wait_for_selector("#viewer img[alt=Segmentation]")
+    image = page.wait_for_selector("#viewer img[alt=Overlay]")
     width = image.bounding_box()["width"]
     page.locator("#zoom-in").press("Enter")
     assert abs(image.bounding_box()["width"] - 2 * width) < 2
@@ -205,7 +202,17 @@ def test_a_new_parameter_of_the_ddl_appears(page):
     assert page.get_by_label("Extra").input_value() == "7"
 
 
-def test_a_parameters_two_controls_follow_each_other(page):
+def test_the_controls_follow_a_preset_and_each_other(page):
+    page.route("**/api/preview", lambda route: None)  # no run is needed
+    for name, offered in ("preset", PRESETS), ("method", METHODS):
+        options = page.locator(f"#param-{name} option")
+        assert set(options.evaluate_all("x => x.map(o => o.value)")) >= {
+            *offered
+        }
+    page.select_option("#param-preset", "vessel")
+    assert weights(page) == [50, 500, 20]
+    page.fill("#param-beta", "333")
+    assert page.input_value("#param-preset") == "custom"
     page.select_option("#param-phases", "8")
     page.select_option("#param-method", "descent")
     assert page.input_value("#param-any_phases") == "8"
@@ -213,28 +220,7 @@ def test_a_parameters_two_controls_follow_each_other(page):
         page.fill("#param-any_phases", typed)
         assert page.input_value("#param-phases") == "4"
     page.fill("#param-sigma", "9")
-    assert page.input_value("#param-auto_sigma") == "0"  # still estimated
-
-
-def test_a_dropped_file_is_segmented(page):
-    page.evaluate(
-        """async () => {
-            const blob = await (await fetch("/samples/mri.png")).blob();
-            const dataTransfer = new DataTransfer();
-            dataTransfer.items.add(new File([blob], "dropped.png"));
-            dispatchEvent(new DragEvent("drop", { dataTransfer }));
-        }"""
-    )
-    finished(page, 2)
-    assert "./dropped.png" in page.inner_text("#command")
-
-
-def test_a_laptop_shows_every_control_at_once(page, hyperstack):
-    page.set_input_files("#file", hyperstack[0])
-    finished(page, 2)
-    fields = page.locator(".control :is(input, select):visible").all()
-    assert len(fields) > 20
-    assert all(in_view(page, field) for field in fields)
+    assert page.input_value("#param-auto_sigma") == ""  # still estimated
 
 
 @pytest.mark.parametrize(
@@ -243,6 +229,7 @@ def test_a_laptop_shows_every_control_at_once(page, hyperstack):
 def test_the_picture_stays_in_view_of_every_control(page):
     picture = page.locator("#viewer img")
     assert picture.bounding_box()["width"] > 280
+    assert page.evaluate(CUT_OFF) == []
     for control in page.locator(
         ".control:visible > :is(select, [type=range]), #history button, #copy"
     ).all():
@@ -256,7 +243,7 @@ def test_the_wheel_zooms_about_the_pointer_and_a_drag_moves(page):
     result = lcv.segment(image, lam=500, beta=5000, dt=15)
     for phase, area in enumerate(result.areas, 1):
         row = page.inner_text(f"#areas tbody tr:nth-child({phase})").split()
-        assert row == [str(phase), f"{area / image.size:.1%}", f"{area:,}"]
+        assert row[1:] == [str(phase), f"{area / image.size:.1%}", f"{area:,}"]
     y, x = 40 + np.argwhere(result.labels[40:, 40:] == 0)[300]
     left, top = on_screen(page, x, y)
     page.mouse.move(left, top)
@@ -271,58 +258,34 @@ def test_the_wheel_zooms_about_the_pointer_and_a_drag_moves(page):
     assert np.subtract(after, before) == pytest.approx((50, -30), abs=1)
     page.mouse.move(*after)
     page.wait_for_selector(f"#readout:has-text('x {x}, y {y} ')")
-    assert page.inner_text("#readout").endswith(f"{image[y, x]} · phase 1")
+    assert page.inner_text("#readout").count(f"{image[y, x]} · phase 1 · obj")
 
 
-@pytest.mark.parametrize("page", [(375, 667)], indirect=True, ids=str)
-def test_two_fingers_zoom_and_a_tap_reads(page):
-    x, y = on_screen(page, 200, 80)
-    touch = page.context.new_cdp_session(page)
-    for kind, reach in ("Start", 30), ("Move", 60), ("End", None):
-        ends = (x - reach, x + reach) if reach else ()
-        fingers = [{"id": i, "x": end, "y": y} for i, end in enumerate(ends)]
-        event = {"type": f"touch{kind}", "touchPoints": fingers}
-        touch.send("Input.dispatchTouchEvent", event)
-    page.wait_for_selector("#zoom-fit:has-text('2')")
-    page.click("#zoom-in")
-    page.touchscreen.tap(*on_screen(page, 200, 80))
-    page.wait_for_selector("#readout:has-text('x 200, y 80 ')")
-
-
-def test_the_overlay_fades_from_the_image_to_the_phases_colors(page):
-    def color_on_screen(opacity):
+def test_the_overlay_fades_in_on_the_objects_alone(page):
+    def tint(opacity, *pixel):
         page.locator("#opacity").fill(opacity)
         page.wait_for_selector(".layered")
-        x, y = on_screen(page, 5, 5)
+        x, y = on_screen(page, *pixel)
         box = {"x": x, "y": y, "width": 1, "height": 1}
         shot = Image.open(io.BytesIO(page.screenshot(clip=box)))
-        return shot.convert("RGB").getpixel((0, 0))
+        return np.ptp(shot.convert("RGB").getpixel((0, 0)))
 
-    assert color_on_screen("1") == tuple(phase_colors(2)[1])
-    grey = lcv.read_image(sample_path("text"))[4:7, 4:7]
-    assert all(grey.min() <= c <= grey.max() for c in color_on_screen("0"))
+    ground, ink = (5, 5), (177, 66)
+    assert tint("1", *ink) > 100
+    assert tint("1", *ground) == tint("0", *ink) == 0
     with page.expect_request("**/api/preview?colours"):
         page.fill("#param-beta", "9000")
     finished(page, 2)
     assert sources(page) == ["original.png", "colours.png"]
 
 
-def test_a_preset_fills_the_sliders_and_leaves_them_usable(page):
-    page.select_option("#param-preset", "cat")
-    assert weights(page) == [
-        PRESETS["cat"][k] for k in ("lambda", "beta", "dt")
-    ]
-    page.fill("#param-beta", "333")
-    assert page.input_value("#param-preset") == "custom"
-    page.wait_for_selector("#command:has-text('--lambda=30 --beta=333')")
-
-
-def test_an_upload_gets_suggested_values_and_names_its_downloads(
-    page, picture_file
-):
+def test_an_upload_starts_on_auto_and_names_its_downloads(page, picture_file):
     page.set_input_files("#file", picture_file)
     finished(page, 2)
-    assert "were reset" in page.inner_text("#origin")
+    assert "--method=auto" in page.inner_text("#command")
+    page.select_option("#param-method", "paper")
+    finished(page, 3)
+    assert not page.inner_text("#origin")
     image = lcv.read_image(picture_file)
     found = lcv.suggest(image, 2)
     assert weights(page) == [found[name] for name in ("lam", "beta", "dt")]
@@ -334,11 +297,11 @@ def test_an_upload_gets_suggested_values_and_names_its_downloads(
     assert downloaded(page, "Overlay").suggested_filename == "scan_overlay.png"
     assert downloaded(page, "zip").suggested_filename == "scan_lcv.zip"
     page.fill("#param-dt", "7")
-    finished(page, 3)
+    finished(page, 4)
     page.set_input_files(
         "#file", picture_file.rename(picture_file.with_stem("b"))
     )
-    finished(page, 4)
+    finished(page, 5)
     assert weights(page)[2] == 7
     assert "still those of scan.png" in page.inner_text("#origin")
 
@@ -361,12 +324,16 @@ def test_a_stack_is_picked_from_and_gives_its_labels(page, hyperstack):
     path, values = hyperstack
     page.set_input_files("#file", path)
     finished(page, 2)
-    assert page.inner_text("#image-part").split() == [
-        "time",
-        "0,",
-        "slice",
-        "3",
-    ]
+    assert page.inner_text("#image-part") == "whole volume, time\xa00"
+    assert "1.5 x 0.5 x 0.5 um (Z, Y, X), from" in page.inner_text("#scale")
+    assert page.get_by_role("tab").count() == 4
+    fields = page.locator(".control :is(input, select):visible").all()
+    assert len(fields) > 20
+    assert all(
+        in_view(page, x) for x in fields if x.get_attribute("type") != "file"
+    )
+    page.select_option("#param-method", "paper")
+    assert page.inner_text("#image-part") == "time\xa00, slice\xa03"
     page.select_option("#pick-channel", "1")
     page.fill("#pick-frame", "1")
     page.check("#pick-volume")
@@ -375,13 +342,35 @@ def test_a_stack_is_picked_from_and_gives_its_labels(page, hyperstack):
     assert file.suggested_filename == "cell_frame1_channel1_labels.tif"
     labels = tifffile.imread(file.path())
     assert np.mean(labels == (values[1, :, 1] > 950)) > 0.97
-    assert page.get_by_role("tab", name="Mask").count() == 0
+    assert "Mask" not in page.text_content("#more")
     page.locator("#slider-page").fill("2")
     page.wait_for_selector("#viewer img[src$='z=2']")
     page.mouse.move(*on_screen(page, 18, 16))
     page.wait_for_selector("#readout:has-text('x 18, y 16, z 2')")
     value = values[1, 2, 1, 16, 18]
-    assert page.inner_text("#readout").endswith(f"value {value} · phase 2")
+    assert page.inner_text("#readout").count(f"value {value} · phase 2")
+
+
+def test_a_mask_and_the_rules_change_the_count_and_the_table(page, tmp_path):
+    image, mask = np.full((40, 90), 20, np.uint8), np.ones((40, 90), bool)
+    image[5:15, 5:15] = image[20:36, 30:46] = image[:12, 50:62] = 200
+    image[20:30, 75:85], mask[:, 70:] = 200, False
+    for name, pixels in ("boxes.png", image), ("<b>left.png", mask):
+        Image.fromarray(pixels).save(tmp_path / name)
+    page.set_input_files("#file", tmp_path / "boxes.png")
+    page.wait_for_selector("#total:text-is('4 objects')")
+    page.set_input_files("#load-mask", tmp_path / "<b>left.png")
+    page.wait_for_selector("#total:text-is('3 objects')")
+    assert page.inner_text("#mask-name") == "<b>left.png"
+    page.check("[name=drop_border]")
+    page.fill("[name=min_size]", "120")
+    page.wait_for_selector("#total:text-is('1 object')")
+    assert "1 too small, 1 on the border" in page.inner_text("#removed")
+    page.click("#show-objects")
+    page.wait_for_selector("#viewer .layered")
+    page.click("#table tbody tr")
+    row = page.inner_text("#table tbody tr").split("\t")
+    assert row[:5] == ["1", "phase 2", "256", "37.5", "27.5"]
 
 
 def test_a_folder_of_slices_is_one_stack(page, volume, tmp_path):
@@ -396,11 +385,11 @@ def test_a_folder_of_slices_is_one_stack(page, volume, tmp_path):
 
 
 def test_a_refused_run_leaves_nothing_of_the_last_image(page, volume, tmp_path):
-    holed = volume[3].astype(float)
-    holed[0, 0] = np.nan
-    np.save(tmp_path / "holed.npy", holed)
-    page.set_input_files("#file", tmp_path / "holed.npy")
-    page.wait_for_selector("#error:has-text('descent')")
+    page.fill("#rules [name=min_size]", "3um^2")
+    np.save(tmp_path / "plain.npy", volume[3])
+    page.set_input_files("#file", tmp_path / "plain.npy")
+    page.wait_for_selector("#image-name:has-text('plain.npy')")
+    page.wait_for_selector("#error:has-text('give pixel size with its unit')")
     assert "--" not in page.inner_text("#error")
     image = page.wait_for_selector("#viewer img[alt=Original]")
     assert image.evaluate("x => x.naturalWidth") == 40

@@ -47,6 +47,8 @@ def test_the_preview_is_the_contours_of_the_full_run(client):
 def test_a_foreign_host_or_origin_is_refused(client, headers):
     assert client.get("/api/demo").status_code == 200
     assert client.get("/api/demo", headers=headers).status_code == 403
+    for route in "/api/files", "/api/strokes/x":
+        assert client.post(route, headers=headers).status_code == 403
 
 
 @pytest.mark.parametrize(
@@ -100,6 +102,10 @@ def test_bad_uploads_are_refused_and_not_kept(client, tmp_path):
         ({"values": {"dt": ""}}, "bad-value"),
         ({"part": {"mask": 1}}, "bad-request"),
         ({"part": {"page": "1"}}, "bad-request"),
+        ({"options": {"init": "x"}}, "bad-request"),
+        ({"options": {"split": "yes"}}, "bad-request"),
+        ({"options": {"mask": str(sample_path("text"))}}, "image-gone"),
+        ({"options": {"min_size": "big"}}, "bad-value"),
         ({"part": {"page": 1}}, None),  # the reader's own code
     ],
 )

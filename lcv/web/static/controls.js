@@ -6,6 +6,8 @@ import { $, element, shown, words } from "./dom.js";
 const POSITIONS = 200;
 const GREEK = /[\u0370-\u03ff]/;
 
+const rounded = (x, digits) => Number(Number(x).toPrecision(digits));
+
 /** A slider that spans three decades or more is logarithmic. */
 function scale({ min, max, step = min }) {
   const reach = Math.log1p((max - min) / step);
@@ -25,7 +27,7 @@ function scale({ min, max, step = min }) {
 }
 
 /** Each builder gives the field that holds the value, and any companions. */
-function range(entry) {
+function range(entry, unset) {
   const { range, toValue, toPosition } = scale(entry.values);
   const field = element("input", { type: "number", step: "any" });
   const slider = element("input", {
@@ -33,23 +35,31 @@ function range(entry) {
     "aria-label": words(entry.label),
   });
   const describe = () => slider.setAttribute("aria-valuetext", field.value);
-  const follow = () => {
-    slider.value = toPosition(Number(field.value));
+  const follow = (value = field.value) => {
+    slider.value = toPosition(Number(value));
     describe();
   };
   slider.addEventListener("input", () => {
     field.value = toValue(Number(slider.value));
     describe();
   });
-  field.addEventListener("input", follow);
-  return { field, companions: [slider], follow };
+  // The number that stands for "estimate" is shown as an empty field.
+  const blank = () => {
+    if (field.value === String(unset)) field.value = "";
+  };
+  slider.addEventListener("input", blank);
+  field.addEventListener("change", blank);
+  field.addEventListener("input", () => follow());
+  return { field, companions: [slider], follow, blank };
 }
 
-function build(entry) {
-  if (entry.type === "range") return range(entry);
+function build(entry, unset) {
+  if (entry.type === "range") return range(entry, unset);
   if (entry.type.startsWith("selection")) {
-    const options = Object.entries(entry.values).map(
-      ([text, value]) => element("option", { value }, text));
+    // A preset's values, in brackets, would not fit. The sliders show them.
+    const options = Object.entries({ ...entry.values, ...entry.unlisted })
+      .map(([text, value]) =>
+        element("option", { value }, text.replace(/ \(.*\)$/, "")));
     return { field: element("select", {}, ...options) };
   }
   if (entry.type === "textarea") return { field: element("textarea") };
@@ -72,7 +82,7 @@ export class Controls {
       if (entry.type === "label") {
         return { entry, row: element("p", {}, label) };
       }
-      const item = build(entry), id = `param-${entry.id}`;
+      const item = build(entry, unset[entry.id]), id = `param-${entry.id}`;
       item.field.id = id;
       item.field.setAttribute("aria-describedby", `help-${entry.id}`);
       const row = element("div", { class: "control" },
@@ -89,8 +99,9 @@ export class Controls {
   }
 
   get values() {
-    return Object.fromEntries(this.fields.map(({ entry, field }) => [
-      entry.id, field.type === "checkbox" ? field.checked : field.value]));
+    return Object.fromEntries(this.fields.map(({ entry: { id }, field }) => [
+      id, field.type === "checkbox"
+        ? field.checked : field.value || String(this.unset[id] ?? "")]));
   }
 
   /** The values that a search starts from. */
@@ -110,17 +121,18 @@ export class Controls {
   }
 
   set(values) {
-    for (const { entry, field, follow } of this.fields) {
+    for (const { entry, field, follow, blank } of this.fields) {
       if (!(entry.id in values)) continue;
       field[field.type === "checkbox" ? "checked" : "value"] = values[entry.id];
       follow?.();
+      blank?.();
     }
     this.refresh();
   }
 
-  /** Start afresh with the same method, from a preset or the default one. */
-  reset(preset = this.defaults.preset) {
-    this.set({ ...this.defaults, method: this.values.method });
+  /** Start afresh with a method, from a preset or the default one. */
+  reset(method, preset = this.defaults.preset) {
+    this.set({ ...this.defaults, method });
     this.usePreset(preset);
   }
 
@@ -138,6 +150,10 @@ export class Controls {
   }
 
   usePreset(preset) {
+    // Or what a search found would stay, where the preset names no value.
+    for (const id of preset in this.presets ? this.searched : []) {
+      this.set({ [id]: this.defaults[id] });
+    }
     for (const pair of Object.entries(this.presets[preset] ?? {})) {
       this.share(...pair);
     }
@@ -161,13 +177,15 @@ export class Controls {
     return left ? run.info[this.parameters[id]] : undefined;
   }
 
-  /** Name a run's estimates in the lists that left them to it. */
+  /** Name a run's estimates in the controls that left them to it. */
   showEstimates(run) {
-    for (const { entry: { id }, field } of this.fields) {
+    for (const { entry: { id }, field, follow } of this.fields) {
+      if (!(id in this.unset)) continue;
       const option = field.querySelector(`option[value="${this.unset[id]}"]`);
-      if (!option) continue;
       const found = this.estimate(run, id);
-      option.textContent = found ? `${option.value}: ${found}` : option.value;
+      if (option) option.text = option.value + (found ? `: ${found}` : "");
+      else field.placeholder = found ? `\u2248 ${rounded(found, 3)}` : "auto";
+      if (found) follow?.(found);
     }
   }
 
@@ -180,8 +198,7 @@ export class Controls {
       if (usual || id === "preset" || !shown(entry, { params })) return [];
       if (Number.isNaN(Number(value))) return value; // a word needs no name
       const name = words(entry.label).match(GREEK)?.[0] ?? this.parameters[id];
-      const round = typeof value === "boolean" ? value
-        : Number(Number(value).toPrecision(5));
+      const round = typeof value === "boolean" ? value : rounded(value, 5);
       return `${name}\u00a0${round}`;
     });
   }
@@ -197,7 +214,7 @@ export class Controls {
 
 // One line of help, for the control in use, leaves room for all the controls.
 for (const type of ["focusin", "pointerover"]) {
-  $("inputs").addEventListener(type, ({ target }) => {
+  $("panels").addEventListener(type, ({ target }) => {
     const help = target.closest(".control")?.querySelector("small");
     if (help) $("help").textContent = help.textContent;
   });

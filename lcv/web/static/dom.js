@@ -31,3 +31,25 @@ export function evaluate(expression, scope) {
 
 export const shown = (entry, scope) =>
   entry.visible === undefined || Boolean(evaluate(entry.visible, scope));
+
+export const count = new Intl.NumberFormat("en");
+
+export function swatch(color) {
+  const node = element("i", { class: "swatch" });
+  node.style.background = color;
+  return node;
+}
+
+/** Phases are counted from 1. Classes keep the numbers of their brushes. */
+export function phaseName(run, label) {
+  if (run.values.method !== "guided") return `phase ${label + 1}`;
+  return label ? `class ${label}` : "ground";
+}
+
+/** Call `take` with each file that is chosen, the same one again too. */
+export function onFile(input, take) {
+  input.onchange = () => {
+    if (input.files.length) take(input.files[0]);
+    input.value = "";
+  };
+}

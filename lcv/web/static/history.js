@@ -3,16 +3,7 @@
 
 import { $, element } from "./dom.js";
 import { fileUrl } from "./server.js";
-
-const KEY = "lcv-history";
-
-function stored() {
-  try {
-    return JSON.parse(sessionStorage.getItem(KEY)) ?? {};
-  } catch {
-    return {}; // the browser may forbid storage
-  }
-}
+import { recalled, remember } from "./storage.js";
 
 export class History {
   /**
@@ -21,7 +12,7 @@ export class History {
    */
   constructor(kept, describe, choose) {
     Object.assign(this, { describe, choose, runs: new Map() });
-    const { runs = [], shown } = stored();
+    const { runs = [], shown } = recalled("history") ?? {};
     for (const run of runs) if (kept.includes(run.id)) this.insert(run);
     this.last = this.runs.get(shown);
   }
@@ -54,11 +45,6 @@ export class History {
       button.setAttribute("aria-pressed", button.dataset.run === run?.id);
     }
     if (!run) return;
-    const runs = [...this.runs.values()];
-    try {
-      sessionStorage.setItem(KEY, JSON.stringify({ runs, shown: run.id }));
-    } catch {
-      // Without storage the list lasts until the next reload.
-    }
+    remember("history", { runs: [...this.runs.values()], shown: run.id });
   }
 }

@@ -12,11 +12,34 @@ let takesVolumes = false;
 const number = (name) => Number($(`slider-${name}`).value);
 
 /** Pages and the slices of a volume share one picker. */
-const pages = () => (image.depth > 1 ? image.depth : image.frames);
+export const pages = () => (image.depth > 1 ? image.depth : image.frames);
 const hasTime = () => image.depth > 1 && image.frames > 1;
 
 export const isVolume = () => image.depth > 1 && whole && takesVolumes;
 export const slice = () => number("page");
+
+/** The slices that are segmented, and where the picked one's strokes go. */
+export const segmented = () =>
+  (isVolume() ? [...Array(image.depth).keys()] : [slice()]);
+export const place = () =>
+  ({ key: `${image.id}-${number("frame")}`, z: slice() });
+
+/** How the names of files for this part begin. */
+export const stem = () => [
+  image.name.replace(/(\.nii)?\.\w+$/, ""),
+  ...Object.entries(part()).map((pair) => pair.join("")),
+].join("_");
+
+/** Pick a slice, as the user would. */
+export function goTo(z) {
+  $("slider-page").value = z;
+  $("slider-page").dispatchEvent(new Event("input", { bubbles: true }));
+}
+
+$("viewer").addEventListener("keydown", ({ key }) => {
+  const step = { PageUp: -1, PageDown: 1 }[key];
+  if (step && pages() > 1) goTo(slice() + step);
+});
 
 /** The flags --frame, --page and --channel. A volume needs no page. */
 export function part(volume = isVolume()) {

@@ -1,25 +1,26 @@
 // SPDX-License-Identifier: BSD-3-Clause
 // The place, the value and the phase under the pointer.
 
-import { $ } from "./dom.js";
+import { $, phaseName } from "./dom.js";
 import * as server from "./server.js";
 import { pixelAt } from "./viewer.js";
 
 let point = null; // where the pointer is on the screen
 
-function phrase({ place, values, label }, withPhase) {
+function phrase({ place, values, label, object }, { run, withPhase }) {
   if (!place) return "";
   const where = place.reverse().map((n, axis) => `${"xyz"[axis]} ${n}`);
-  const phase = label < 0 ? "left out" : `phase ${label + 1}`;
+  const phase = label < 0 ? "left out" : phaseName(run, label);
   const parts = [where.join(", "), `value ${values.join(", ")}`];
-  return [...parts, ...withPhase ? [phase] : []].join(" \u00b7 ");
+  if (withPhase) parts.push(phase, ...object ? [`object ${object}`] : []);
+  return parts.join(" \u00b7 ");
 }
 
 const update = server.oneAtATime(async () => {
   const at = point && pixelAt(point);
   const pixel = at &&
     await server.pixel(at.run, at.x, at.y, at.z).catch(() => null);
-  $("readout").textContent = pixel ? phrase(pixel, at.withPhase) : "";
+  $("readout").textContent = pixel ? phrase(pixel, at) : "";
 });
 
 for (const type of ["pointerdown", "pointermove", "wheel"]) {

@@ -1,7 +1,10 @@
 // SPDX-License-Identifier: BSD-3-Clause
 // What a finished run says: its warnings, values, areas and downloads.
 
-import { $, element, evaluate, shown, words } from "./dom.js";
+import {
+  $, count, element, evaluate, phaseName, shown, swatch, words,
+} from "./dom.js";
+import { showCount } from "./objects.js";
 import { fileUrl } from "./server.js";
 
 // Offered before the DDL's own downloads, wherever the run has them.
@@ -10,11 +13,15 @@ const DOWNLOADS = {
   "Overlay (PNG)": "overlay.png",
   "Labels of the volume (TIFF)": "labels.tif",
   "Labels (NIfTI)": "labels.nii.gz",
+  "Labels on the map (GeoTIFF)": "labels_map.tif",
+  "Table of the objects (CSV)": "objects.csv",
+  "Numbered objects (TIFF)": "objects.tif",
+  "Outlines (GeoJSON)": "outlines.geojson",
+  "Guide, to apply to other images": "guide.npz",
 };
 
 const EQUALS = "\u00a0=\u00a0"; // at which no line breaks
 
-const count = new Intl.NumberFormat("en");
 const measure = new Intl.NumberFormat("en", { maximumSignificantDigits: 4 });
 
 function notes(entries, scope) {
@@ -27,18 +34,18 @@ function notes(entries, scope) {
     });
 }
 
-function areas({ phases, unit, files }) {
+function areas(run) {
+  const { phases, unit, files } = run;
   const volume = files.includes("labels.tif");
   const total = phases.reduce((sum, { pixels }) => sum + pixels, 0);
   const row = (tag, first, ...others) => element("tr", {},
     element("th", {}, ...first), ...others.map((x) => element(tag, {}, x)));
   const rows = phases.map(({ colour: color, pixels, size }, i) => {
-    const swatch = element("i");
-    swatch.style.background = color;
-    return row("td", [swatch, i + 1], `${(100 * pixels / total).toFixed(1)}%`,
+    const name = [swatch(color), phaseName(run, i)];
+    return row("td", name, `${(100 * pixels / total).toFixed(1)}%`,
       count.format(pixels), ...unit ? [measure.format(size)] : []);
   });
-  const head = row("th", ["Phase"], "Share", volume ? "Voxels" : "Pixels",
+  const head = row("th", [], "Share", volume ? "Voxels" : "Pixels",
     ...unit ? [unit + (volume ? "\u00b3" : "\u00b2")] : []);
   return [element("thead", {}, head), element("tbody", {}, ...rows)];
 }
@@ -57,10 +64,14 @@ function links(run, entries) {
 }
 
 export function showResults(run, results) {
-  const scope = { params: run.values, info: run.info };
+  // IPOL's note on a preset tells of controls that this page does not hide.
+  const scope = { params: run.values, info: { ...run.info, preset: null } };
   const entries = results.filter((entry) => shown(entry, scope));
   $("notes").replaceChildren(...notes(entries, scope));
   $("areas").replaceChildren(...areas(run));
+  const size = run.pixel_size;
+  $("scale").textContent = size ? `Pixel size: ${size.text}.` : "";
+  showCount(run);
   $("downloads").replaceChildren(...links(run, entries));
   // A line would otherwise break after the two hyphens of a flag.
   $("command").replaceChildren(...run.command.split(/(--\S+)/).map(
@@ -70,7 +81,7 @@ export function showResults(run, results) {
 }
 
 export function clearResults() {
-  $("take").hidden = $("warning").hidden = true;
+  $("take").hidden = $("warning").hidden = $("count").hidden = true;
 }
 
 $("warning").onclick = () => $("report").scrollIntoView();

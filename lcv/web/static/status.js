@@ -13,8 +13,7 @@ let timer;
 const capital = (text) => text.replace(/^./, (c) => c.toUpperCase());
 
 /** An empty `status` says that the picture and the results are up to date. */
-export function report(status, error) {
-  const busy = Boolean(status) && !error;
+export function report(status, error, busy = Boolean(status) && !error) {
   $("status").textContent = status;
   document.body.classList.toggle("stale", Boolean(status));
   $("result").setAttribute("aria-busy", busy);

@@ -4,9 +4,7 @@
 import { $, element } from "./dom.js";
 
 const LARGEST_PIXEL = 64; // on the screen, at the deepest zoom
-const WHEEL_PER_DOUBLING = 300; // pixels of scrolling: about three notches
-const WHEEL_LINE = 33; // pixels, for a wheel that counts in lines
-const KEY_STEP = 60; // pixels that an arrow key moves the picture
+const FRAMED_SHARE = 0.4; // of the pane, that an object gone to takes up
 
 const viewer = $("viewer");
 // One view for each picture size, so that zooming an image leaves plots alone.
@@ -33,7 +31,7 @@ function layout() {
   };
   view.x = center(view.x, view.width, clientWidth);
   view.y = center(view.y, view.height, clientHeight);
-  for (const image of viewer.querySelectorAll("img")) {
+  for (const image of $("frame").querySelectorAll("img, canvas")) {
     Object.assign(image.style, {
       width: `${view.width * scale}px`,
       height: `${view.height * scale}px`,
@@ -48,7 +46,7 @@ function layout() {
 }
 
 /** Zoom about a point, given in screen pixels from the pane's centre. */
-function zoomBy(factor, [right, down] = [0, 0]) {
+export function zoomBy(factor, [right, down] = [0, 0]) {
   if (!viewer.firstChild) return;
   const before = fit() * view.zoom;
   view.zoom = clamp(view.zoom * factor, 1, Math.max(LARGEST_PIXEL / fit(), 1));
@@ -58,7 +56,7 @@ function zoomBy(factor, [right, down] = [0, 0]) {
   layout();
 }
 
-function moveBy(right, down) {
+export function moveBy(right, down) {
   if (!viewer.firstChild) return;
   const scale = fit() * view.zoom;
   view.x -= right / scale;
@@ -66,21 +64,46 @@ function moveBy(right, down) {
   layout();
 }
 
+/** Zoom to a box of the picture's pixels. */
+export function frame(left, top, right, bottom) {
+  if (!viewer.firstChild) return;
+  const { clientWidth, clientHeight } = viewer.firstChild;
+  const scale = FRAMED_SHARE
+    * Math.min(clientWidth / (right - left), clientHeight / (bottom - top));
+  zoomBy(scale / fit() / view.zoom);
+  Object.assign(view, { x: (left + right) / 2, y: (top + bottom) / 2 });
+  layout();
+}
+
 const paneAt = (x) => [...viewer.children].find(
   (pane) => x <= pane.getBoundingClientRect().right) ?? viewer.lastChild;
 
-function fromCenter({ x, y }) {
+export function fromCenter({ x, y }) {
   const box = (paneAt(x) ?? viewer).getBoundingClientRect();
   return [x - box.x - box.width / 2, y - box.y - box.height / 2];
+}
+
+/** A point of the screen in the picture's pixels, and the size of those. */
+export function inPicture(point) {
+  const box = paneAt(point.x).firstChild.getBoundingClientRect();
+  return {
+    x: (point.x - box.x) / box.width * view.width,
+    y: (point.y - box.y) / box.height * view.height,
+    scale: box.width / view.width,
+  };
+}
+
+/** The `place` and size of the picture, if it can be drawn on. */
+export function place() {
+  const at = viewer.firstChild?.place;
+  return at && view.width && { ...at, width: view.width, height: view.height };
 }
 
 /** The pixel at a point of the screen, with its pane's `probe`; or null. */
 export function pixelAt(point) {
   const pane = paneAt(point.x);
   if (!pane?.probe) return null;
-  const box = pane.firstChild.getBoundingClientRect();
-  const x = Math.floor((point.x - box.x) / box.width * view.width);
-  const y = Math.floor((point.y - box.y) / box.height * view.height);
+  const [x, y] = Object.values(inPicture(point)).map(Math.floor);
   const inside = x >= 0 && x < view.width && y >= 0 && y < view.height;
   return inside ? { x, y, ...pane.probe } : null;
 }
@@ -89,10 +112,11 @@ export function pixelAt(point) {
  * Swap the panes in once loaded, unless newer ones were asked for. Each has
  * a `source`, and may have a `layer` to lie over it: an address or a Blob.
  * `probe` names the run to read pixels from, and `smooth` marks a plot.
+ * `place` says which slice of which image it shows, pixel for pixel.
  */
-export async function show(panes, caption) {
+export async function show(panes, title) {
   const mine = ++latest;
-  const nodes = await Promise.all(panes.map((pane) => build(pane, caption)));
+  const nodes = await Promise.all(panes.map((pane) => build(pane, title)));
   if (mine !== latest) return;
   const { naturalWidth: width, naturalHeight: height } = nodes[0].firstChild;
   const size = `${width} ${height}`;
@@ -103,12 +127,13 @@ export async function show(panes, caption) {
   viewer.dispatchEvent(new Event("shown"));
 }
 
-async function build({ source, layer, probe }, caption) {
+async function build({ source, layer, probe, place, caption }, title) {
   const images = await Promise.all(
-    [load(source, caption), ...layer ? [load(layer, "")] : []]);
-  const node = element("div", { class: "pane" }, ...images);
+    [load(source, title), ...layer ? [load(layer, "")] : []]);
+  const node =
+    element("div", { class: "pane", "data-caption": caption }, ...images);
   node.classList.toggle("layered", Boolean(layer));
-  return Object.assign(node, { probe });
+  return Object.assign(node, { probe, place });
 }
 
 async function load(source, alt) {
@@ -130,48 +155,4 @@ export function clear() {
   viewer.dispatchEvent(new Event("shown"));
 }
 
-// One pointer drags the picture, and two pinch it.
-const pointers = new Map();
-
-function grip() {
-  const [a, b = a] = pointers.values();
-  const spread = Math.hypot(a.x - b.x, a.y - b.y);
-  return { x: (a.x + b.x) / 2, y: (a.y + b.y) / 2, spread };
-}
-
-viewer.addEventListener("pointerdown", ({ button, pointerId, x, y }) => {
-  if (button !== 0) return;
-  viewer.setPointerCapture(pointerId);
-  pointers.set(pointerId, { x, y });
-});
-viewer.addEventListener("pointermove", ({ pointerId, x, y }) => {
-  if (!pointers.has(pointerId)) return;
-  const before = grip();
-  pointers.set(pointerId, { x, y });
-  const now = grip();
-  moveBy(now.x - before.x, now.y - before.y);
-  if (before.spread) zoomBy(now.spread / before.spread, fromCenter(now));
-});
-for (const type of ["pointerup", "pointercancel"]) {
-  viewer.addEventListener(type, ({ pointerId }) => pointers.delete(pointerId));
-}
-viewer.addEventListener("wheel", (event) => {
-  event.preventDefault();
-  const pixels = event.deltaY * (event.deltaMode ? WHEEL_LINE : 1);
-  zoomBy(2 ** (-pixels / WHEEL_PER_DOUBLING), fromCenter(event));
-}, { passive: false });
-
-const zoomIn = $("zoom-in").onclick = () => zoomBy(2);
-const zoomOut = $("zoom-out").onclick = () => zoomBy(1 / 2);
-const zoomToFit = $("zoom-fit").onclick = viewer.ondblclick = () => zoomBy(0);
-const KEYS = {
-  "+": zoomIn, "=": zoomIn, "-": zoomOut, "0": zoomToFit,
-  ArrowLeft: () => moveBy(KEY_STEP, 0), ArrowRight: () => moveBy(-KEY_STEP, 0),
-  ArrowUp: () => moveBy(0, KEY_STEP), ArrowDown: () => moveBy(0, -KEY_STEP),
-};
-viewer.addEventListener("keydown", (event) => {
-  if (!(event.key in KEYS) || event.ctrlKey || event.metaKey) return;
-  event.preventDefault();
-  KEYS[event.key]();
-});
 new ResizeObserver(layout).observe(viewer);
