@@ -58,7 +58,7 @@ def _cases(folder: Path, methods: list[str]) -> Iterator[list[str]]:
         for phases in {2, 8}.intersection(offer.phases):
             flags = [f"--method={method}", f"--phases={phases}"]
             if offer.inputs:
-                flags[1] = f"--strokes={_strokes(image, phases)}"
+                flags.append(f"--strokes={_strokes(image, phases)}")
             yield [str(image), *flags, "--labels-only"]
             yield [str(image), *flags]
         if method == ("descent" if image.stem == "volume" else "paper"):
