@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from lcv.errors import InputError
-from lcv.reader import ImageFile, read_image
+from lcv.reader import ImageFile, load_image
 from lcv.rendering.display import DisplayRange
 from lcv.rendering.labeled import LabeledPicture
 from lcv.rendering.palette import contour_color, phase_colors
@@ -64,7 +64,7 @@ class RunView:
         lines = files["algo_info.txt"].read_text().splitlines()
         self._info = dict(line.split("=", 1) for line in lines)
         self._stored = {
-            path.stem: np.asarray(read_image(path)).reshape(image.shape)
+            path.stem: load_image(path).pixels.reshape(image.shape)
             for path in filter(None, map(files.get, _STORED))
         }
         self._labels = self._stored["labels"].view(np.int8)  # 255 becomes -1

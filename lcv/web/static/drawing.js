@@ -15,7 +15,7 @@ const fileName = () => `${pickers.stem()}_strokes.tif`;
 export function lacking() {
   const classes = current().classes(pickers.segmented());
   if (classes.size > 1) return "";
-  if (!classes.size) return "Draw on an object, then on the ground.";
+  if (!classes.size) return "Choose brush 1, and draw on an object.";
   return classes.has(0) ? "Now choose brush 1, and draw on an object."
     : "Now choose Ground, and draw on the background.";
 }
@@ -57,7 +57,8 @@ export async function replace(id, asked, wanted = () => true) {
 
 /** `changed` is called after each edit, and `refuse` with a file's fault. */
 export function connect({ colors, request, changed, refuse }) {
-  Object.assign(brush, { colors, ondrawn: changed });
+  // The ground is white, as in the legend: the overlay gives it no colour.
+  Object.assign(brush, { colors: colors.with(0, "#fff"), ondrawn: changed });
   for (const name of ["undo", "redo"]) {
     $(name).onclick = () => {
       const zs = current().travel(name === "undo");

@@ -284,8 +284,12 @@ drawing.connect({
 options.connect({
   refuse,
   changed(name) {
+    const { method } = controls.values;
     if (name === "mask") useGeneralMethod();
     edited();
+    if (method === controls.values.method) return;
+    $("origin").textContent =
+      `The method is now ${controls.values.method}: ${method} takes no mask.`;
   },
 });
 
