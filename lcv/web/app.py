@@ -108,9 +108,8 @@ def _add_inputs(app: Flask, session: Session) -> None:
 
     @app.post("/api/files")
     def upload_extra() -> dict[str, str]:
-        return {
-            "id": save_upload(session.extras, _sent("file")[:1], image=False)
-        }
+        first = _sent("file")[:1]
+        return {"id": save_upload(session.extras, first, image=False)}
 
 
 def _add_runs(app: Flask, session: Session) -> None:

@@ -73,7 +73,7 @@ class Session:
         if "uncertainty" in wanted and doubt is not None:
             return panels.labeled.uncertainty(panels.slices(doubt))
         if "colours" in wanted:
-            return layer(panels.overlay(), panels.labeled.labels >= 0)
+            return layer(panels.overlay(), np.True_)
         return panels.contours()
 
     def run(self, asked: RunRequest) -> dict[str, Any]:

@@ -11,7 +11,7 @@ import numpy as np
 from lcv.errors import InputError
 from lcv.reader import ImageFile, load_image
 from lcv.rendering.display import DisplayRange
-from lcv.rendering.labeled import LabeledPicture
+from lcv.rendering.labeled import LabeledPicture, hatched
 from lcv.rendering.palette import contour_color, phase_colors
 from lcv.rendering.slices import MiddleSlices
 
@@ -38,9 +38,9 @@ def css(colors: np.ndarray) -> list[str]:
     return [f"#{bytes(color).hex()}" for color in colors]
 
 
-def layer(picture: np.ndarray, opaque: np.ndarray) -> np.ndarray:
+def layer(picture: np.ndarray, opaque: np.ndarray | np.bool_) -> np.ndarray:
     """An RGB picture as RGBA, to lie over another."""
-    return np.dstack([picture, opaque * np.uint8(255)])
+    return np.insert(picture, 3, opaque * np.uint8(255), axis=-1)
 
 
 def spans(strokes: np.ndarray) -> list[list[int]]:
@@ -103,7 +103,9 @@ class RunView:
         if name == "uncertainty":
             return labeled.uncertainty(self._stored_flat(name, z) / 255)
         if name == "colours":
-            return layer(labeled.overlay(self._ground), labeled.labels >= 0)
+            tinted = hatched(labeled.overlay(self._ground), labeled.labels < 0)
+            everywhere = np.broadcast_to(True, self._labels.shape)
+            return layer(tinted, self._flat(everywhere, z, False))
         return labeled.contours()
 
     def pixel(self, x: int, y: int, z: int | None) -> dict[str, Any]:

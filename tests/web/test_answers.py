@@ -90,6 +90,11 @@ def test_a_pixel_that_was_left_out_says_so(client, volume, tmp_path):
     made = run(client, upload(client, tmp_path / "holed.npy"))
     pixel = client.get(f"/api/runs/{made['id']}/pixel/2/1").json
     assert pixel == {"place": [1, 2], "values": ["nan"], "label": -1}
+    body = {"image": upload(client, tmp_path / "holed.npy")["id"]}
+    live = client.post("/api/preview?colours", json=body | {"values": DESCENT})
+    layer = picture(client.get(f"/api/runs/{made['id']}/colours.png"))
+    assert np.array_equal(layer, picture(live))
+    assert layer[1, 2].min() > 100  # a light stripe on the dark ground
     assert sum(phase["pixels"] for phase in made["phases"]) == holed.size - 1
 
 

@@ -10,6 +10,7 @@ import numpy as np
 import pytest
 import tifffile
 from PIL import Image
+from scipy import ndimage
 
 import lcv
 from lcv.cli import main
@@ -270,7 +271,9 @@ def test_the_overlay_fades_in_on_the_objects_alone(page):
         shot = Image.open(io.BytesIO(page.screenshot(clip=box)))
         return np.ptp(shot.convert("RGB").getpixel((0, 0)))
 
-    ground, ink = (5, 5), (177, 66)
+    labels = lcv.read_image(downloaded(page, "Labels").path())
+    depth = ndimage.distance_transform_edt(labels == 0)
+    ground, ink = (5, 5), np.argwhere(depth == depth.max())[0, ::-1]
     assert tint("1", *ink) > 100
     assert tint("1", *ground) == tint("0", *ink) == 0
     with page.expect_request("**/api/preview?colours"):

@@ -285,7 +285,10 @@ options.connect({
   refuse,
   changed(name) {
     const { method } = controls.values;
-    if (name === "mask") useGeneralMethod();
+    if (name === "mask") {
+      useGeneralMethod();
+      tabs.choose("Overlay"); // which stripes what the mask leaves out
+    }
     edited();
     if (method === controls.values.method) return;
     $("origin").textContent =
