@@ -166,7 +166,8 @@ def _painted(colors: np.ndarray, strength: np.ndarray) -> StrokesFile:
     neutral = saturation * value < _LEAST_CHROMA
     tones = np.where(neutral, 360 + np.rint(2 * value), 360 * hue % 360)
     tones = tones.astype(int)
-    pieces = ndimage.label(strength, np.ones((3,) * core.ndim))[0][core]
+    by_corners = np.ones((3,) * core.ndim)
+    pieces = ndimage.label(strength, by_corners)[0][core]
     enough = np.maximum(_SHARE * np.bincount(pieces), _LEAST_PIXELS)
     found, left = [], np.ones(len(tones), bool)
     while left.any():  # the commonest tone first
@@ -187,7 +188,10 @@ def _painted(colors: np.ndarray, strength: np.ndarray) -> StrokesFile:
     values[core] = numbers
     # A thin or translucent stroke takes on the tones beneath it.
     distinct = len({*names.values()} - {"grey"}) == len(found)
-    clear = distinct and np.mean(numbers < 0) < _SHARE
+    # Such tones, and JPEG's own errors, make a class of crumbs, not of strokes.
+    classes = (ndimage.label(values == n, by_corners) for n in names)
+    whole = all(np.count_nonzero(x) >= _LEAST_PIXELS * n for x, n in classes)
+    clear = distinct and whole and np.mean(numbers < 0) < _SHARE
     return StrokesFile(values, () if clear else (_MIXED,), _legend(names))
 
 

@@ -132,3 +132,17 @@ def test_paint_on_another_picture_is_refused():
         load_strokes("marks.png", sample("cat"))
     with pytest.raises(InputError, match="save it at the image's size"):
         load_strokes("marks.png", sample("cat")[1:])
+
+
+def test_a_colour_that_comes_only_in_crumbs_is_doubted():
+    layer = Image.new("RGBA", (80, 60))
+    layer.paste("blue", (5, 5, 70, 10))
+    layer.paste("red", (5, 20, 70, 25))
+    layer.paste("lime", (5, 40, 8, 43))  # a dab is meant
+    layer.save("marks.png")
+    assert load_strokes("marks.png", BLANK).notes == ()
+    for x in range(20, 70, 6):
+        layer.paste("lime", (x, 50, x + 2, 51))
+    layer.save("marks.png")
+    [note] = load_strokes("marks.png", BLANK).notes
+    assert note.code == "stroke-colors"

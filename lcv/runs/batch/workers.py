@@ -6,13 +6,8 @@ import os
 import signal
 import threading
 from collections.abc import Callable, Generator, Sequence
-from concurrent.futures import (
-    FIRST_COMPLETED,
-    Future,
-    ProcessPoolExecutor,
-    wait,
-)
-from concurrent.futures.process import BrokenProcessPool
+from concurrent import futures
+from concurrent.futures.process import BrokenProcessPool, ProcessPoolExecutor
 from typing import TypeVar
 
 from threadpoolctl import threadpool_limits
@@ -38,7 +33,7 @@ def in_parallel(
     """
     jobs = max(1, min(jobs or cores(), len(tasks)))
     waiting = list(reversed(tasks))
-    running: dict[Future[Answer], tuple[Task, ProcessPoolExecutor]] = {}
+    running: dict[futures.Future[Answer], tuple[Task, ProcessPoolExecutor]] = {}
     idle: list[ProcessPoolExecutor] = []
     others = set(multiprocessing.active_children())
 
@@ -55,7 +50,8 @@ def in_parallel(
                     running[pool.submit(work, task)] = task, pool
             while idle:  # a process with nothing to do still takes memory
                 idle.pop().shutdown()
-            for future in wait(running, return_when=FIRST_COMPLETED).done:
+            ended, _ = futures.wait(running, None, futures.FIRST_COMPLETED)
+            for future in ended:
                 task, pool = running.pop(future)
                 if isinstance(future.exception(), BrokenProcessPool):
                     pool.shutdown()

@@ -13,14 +13,7 @@ import numpy as np
 
 from lcv.rendering import encode
 from lcv.result import Segmentation
-from lcv.runs.output.labels import (
-    grey_tiff,
-    labels_geotiff,
-    labels_nifti,
-    labels_tiff,
-    mask_png,
-    on_map,
-)
+from lcv.runs.output import labels as export
 from lcv.runs.output.panels import energy_curves, mask_white, panel_files
 from lcv.runs.run import Run
 
@@ -46,19 +39,19 @@ def _labels(run: Run) -> Files:
     yield _label_image("labels", labels, result)
     if labels.ndim == 2 and len(result.areas) == 2:
         white, size = mask_white(result), result.calibration
-        yield "mask.png", mask_png(white, size, run.image.dpi)
+        yield "mask.png", export.mask_png(white, size, run.image.dpi)
     if place := run.image.georeference:
-        yield "labels_map.tif", labels_geotiff(labels, place)
+        yield "labels_map.tif", export.labels_geotiff(labels, place)
     # A DICOM series can be read with pydicom alone.
     if geometry is not None and find_spec("nibabel"):
-        yield "labels.nii.gz", labels_nifti(labels, geometry)
+        yield "labels.nii.gz", export.labels_nifti(labels, geometry)
 
 
 def _label_image(
     stem: str, labels: np.ndarray, result: Segmentation
 ) -> tuple[str, bytes]:
     if labels.ndim == 3:
-        return f"{stem}.tif", labels_tiff(labels, result.calibration)
+        return f"{stem}.tif", export.labels_tiff(labels, result.calibration)
     return f"{stem}.png", encode.png(labels)
 
 
@@ -84,11 +77,11 @@ def measurements(run: Run) -> tuple[dict[str, bytes], dict[str, Any]]:
     numbers, _, removed = result.objects
     table = result.measure(image=run.channels)
     files = {"objects.csv": _csv({k: _cells(x) for k, x in table.items()})}
-    kind = np.uint16 if numbers.max() < 2**16 else np.uint32
-    files["objects.tif"] = grey_tiff(numbers.astype(kind), compression="zlib")
+    narrow = numbers.astype(np.uint16 if numbers.max() < 2**16 else np.uint32)
+    files["objects.tif"] = export.grey_tiff(narrow, compression="zlib")
     if numbers.ndim == 2:
         marked = {"generator": encode.MARK, **result.outlines()}
-        mapped = on_map(marked, run.image.georeference)
+        mapped = export.on_map(marked, run.image.georeference)
         for stem, shapes in ("outlines", marked), ("outlines_map", mapped):
             if shapes:
                 text = json.dumps(shapes, separators=(",", ":"))
