@@ -33,7 +33,7 @@ if TYPE_CHECKING:
     from lcv.measuring.objects import Objects
 
 _MARGIN = 0.05  # of each side of an image; a scan's dark border is much thinner
-_SPECKS = 0.1  # of a phase: no more lies inside a solid object, as noise
+_SPECKS = 0.1  # the share of the ground that may be noise inside an object
 
 
 @dataclass(frozen=True, eq=False, repr=False)

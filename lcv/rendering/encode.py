@@ -19,14 +19,14 @@ from lcv.core.threads import Workers
 MARK = "lcv-mbo"
 _LARGE = 1 << 19  # pixels from which a PNG's speed matters more than its size
 _BAND = 1 << 20  # bytes that a thread compresses at a time
-_GREY, _RGB = 0, 2  # the format's colour types
+_COLOR_TYPES = {1: 0, 3: 2, 4: 6}  # the format's, by the number of channels
 _UP = 2  # the format's number for the filter "minus the row above"
 _ZLIB_HEADER = b"\x78\x01"  # deflate, with a window of 32 kB
 _RAW = -zlib.MAX_WBITS  # deflate blocks without header or checksum
 
 
 def png(pixels: np.ndarray, effort: int = 1, dpi: tuple | None = None) -> bytes:
-    """A boolean, grey or RGB array; ``effort`` is zlib's, ``dpi`` is (Y, X)."""
+    """Boolean or 8-bit pixels. ``effort`` is zlib's, and ``dpi`` is (Y, X)."""
     large = pixels.shape[0] * pixels.shape[1] >= _LARGE
     if large and effort == 1 and pixels.dtype == np.uint8 and not dpi:
         return _large_png(pixels)
@@ -52,7 +52,7 @@ def _large_png(pixels: np.ndarray) -> bytes:
         end = zlib.Z_FINISH if band.stop == len(data) else zlib.Z_SYNC_FLUSH
         return _chunk(b"IDAT", stream.compress(data[band]) + stream.flush(end))
 
-    kind = _GREY if pixels.ndim == 2 else _RGB
+    kind = _COLOR_TYPES[pixels[0, 0].size]
     parts = [
         b"\x89PNG\r\n\x1a\n",
         # 8 bits a sample; the usual compression and filters; no interlacing.

@@ -5,6 +5,7 @@ import io
 import json
 import zlib
 from itertools import combinations, product
+from operator import add
 from unittest import mock
 
 import numpy as np
@@ -378,7 +379,7 @@ def test_a_contour_lies_on_one_side_of_every_boundary(labels):
 
 
 @given(
-    arrays(np.uint8, SHAPES | SHAPES.map(lambda shape: (*shape, 3))),
+    arrays(np.uint8, st.builds(add, SHAPES, st.sampled_from([(), (3,), (4,)]))),
     st.integers(1, 500),
 )
 def test_a_png_written_in_bands_reads_back(pixels, band):

@@ -63,7 +63,7 @@ def open_image(file: BinaryIO, request: Request) -> Opened:
             if np.allclose(pixels, whole, rtol=0, atol=_SCALING_ERROR):
                 pixels = whole
         calibration = _calibration(scan, len(space))
-        geometry, notes = _geometry(scan, part.z or 0), _doubts(scan)
+        geometry, notes = _geometry(scan, part.z or 0), _form_notes(scan)
         if geometry.affine is not None and part.z is None:
             notes += grids.tilt_notes(geometry.affine)
         return ImageFile(
@@ -116,7 +116,7 @@ def _calibration(image: Any, ndim: int) -> Calibration | None:
     return Calibration(spacing, "mm", source=f"the NIfTI header's {field}")
 
 
-def _doubts(image: Any) -> tuple[Message, ...]:
+def _form_notes(image: Any) -> tuple[Message, ...]:
     """The note on a header that puts its voxels in two places."""
     header = image.header
     if not all(header[f"{form}_code"] for form in _FORMS):

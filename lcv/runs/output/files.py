@@ -23,7 +23,7 @@ Files = Iterator[tuple[str, bytes]]
 def outputs(run: Run, from_ipol: bool, word: Callable[[str], str]) -> Files:
     """All but the measurements and the record; one by one, to spare memory."""
     yield from _labels(run)
-    yield from _lesson(run)
+    yield from _strokes_and_guide(run)
     if not run.settings.labels_only:
         yield from panel_files(run, from_ipol, word)
     if run.result.history is not None:
@@ -55,7 +55,7 @@ def _label_image(
     return f"{stem}.png", encode.png(labels)
 
 
-def _lesson(run: Run) -> Files:
+def _strokes_and_guide(run: Run) -> Files:
     """What method "guided" was given, and what it learned."""
     given, result = run.settings.guide, run.result
     if run.strokes:

@@ -164,7 +164,7 @@ def taken_names(folder: Path) -> set[str]:
 
 
 def name_taken(name: str) -> Message:
-    """The warning for one of those."""
+    """The warning for an output that is skipped."""
     cause = f"{name} was not written, since another file has that name"
     return Message("name-taken", cause, "move it", OTHER_FOLDER)
 

@@ -47,7 +47,7 @@ def load(path: Path) -> tuple[Record, Settings]:
 
 
 def _add_codes(record: Record) -> None:
-    """Formats 1 and 2 have only the words of the code that is read back."""
+    """Formats 1 and 2 lack codes. Only this one is ever read, so infer it."""
     if isinstance(comparison := record.get("comparison"), dict):
         stuck = "checkerboard start" in str(comparison.get("warnings"))
         comparison.setdefault("warning_codes", [STAYED_ON_START] * stuck)
@@ -111,7 +111,7 @@ def _settings(stored: Mapping[str, Any], required: int) -> Settings:
 
 
 def _always_stored(method: str, stored: Mapping[str, Any]) -> list[str]:
-    """``segment`` would fill a gap among these, but no record has one."""
+    """The options in every record of a method: a missing one is damage."""
     if method not in METHODS:  # which ``Settings`` will say
         return []
     preset = SUGGEST if stored.get("suggest") else CUSTOM

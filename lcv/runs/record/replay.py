@@ -125,7 +125,7 @@ def finished(folder: Path, image: Path, settings: Settings) -> Record | None:
     """The record in ``folder``, if it is a whole result of just this run."""
     try:
         old, asked = read.load(folder / NAME)
-        # Paths and limits change no result, and more files include fewer.
+        # Paths and limits change no result, and extra outputs do no harm.
         asked = replace(
             asked,
             measure=asked.measure and settings.measure,
