@@ -33,6 +33,7 @@ _SAFE_STEP = 12  # it leaves the start of most images, and keeps thin lines
 _STRONG, _WEAK = 10_000, 1500
 _NEARBY = 1.5  # the factor between a ratio and its neighbours
 _DROP = 0.05  # a loss of agreement this large means a different result
+_BONUS = 0.02  # for a setting at which the demo's Chan-Vese leaves its start
 _LOCAL_VARIANCE = 0.1  # the variance of g*f - f over that of f, roughly
 _MOST_LAM, _MOST_BETA = 5000, 20_000  # the ends of the form's sliders
 
@@ -141,11 +142,16 @@ class _Search:
         return point
 
     def score(self, point: _Point) -> float:
-        """The agreement of a trial with the reference."""
+        """The agreement of a trial with the reference, and its bonus."""
         setting = self.setting(point)
         if (key := tuple(setting.values())) not in self._scores:
             self._scores[key] = self.mosaic.trial(**setting)
-        return self._scores[key]
+        return self._scores[key] + self.bonus(point)
+
+    def bonus(self, point: _Point) -> float:
+        """What it is worth that the same setting works at beta = 0."""
+        escape = self.mosaic.escape(**self.setting(point) | {"beta": 0})
+        return _BONUS * (escape >= 1)
 
     def finalists(self) -> list[_Point]:
         """``best``, refined; then what to try in case the mosaic misled."""
@@ -188,12 +194,11 @@ def _confirm(
 ) -> dict[str, Any]:
     """The finalist that does best on the whole image, if that is small."""
     p = search.mosaic.p
-    settings = [search.setting(point) for point in search.finalists()]
-    settings = settings[: 1 + int(most_pixels(p.phases) / reference.size)]
-    if len(settings) == 1:
-        return settings[0]
-    scores = []
-    for setting in settings:
+    room = 1 + int(most_pixels(p.phases) / reference.size)
+    first, *others = search.finalists()[:room]
+
+    def score(point: _Point) -> float:
+        setting = search.setting(point)
         trial = replace(p, max_iter=min(p.max_iter, PASSES), **setting)
         result = quietly(
             picture.channels,
@@ -202,8 +207,9 @@ def _confirm(
             callback=callback,
             **asdict(trial),
         )
-        scores.append(agreement(result, reference))
-    return settings[np.argmax(scores)]
+        return agreement(result, reference) + search.bonus(point)
+
+    return search.setting(max(first, *others, key=score) if others else first)
 
 
 def _on_slider(value: float, most: int) -> int:
