@@ -57,7 +57,7 @@ def _previews(bench: Bench) -> Iterator[list[object]]:
         path = bench.saved(sample(name, _LIVE_SIDE, _LIVE_SIDE), "live.png")
         body = {"values": {**SAMPLES[name], "preset": "custom"}, "image": name}
         asked = RunRequest.from_json(body, {name: path}.__getitem__)
-        preview = partial(session.preview, asked, colors=False)
+        preview = partial(session.preview, asked, wanted=())
         yield [name, 1000 * race({name: preview}, bench.clock)[name]]
 
 
