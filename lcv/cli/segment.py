@@ -56,7 +56,9 @@ def asked(given: _Flags) -> tuple[list[Path], Settings, dict[str, Any]]:
     if given.get("spacing", "")[-1:].isalpha():  # it ends in a unit
         values["pixel_size"] = given["spacing"]
     elif "spacing" in given:
-        sizes = given["spacing"].split(",")
+        if len(sizes := given["spacing"].split(",")) == 1:
+            cures = "add its unit, as in 0.5um", "give one for each axis"
+            raise _mistake("--spacing is one bare number", *cures)
         values["spacing"] = [ddl.number("spacing", size) for size in sizes]
     return images, from_values(values, **_run_options(given)), values
 

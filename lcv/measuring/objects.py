@@ -19,7 +19,9 @@ from lcv.errors import InputError
 from lcv.measuring.split import split
 from lcv.measuring.table import boxes, pixel_counts
 
-_SIZE = re.compile(r"([\d.]+(?:e[-+]?\d+)?|inf) *(?:px|pixels?|(\D+)(\d))?")
+_SIZE = re.compile(
+    r"([\d.]+(?:e[-+]?\d+)?|inf) *(?:px|pixels?|([^\W\d]\D*)(\d))?"
+)
 
 
 class Objects(NamedTuple):

@@ -88,6 +88,11 @@ def test_a_mistake_is_one_line_and_leaves_nothing(picture_file, flags, capsys):
     assert not OUT.exists()
 
 
+def test_a_spacing_of_one_number_is_asked_for_its_unit(picture_file, capsys):
+    assert run(picture_file, "--spacing=0.5") == 2
+    assert "add its unit" in capsys.readouterr().err
+
+
 def test_a_rerun_removes_stale_panels_and_nothing_else(picture_file):
     run(picture_file, "--phases=4", "--method=auto", "--ipol", "--out", OUT)
     theirs = {"notes.txt": b"a", "phase_9.png": b"b", "phase_notes.png": b"c"}

@@ -119,6 +119,11 @@ def test_a_bad_size_is_refused(size):
     assert refusal.value.code == "bad-value"
 
 
+def test_a_decimal_comma_is_not_taken_for_a_unit():
+    with pytest.raises(lcv.InputError, match="must be a number of pixels"):
+        result_of(squares()).select_objects(min_size="1,5")
+
+
 def test_a_unit_needs_the_size_of_a_pixel():
     with pytest.raises(lcv.InputError) as refusal:
         result_of(squares()).select_objects(max_size="5 um^2")
