@@ -54,7 +54,7 @@ def segment(
     rescale: str = "minmax",
     mask: ArrayLike | None = None,
     init: ArrayLike | None = None,
-    spacing: Sequence[float] | None = None,
+    spacing: Sequence[float] | str | None = None,
     max_iter: int = 200,
     tol: float | None = None,
     track_energy: bool = False,
@@ -69,7 +69,7 @@ def segment(
         An array from :func:`read_image` brings its file's channels and
         spacing along.
     phases : int
-        2, 4 or 8 for "paper"; 2 for "fd"; 2 to 16 for the others.
+        2, 4, 8 or 16 for "paper"; 2 for "fd"; 2 to 16 for the others.
         "guided" counts them in its strokes and guide.
     method : {"paper", "fd", "descent", "auto", "guided"}
         The article's MBO scheme; the finite differences that it compares
@@ -109,16 +109,18 @@ def segment(
         channels. An axis may hold any number of them.
     rescale : {"minmax", "dtype"}
         Stretch each channel to [0, 1]; or divide integers by their type's
-        range and take floats as they are.
+        range and take floats as they are. With a guide, "dtype" says that
+        the exposure is the guide's.
     mask : bool array of the spatial shape, optional
         True means use. NaN and infinite pixels are left out too. Not for
         "paper" and "fd".
     init : array of the spatial shape, optional
         A mask or label image to start from. Negative means unknown. For
         "paper", bit j of a label is the field u_j.
-    spacing : sequence of float, optional
-        Pixel size along each spatial axis; only the ratios matter. Not for
-        "paper" and "fd".
+    spacing : sequence of float, or str; optional
+        Pixel size along each spatial axis, or text with a unit, such as
+        "2,0.5,0.5um". Only the ratios shape the phases. Not for "paper" and
+        "fd".
     max_iter : int
         The most passes to make.
     tol : float, optional
@@ -209,6 +211,8 @@ def _segment(call: Mapping[str, Any]) -> Segmentation:
     inputs = {k: call[k] for k in ("strokes", "guide") if call[k] is not None}
     for name in inputs:
         check_taken(p.method, name)
+    if init is not None and METHODS[p.method].inputs:  # those give its start
+        check_taken(p.method, "init")
     start = _start(init, image, p)
     result = _run(image, p, start, inputs, call["track_energy"], callback)
     return replace(result, calibration=calibration)

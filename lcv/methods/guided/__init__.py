@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: BSD-3-Clause
-"""method="guided": a data term that is learned from strokes."""
+"""method="guided": a data term learned from strokes. Read ``solver`` first."""
 
 from dataclasses import dataclass
 from importlib import import_module
@@ -26,7 +26,7 @@ METHOD = Method(
     _solver,
     phases=range(2, 17),
     defaults={"marked_only": False},
-    memory=Memory(50, per_channel=8, per_phase=8),
+    memory=Memory(70, per_channel=11, per_phase=7),
     parameters=Options,
     general=True,
     inputs=("strokes", "guide"),

@@ -1,85 +1,86 @@
 # SPDX-License-Identifier: BSD-3-Clause
-"""Check the caller's strokes and guide against the image."""
+"""Check the caller's strokes and guide, and tell what is doubtful in them."""
 
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import combinations
 from typing import Any
 
 import numpy as np
 
 from lcv.core.input_image import InputImage, per_pixel
-from lcv.core.messages import Option, option
+from lcv.core.messages import Clause, Message, option
 from lcv.core.parameters import bad_value
 from lcv.errors import InputError
 from lcv.methods.guided import METHOD, Options
-from lcv.methods.guided.guide import Guide
+from lcv.methods.guided.guide import check_guide
+from lcv.methods.guided.votes import Samples
 
 
-def checked_strokes(strokes: Any, image: InputImage) -> np.ndarray:
-    """``strokes`` as int8, and -1 wherever the image is left out."""
-    if strokes is None:
-        return np.full(image.shape, -1, np.int8)
+def checked(
+    image: InputImage, p: Options, strokes: Any, guide: Any
+) -> tuple[np.ndarray, Options]:
+    """The strokes as int8, and ``p`` as they and the guide complete it."""
+    marks = np.full(image.shape, -1, np.int8)
+    if strokes is not None:
+        marks = _as_marks(strokes, image)
+    if p.color_space == "hsv":
+        raise bad_value("color_space", "lab or rgb", p.color_space)
+    classes = np.unique(marks[marks >= 0])
+    cause: Clause
+    if guide is not None:
+        check_guide(guide, image)
+        classes = np.union1d(classes, guide._samples.labels)
+        if guide.channels == 3:
+            p = replace(p, color_space="lab" if guide.color else "rgb")
+    if not len(classes):
+        cause = option("method", p.method), " has nothing to learn from"
+        cure = "mark the ground and an object with ", option("strokes")
+        give = "give a ", option("guide")
+        raise InputError(cause, cure, give, code="no-strokes")
+    if len(classes) == 1:
+        cause = f"the strokes mark only class {classes[0]} on the used pixels"
+        raise InputError(cause, "mark two or more", code="one-class")
+    if p.marked_only and marks.max() < 1:
+        cause = option("marked_only"), " needs a stroke on an object"
+        raise InputError(cause, "mark those to keep", code="no-strokes")
+    if p.phases not in (2, count := int(classes[-1]) + 1):  # 2 is the default
+        raise bad_value("phases", f"left out, or the {count} marked", p.phases)
+    return marks, replace(p, phases=count)
+
+
+def _as_marks(strokes: Any, image: InputImage) -> np.ndarray:
     values = per_pixel(strokes, "strokes", image.shape, hidden=-1)
-    last = METHOD.phases[-1] - 1
-    in_range = values.min() >= -1 and values.max() <= last
-    if not in_range or ((marks := values.astype(np.int8)) != values).any():
+    low, high, last = values.min(), values.max(), METHOD.phases[-1] - 1
+    if low < -1 or high > last or (values.astype(np.int8) != values).any():
         raise InputError(
             f"strokes must hold whole numbers from -1 to {last}, and these "
-            f"run from {values.min():g} to {values.max():g}",
+            f"run from {low:g} to {high:g}",
             "use -1 where unmarked, 0 on the ground, and 1 and up on objects",
             code="bad-strokes",
         )
-    if image.mask is not None and marks.max() >= 0:
+    marks = values.astype(np.int8)
+    if image.mask is not None:
         marks[~image.mask] = -1
-        if marks.max() < 0:
-            raise InputError(
-                "all the strokes lie outside the mask, or on missing pixels",
-                "draw them on the pixels to segment",
-                code="strokes-outside",
-            )
+    if marks.max() < 0 <= high:
+        cause = "all the strokes lie outside the mask, or on missing pixels"
+        raise InputError(cause, "draw them inside", code="strokes-outside")
     return marks
 
 
-def check_guide(guide: Any, image: InputImage) -> None:
-    """Refuse what is no guide, or one for another kind of image."""
-    if not isinstance(guide, Guide):
-        raise InputError(
-            f"guide must be a Guide, not {type(guide).__name__}",
-            ("read its file with ", Option("lcv.read_guide")),
-            code="bad-guide",
-        )
-    if guide.channels != len(image.channels):
-        raise InputError(
-            f"the guide was learned on {guide.channels} channel(s), but the "
-            f"image has {len(image.channels)}",
-            "learn a guide on an image like this one",
-            code="guide-mismatch",
-        )
-
-
-def count_classes(marks: np.ndarray, guide: Guide | None, p: Options) -> int:
-    """One more than the highest class, if there is enough to learn from."""
-    marked = np.unique(marks[marks >= 0])
-    if guide is None and not len(marked):
-        raise InputError(
-            (option("method", p.method), " has nothing to learn from"),
-            ("mark the ground and an object with ", option("strokes")),
-            ("give a ", option("guide")),
-            code="no-strokes",
-        )
-    if guide is None and len(marked) == 1:
-        raise InputError(
-            f"the strokes mark only class {marked[0]}",
-            "mark both the ground and an object",
-            code="one-class",
-        )
-    if p.marked_only and marks.max() < 1:
-        raise InputError(
-            (option("marked_only"), " needs a stroke on an object"),
-            "mark the objects to keep",
-            "leave it out",
-            code="no-strokes",
-        )
-    count = max(int(marks.max()) + 1, guide.classes if guide else 0)
-    if p.phases not in (2, count):  # 2 is the default
-        wanted = f"left out, or the {count} classes that were marked"
-        raise bad_value("phases", wanted, p.phases)
-    return count
+def doubts(marks: np.ndarray, samples: Samples) -> Iterator[Message]:
+    """Warnings about what was marked."""
+    if marks.min() >= 0:
+        cause = "every pixel is marked, so the result is the strokes themselves"
+        yield Message("all-marked", cause, "use -1 where unmarked")
+    ranges = [np.quantile(x, (0.1, 0.5, 0.9), 0) for x in samples.by_class()]
+    classes = zip(np.unique(samples.labels), ranges, strict=True)
+    for (one, x), (other, y) in combinations(classes, 2):
+        # Noise alone parts the coarse features of two short strokes. So some
+        # gap must pass the noise: the lowest roughness, which is the last row.
+        if np.abs(x - y).max() <= min(x[0, -1], y[0, -1]):
+            cause = (
+                f"classes {one} and {other} look alike where they are marked, "
+                "so little but the strokes' places can part them"
+            )
+            yield Message("classes-alike", cause, "check the strokes")
