@@ -104,6 +104,8 @@ def suggest(
         # Its dt is on another scale, so the default method runs the trials.
         p = replace(p, method=arguments(image)["method"])
         held.pop("dt", None)
+    if row.general:  # a reference of more phases would take too long
+        p = replace(p, phases=min(p.phases, 8))
     reference = reference_labels(picture, p, callback)
     mosaics = (
         Mosaic(picture, replace(p, sigma=s), reference, callback)
