@@ -124,8 +124,9 @@ def segment(
     max_iter : int
         The most passes to make.
     tol : float, optional
-        "paper" stops when ||u_new - u||_2 < tol (default 1e-5), and "fd"
-        when the RMS change of phi is at most tol (default 1e-3).
+        "paper" stops when ||u_new - u||_2 < tol (default 1e-5), "fd" when
+        the RMS change of phi is at most tol (1e-3), and "guided" when at most
+        that share of the pixels moves (2e-3).
     track_energy : bool
         Record ``history``.
     callback : callable, optional

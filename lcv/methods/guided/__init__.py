@@ -25,7 +25,7 @@ def _solver(*args: Any, **inputs: Any) -> Solver:
 METHOD = Method(
     _solver,
     phases=range(2, 17),
-    defaults={"marked_only": False},
+    defaults={"marked_only": False, "tol": 2e-3},
     memory=Memory(70, per_channel=11, per_phase=7),
     parameters=Options,
     general=True,

@@ -139,11 +139,7 @@ def _blur(f: np.ndarray, gap: int, steps: tuple[float, ...]) -> np.ndarray:
     """The filter (1, 2, 1) / 4 along each axis, its taps ``gap`` apart."""
     for axis, step in enumerate(steps):
         if pixels := round(gap / step):
-            total = np.add(*_neighbours(f, axis, pixels))
-            total += f
-            total += f
-            total /= 4
-            f = total
+            f = (np.add(*_neighbours(f, axis, pixels)) + f + f) / 4
     return f
 
 
@@ -170,9 +166,7 @@ def _shape(
     for one, other in combinations(range(f.ndim), 2):
         variance += change(change(f, one), other) ** 2 / 8
     mean /= f.ndim
-    variance /= f.ndim
-    variance -= mean * mean
-    deviation = np.sqrt(np.abs(variance, out=variance), out=variance)
+    deviation = np.sqrt(np.abs(variance / f.ndim - mean**2), out=variance)
     yield mean + deviation
     yield mean - deviation
 

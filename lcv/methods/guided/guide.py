@@ -92,19 +92,20 @@ def as_exposed(F: Features, guide: Guide, at: np.ndarray) -> Features:
     (zero, unit), samples = F.exposure, guide._samples
     known = samples.features[:: 1 + len(samples.labels) // (2 * len(at))]
 
-    def gap(exposure: np.ndarray) -> float:  # in the image's units
+    def gap(exposure: np.ndarray) -> float:
         gaps = cdist(F.under(exposure).at(at[::4]), known).min(axis=1)
-        return float(gaps.mean() * exposure[1, 0])
+        # The power 0 would favour squeezing the image, and 1 stretching it.
+        return float(gaps.mean() * exposure[1, 0] ** 0.75)
 
     # Equate the mean or the median. The unit is the guide's, the image's own,
-    # or that which equates the roughness.
-    ours = np.median(F.at(at), axis=0)
-    theirs = np.median(samples.features[~samples.marked], axis=0)
+    # or that which equates the noise: the roughness of the smoothest parts.
+    ours = np.quantile(F.at(at), (0.1, 0.5), 0)
+    theirs = np.quantile(samples.features[~samples.marked], (0.1, 0.5), 0)
     units = [guide._exposure[1], unit]
-    if min(ours[-1], theirs[-1]) > 0:
-        units.append(unit * ours[-1] / theirs[-1])
-    median = zero + unit * ours[: len(zero)]
-    tried = [np.array([median - u * theirs[: len(u)], u]) for u in units]
+    if min(ours[0, -1], theirs[0, -1]) > 0:
+        units.append(unit * ours[0, -1] / theirs[0, -1])
+    median = zero + unit * ours[1, : len(zero)]
+    tried = [np.array([median - u * theirs[1, : len(u)], u]) for u in units]
     best = min([F.exposure, *tried], key=gap)
     changed = gap(best) < _OTHER_EXPOSURE * gap(guide._exposure)
     return F.under(best if changed else guide._exposure)
@@ -137,7 +138,7 @@ def read_guide(path: File) -> Guide:
     Guide(classes=2, channels=1, ndim=2, color=False)
     """
     try:
-        with np.lib.npyio.NpzFile(path, allow_pickle=False) as file:
+        with np.lib.npyio.NpzFile(path) as file:  # type: ignore[arg-type]
             if (version := int(file["lcv_guide"])) == _FORMAT:
                 return _checked(dict(file))
         cause, cure = f"it has format {version}, not {_FORMAT}", "upgrade lcv"

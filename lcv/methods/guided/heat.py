@@ -9,6 +9,7 @@ so the cost does not depend on how far the heat goes.
 
 import numpy as np
 from scipy.linalg import lapack
+from scipy.ndimage import maximum_filter1d
 
 from lcv.methods.guided.features import Features
 
@@ -59,6 +60,8 @@ def _jumps(F: Features, mask: np.ndarray | None, axis: int) -> np.ndarray:
     for plane in range(F.exposure.shape[1]):
         f = (F.X[plane] * np.float32(F.gain[plane])).swapaxes(axis, -1)
         squares[..., :-1] += np.diff(f) ** 2
+    # The flanks of an edge must conduct, or its rim would join neither side.
+    squares[2 * squares < maximum_filter1d(squares, 3)] = 0
     squares[..., -1] = np.inf
     if mask is not None:
         squares[~(mask & np.roll(mask, -1, axis)).swapaxes(axis, -1)] = np.inf

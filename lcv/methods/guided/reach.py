@@ -7,6 +7,9 @@ from the marked objects, if the strokes show that only those are wanted.
 """
 
 import math
+from collections.abc import Iterator
+from functools import partial
+from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -19,16 +22,20 @@ _NODES = 8000  # paths follow a lattice of about this size
 _NEARNESS = 0.25  # too little to overrule a clear vote
 
 
-class Paths:
-    """Distances over the (classes - 1, *shape) ``votes``, on a lattice."""
+class Reach:
+    """Paths over the (classes - 1, *shape) ``votes``, from marked samples.
 
-    def __init__(self, votes: np.ndarray, steps: tuple[float, ...]) -> None:
-        self._shape = shape = votes.shape[1:]
-        self._strides = strides = np.ones(len(shape), int)
-        while (
-            math.prod(counts := (np.array(shape) - 1) // strides + 1) > _NODES
-        ):
+    Those lie ``at`` flat indices, and have ``labels``.
+    """
+
+    def __init__(
+        self, votes: np.ndarray, steps: Any, at: np.ndarray, labels: np.ndarray
+    ) -> None:
+        shape = votes.shape[1:]
+        strides, counts = np.ones(len(shape), int), np.array(shape)
+        while counts.prod() > _NODES:
             strides[np.where(counts > 1, strides * steps, np.inf).argmin()] += 1
+            counts = (np.array(shape) - 1) // strides + 1
         self._nodes = np.arange(counts.prod()).reshape(counts)
         diagonal = math.hypot(*np.multiply(shape, steps))
         links = []
@@ -44,78 +51,64 @@ class Paths:
         length, one, other = map(np.concatenate, zip(*links, strict=True))
         graph = sparse.csr_matrix((length, (one, other)), [counts.prod()] * 2)
         self._graph = graph + graph.T
+        places = np.rint(np.unravel_index(at, shape) / strides[:, None])
+        self._marked = np.ravel_multi_index(places.astype(int), counts, "clip")
+        self._labels, self._on_object = labels, labels != labels.min()
+        self._to_objects = self._distance(self._on_object)
+        linear = partial(affine_transform, order=1, mode="nearest")
+        self._at_pixels = lambda u: linear(u, np.diag(1 / strides), 0, shape)
 
-    def nodes(self, at: np.ndarray) -> np.ndarray:
-        """The nodes that are nearest to the flat indices ``at``."""
-        places = np.array(np.unravel_index(at, self._shape))
-        nearest = np.rint(places / self._strides[:, None]).astype(int)
-        return np.ravel_multi_index(tuple(nearest), self._nodes.shape, "clip")
-
-    def distance(self, nodes: np.ndarray) -> np.ndarray:
-        """From the nearest of ``nodes`` to each node. It is never 0."""
-        found = dijkstra(self._graph, indices=np.unique(nodes), min_only=True)
+    def _distance(self, samples: np.ndarray) -> np.ndarray:
+        """From the nearest of some samples to each node. It is never 0."""
+        nodes = np.unique(self._marked[samples])
+        found = dijkstra(self._graph, indices=nodes, min_only=True)
         return found + np.finfo(np.float32).eps
 
-    def at_pixels(self, values: np.ndarray) -> np.ndarray:
-        """Interpolate between the nodes."""
-        u = values.reshape(self._nodes.shape).astype(np.float32)
-        return affine_transform(
-            u,
-            np.diag(1 / self._strides),
-            0,
-            self._shape,
-            order=1,
-            mode="nearest",
-        )
+    def _far(self, distance: np.ndarray) -> np.ndarray:
+        """From 0 to 1, which half of the image reaches."""
+        return np.minimum(distance / np.median(self._to_objects), 1)
 
+    def locality(self, model: Votes, strokes: np.ndarray) -> float:
+        """Up to 1: how firmly the strokes ask for the marked objects alone.
 
-def locality(
-    paths: Paths,
-    model: Votes,
-    nodes: np.ndarray,
-    labels: np.ndarray,
-    strokes: np.ndarray,
-) -> float:
-    """Up to 1: how firmly the strokes ask for the marked objects alone.
+        Each is left out in turn, and is evidence if it lies far from the other
+        object strokes. One on the ground speaks for it, if it would have been
+        taken for an object. One on an object speaks against it, the more if
+        it would have been missed. ``strokes`` numbers each sample's stroke.
+        """
+        on_object, balance = self._on_object, self._ring()
+        evidence = 1 + balance
+        for stroke in np.unique(strokes):
+            own = np.flatnonzero(strokes == stroke)
+            others = (on_object == on_object[own[0]]) & (strokes != stroke)
+            if not others.any():
+                continue
+            taken = np.clip(model.without(own).max(axis=0).mean() + 0.5, 0, 1)
+            distance, says, counts = self._to_objects, taken, taken
+            if on_object[own[0]]:
+                distance, says, counts = self._distance(others), taken - 1, 2
+            weight = self._far(distance[self._marked[own]]).mean() ** 2
+            balance += weight * says
+            evidence += weight * counts
+        return balance / evidence
 
-    The arrays describe the marked samples. Each stroke is left out in turn,
-    and is evidence if it lies far from the other object strokes. One on the
-    ground speaks for it, if it would have been taken for an object. One on an
-    object speaks against it, the more if it would have been missed.
-    """
-    on_object = labels != model.classes[0]
-    to_objects = paths.distance(nodes[on_object])
-    balance, evidence = 0.0, 1.0
-    for stroke in np.unique(strokes):
-        own = np.flatnonzero(strokes == stroke)
-        others = (on_object == on_object[own[0]]) & (strokes != stroke)
-        if not others.any():
-            continue
-        taken = np.clip(model.without(own).max(axis=0).mean() + 1 / 2, 0, 1)
-        if on_object[own[0]]:
-            distance = paths.distance(nodes[others])
-            says, counts = (taken - 1) / 2, 2
-        else:
-            distance, says, counts = to_objects, taken, taken
-        weight = _far(distance[nodes[own]], to_objects).mean() ** 2
-        balance += weight * says
-        evidence += weight * counts
-    return balance / evidence
+    def _ring(self) -> float:
+        """From 0 to 1: how well long ground strokes surround the others."""
+        places = np.unravel_index(self._marked, self._nodes.shape)
+        points, on_object = np.transpose(places), self._on_object
+        rays = np.unique(points[~on_object], axis=0) - points[on_object].mean(0)
+        rays /= np.linalg.norm(rays, axis=1, keepdims=True).clip(1)
+        length = min(len(rays) / sum(self._nodes.shape), 1)
+        return float(length * (1 - np.linalg.norm(rays.mean(axis=0))))
 
-
-def nearness(
-    paths: Paths, nodes: np.ndarray, labels: np.ndarray, local: float
-) -> np.ndarray:
-    """What to add to the votes at the nodes, given the :func:`locality`."""
-    d = np.array(
-        [paths.distance(nodes[labels == k]) for k in np.unique(labels)]
-    )
-    shares = 1 / d / (1 / d).sum(axis=0)
-    to_objects = d[1:].min(axis=0)
-    nearer = (_NEARNESS + max(local, 0) / 2) * (shares[1:] - shares[0])
-    return nearer + local * (_NEARNESS - _far(to_objects, to_objects))
-
-
-def _far(distance: np.ndarray, everywhere: np.ndarray) -> np.ndarray:
-    """From 0 to 1, which half of the image reaches."""
-    return np.minimum(distance / np.median(everywhere), 1)
+    def bonuses(self, local: float, weight: float) -> Iterator[np.ndarray]:
+        """What to add to each vote, given the :meth:`locality`."""
+        classes = self._labels == np.unique(self._labels)[:, None]
+        shares = 1 / np.array([self._distance(own) for own in classes])
+        shares /= shares.sum(axis=0)
+        far = self._far(self._to_objects) * np.sqrt(shares[0])
+        for lead in shares[1:] - shares[0]:
+            u = _NEARNESS * lead + max(local, 0) * lead / 2
+            u += local * (_NEARNESS - far)
+            u = (weight * u).reshape(self._nodes.shape).astype(np.float32)
+            yield self._at_pixels(u)

@@ -18,19 +18,18 @@ from lcv.core.energy import Terms
 from lcv.core.input_image import InputImage
 from lcv.core.loop import Solver
 from lcv.core.ordering import frozen
-from lcv.methods.guided import Options, reach
+from lcv.methods.guided import Options
 from lcv.methods.guided.features import Features, describe, mixing
 from lcv.methods.guided.guide import Guide, as_exposed
 from lcv.methods.guided.heat import EdgeDiffusion
 from lcv.methods.guided.levels import chan_vese
+from lcv.methods.guided.reach import Reach
 from lcv.methods.guided.strokes import checked, doubts
 from lcv.methods.guided.votes import Samples, Votes
 
 _SAMPLES = 1000  # of the whole image, and a quarter as many of each class
 _GUESSED = 0.4  # the weight of the first, when two marked classes weigh 1
 _UNKNOWN = 0.03  # their weight as ground, where there is no better guess
-_OWN = 0.4  # of a pixel's own vote, against 1 for the diffused votes
-_SETTLED = 2e-3  # a pass that moves a smaller share of the pixels is the last
 
 
 class Guided(Solver):
@@ -86,23 +85,22 @@ class Guided(Solver):
         doubt = 1.0 if self._marked_only else 1 - trust
         model = Votes(known | _samples(F, anywhere, first, _UNKNOWN * doubt))
         # Every other pixel will do for the first regions.
-        halved = F._replace(X=F.X[(..., *(slice(0, n, 2) for n in shape))])
-        votes = model.everywhere(halved)
+        halved = slice(None), *(slice(0, n, 2) for n in shape)
+        votes = model.everywhere(F._replace(X=F.X[halved]))
         for axis, n in enumerate(shape, 1):
             votes = votes.take(np.arange(n) // 2, axis)
-        paths = reach.Paths(votes, self.parameters.steps(len(shape)))
-        nodes, local = paths.nodes(at), 1.0
+        steps, local = self.parameters.steps(len(shape)), 1.0
+        reach = Reach(votes, steps, at, marked.labels)
         if not self._marked_only:
             strokes = 16 * marked.labels.astype(int)  # 16 a class, at most
             for k in self._classes:
                 strokes += _pieces(self._marks == k).ravel()[at] % 16
-            local = reach.locality(paths, model, nodes, marked.labels, strokes)
-        bonuses = doubt * reach.nearness(paths, nodes, marked.labels, local)
-        self._start(votes, map(paths.at_pixels, bonuses))
+            local = reach.locality(model, strokes)
+        self._start(votes, reach.bonuses(local, doubt))
         regions = self._labels.ravel()[anywhere]
         model = Votes(known | _samples(F, anywhere, regions, _GUESSED * doubt))
         del votes, self._data  # to save memory
-        self._start(model.everywhere(F), map(paths.at_pixels, bonuses))
+        self._start(model.everywhere(F), reach.bonuses(local, doubt))
 
     def _start(self, votes: np.ndarray, bonuses: Iterable[Any] = ()) -> None:
         """Turn ``votes`` into the data term, and threshold that."""
@@ -111,7 +109,7 @@ class Guided(Solver):
         marked = self._marks >= 0
         for k, v in zip(self._classes[1:], votes, strict=True):
             v[marked] = self._relative(self._marks[marked], k)
-            v[...] = self._K(v) + _OWN * v
+            v[...] = self._K(v)
         self._data, self._labels = votes, self._threshold(votes)
 
     def _relative(self, labels: np.ndarray, k: int) -> np.ndarray:
@@ -135,7 +133,7 @@ class Guided(Solver):
             D + self._K(self._relative(old, k))
             for k, D in zip(self._classes[1:], self._data, strict=True)
         )
-        return bool(np.mean(old != self._labels) <= _SETTLED)
+        return bool(np.mean(old != self._labels) <= self.parameters.tol)
 
     def labels(self) -> np.ndarray:
         labels = self._labels.copy()
