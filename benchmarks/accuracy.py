@@ -14,7 +14,7 @@ import numpy as np
 from scipy import ndimage
 from skimage import filters, segmentation
 
-from benchmarks.labelled import SETS, Problem, files, held_out, load
+from benchmarks.labelled import HARDER, SETS, Problem, files, held_out, load
 from benchmarks.measure import table
 from lcv.api import quietly
 from lcv.runs.batch.workers import in_parallel
@@ -83,14 +83,14 @@ def _chan_vese(p: Problem) -> Score:
 def _article(method: str, p: Problem) -> Score:
     """These take no mask."""
     result = quietly(p.image, method=method, max_iter=_PASSES)
-    return Score(p.dice(result.labels))
+    return Score(p.score(result))
 
 
 def _ours(p: Problem, method: str = "auto", **hints: str | None) -> Score:
     result = quietly(
         p.image, phases=p.phases, method=method, mask=p.mask, **hints
     )
-    return Score(p.dice(result.labels), bool(result.warnings))
+    return Score(p.score(result), bool(result.warnings))
 
 
 METHODS: dict[str, Callable[[Problem], Score]] = {
@@ -162,11 +162,13 @@ def main() -> None:
         ]
         table(f"{title}: mean Dice", ["Set", "Images", *args.methods], rows)
         if "auto" in args.methods:
-            found = [s["auto"] for part in parts.values() for s in part]
+            groups: dict[str, list[Score]] = {"first": [], "harder": []}
+            for name, part in parts.items():
+                group = "harder" if name in HARDER else "first"
+                groups[group] += [found["auto"] for found in part]
             header = [f"Under {_WRONG}, no warning", f"Over {_RIGHT}, warned"]
-            table(
-                f"{title}: warnings with no hints", header, [_warnings(found)]
-            )
+            rows = [[name, *_warnings(part)] for name, part in groups.items()]
+            table(f"{title}: warnings with no hints", ["Sets", *header], rows)
 
 
 if __name__ == "__main__":

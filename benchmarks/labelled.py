@@ -7,11 +7,12 @@ from pathlib import Path
 
 import numpy as np
 
-from lcv import SegmentationWarning
+from lcv import Segmentation, SegmentationWarning
 from lcv.core.input_image import brightness
 from lcv.reader import read_image, read_labels
 
-#: The hints of each set: ``objects`` and ``kind``.
+#: The hints of each set: ``objects`` and ``kind``. "either" is read from each
+#: image's truth, and None stands for three phases.
 SETS = {
     "dibco": ("dark", "text"),
     "manuscripts": ("dark", "text"),
@@ -25,7 +26,15 @@ SETS = {
     "cracks": ("dark", "lines"),
     "blood_cells": (None, "regions"),
     "brainweb": (None, "regions"),
+    "particles": ("either", "blobs"),
+    "plants": ("either", "blobs"),
+    "membranes": ("dark", "lines"),
+    "water": ("either", "regions"),
+    "tile_defects": ("either", "blobs"),
+    "photographs": ("either", "regions"),
 }
+#: The sets of other fields. On the last three, only strokes can be right.
+HARDER = tuple(SETS)[-6:]
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,6 +67,13 @@ class Problem:
             np.mean([2 * (a & b).sum() / (a.sum() + b.sum()) for a, b in pairs])
         )
 
+    def score(self, result: Segmentation) -> float:
+        """That of what a user gets as objects, so a wrong polarity counts."""
+        if not self.objects:
+            return self.dice(result.labels)
+        found = result.labels != result.ground
+        return self.dice(found == (self.objects == "bright"))
+
 
 def files(root: Path, name: str) -> list[Path]:
     """The images of one set."""
@@ -85,6 +101,10 @@ def load(path: Path) -> Problem:
         return Problem(image, truth, mask, objects, kind)
     name = f"{path.stem}.png"
     truth = read_labels(folder / "masks" / name).astype(int)
+    if objects == "either":
+        grey = Problem(image, truth, None, None, kind).grey
+        darker = grey[truth > 0].mean() < grey[truth == 0].mean()
+        objects = "dark" if darker else "bright"
     if objects:
         truth = 1 * ((truth > 0) == (objects == "bright"))
     if folder.name.startswith("retina"):

@@ -9,6 +9,11 @@ from lcv.core.loop import Solver
 from lcv.core.method import ARTICLE_DEFAULTS, ESTIMATED, Memory, Method
 from lcv.core.parameters import Parameters, between, one_of
 
+_CHANGE = (
+    "the result may differ, and values that you did not give are estimated "
+    "afresh"
+)
+
 
 @dataclass(frozen=True)
 class Hints(Parameters):
@@ -33,11 +38,5 @@ METHOD = Method(
     parameters=Hints,
     general=True,
     chan_vese="descent",
-    changed_since={
-        "1.0": (
-            1.0,
-            "the result may differ, and values that you did not give are "
-            "estimated afresh",
-        )
-    },
+    changed_since=dict.fromkeys(("1.0", "2.0"), (1.0, _CHANGE)),
 )

@@ -2,39 +2,40 @@
 """The image's channels on a robust scale, and the way back from it."""
 
 import numpy as np
+from scipy import ndimage
 
 from lcv.core.color import to_hsv, to_lab
 from lcv.core.features import intensities
 from lcv.core.input_image import InputImage, brightness
 from lcv.core.parameters import Parameters
 from lcv.methods.auto import table
-from lcv.methods.auto.domain import Domain
-from lcv.methods.auto.impulses import (
-    FAR,
-    remove_salt_and_pepper,
-    tame_hot_pixels,
-)
-
-_FARTHEST = 1000.0  # spreads from the median at which any pixel is clipped
+from lcv.methods.auto.domain import Domain, flat_strides
 
 
 class Channels:
     """``f`` is float32, with a median of 0 and a spread of 1.
 
-    ``black`` is f where there is no light, and ``light`` the direction in
+    ``black`` is f where there is no light, and ``light`` the unit vector along
     which f gets brighter.
     """
 
     def __init__(
         self, picture: InputImage, p: Parameters, domain: Domain
     ) -> None:
-        self._picture, self._domain = picture, domain
         if p.rescale != "minmax":
             # The result keeps that scale, so refuse what would overflow on it.
             intensities(picture, p)
-        source, space = picture.channels, p.color_space
-        if len(source) == 3 and space != "rgb":
-            source = (to_lab if space == "lab" else to_hsv)(source, np.float32)
+        source = picture.channels
+        if len(source) not in (1, 3):  # a constant channel would pass for hue
+            source = source[[x.min() < x.max() for x in source]]
+            source = source if len(source) else picture.channels[:1]
+        light, black = brightness(np.eye(len(source))), np.zeros(len(source))
+        if len(picture.channels) == 3 and p.color_space == "lab":
+            # L + 16, a and b are all proportional to the light's cube root.
+            source, light = to_lab(source, np.float32), np.eye(3)[0]
+            black[0] = -0.16
+        elif len(picture.channels) == 3 and p.color_space == "hsv":
+            source, light = to_hsv(source, np.float32), np.eye(3)[2]
         # Halves, since the difference of two values may overflow.
         wide = np.result_type(source.dtype, np.float32)
         sample = np.array([domain.sample(x) for x in source], float) / 2
@@ -47,34 +48,46 @@ class Channels:
         self.f = np.empty(source.shape, np.float32)
         with np.errstate(over="ignore"):
             for x, centre, out in zip(source, middle, self.f, strict=True):
-                x = np.divide(x, 2, dtype=wide)
-                x -= wide.type(centre)
+                x = np.divide(x, 2, dtype=wide) - wide.type(centre)
                 x /= wide.type(spread)
-                x.clip(-_FARTHEST, _FARTHEST, out=out)
-                tame_hot_pixels(out)
-                remove_salt_and_pepper(out, domain)
-            black = (-middle / spread).clip(-_FARTHEST, _FARTHEST)
+                x.clip(-1e3, 1e3, out=out)  # squares must not overflow either
+                _mend_lone_pixels(out, domain)
+            black = ((black / 2 - middle) / spread).clip(-1e3, 1e3)
         self.black = black.astype(np.float32)
-        slopes = self._regress(self.f)[0]
-        self.light = (slopes / (np.abs(slopes).max() or 1)).astype(np.float32)
+        self.light = (light / np.linalg.norm(light)).astype(np.float32)
+        self._picture, self._domain = picture, domain
 
-    def along(self, axis: np.ndarray) -> np.ndarray:
-        """The component of f along a direction."""
-        return self.f[0] if len(axis) == 1 else np.tensordot(axis, self.f, 1)
-
-    def units(self, x: np.ndarray) -> tuple[float, float]:
-        """The slope and the intercept of the image's brightness against x."""
-        slopes, size, intercept = self._regress(x[None])
-        return float(slopes[0]) * size, intercept
-
-    def _regress(self, f: np.ndarray) -> tuple[np.ndarray, float, float]:
-        """Fit brightness = size * slopes . f + intercept, without outliers."""
+    def units(self) -> tuple[float, float]:
+        """The slope and intercept of the image's brightness against light."""
         sample = self._domain.sample
-        points = np.array([sample(x) for x in f], float)
-        usual = (np.abs(points) < FAR).all(axis=0)
-        values = np.array([sample(x) for x in self._picture.channels])
-        y = brightness(values[:, usual] / 4.0)  # quarters cannot overflow
+        x = self.light @ np.array([sample(x) for x in self.f], float)
+        usual = np.abs(x) <= max(2, np.abs(x).min())
+        values = np.array([sample(x)[usual] for x in self._picture.channels])
+        y = brightness(values / 4.0)  # quarters cannot overflow
         low, size = float(y.min()), float(np.ptp(y)) or 1.0
-        A = np.vstack([points[:, usual], np.ones(len(y))])
-        fit = np.linalg.lstsq(A @ A.T, A @ ((y - low) / size), rcond=1e-9)[0]
-        return fit[:-1], 4 * size, 4 * (float(fit[-1]) * size + low)
+        design = np.c_[x[usual], np.ones(len(y))]
+        a, b = np.linalg.lstsq(design, (y - low) / size, rcond=1e-9)[0].tolist()
+        return 4 * size * a, 4 * (b * size + low)
+
+
+def _mend_lone_pixels(x: np.ndarray, domain: Domain) -> None:
+    """Clip hot pixels, and salt and pepper, to their neighbours, in place.
+
+    Specks of one sign may be the objects, so unless they lie far out of the
+    image's range, they are faults only if there are many of both signs.
+    """
+    around = np.indices((3,) * x.ndim).reshape(x.ndim, -1).T - 1
+    offsets = (around[around.any(axis=1)] @ flat_strides(x.shape))[:, None]
+    far = np.flatnonzero(np.abs(x) > 2)
+    near = x.take(far + offsets, mode="wrap")
+    x.put(
+        far, x.take(far).clip(near.min(0, initial=-2), near.max(0, initial=2))
+    )
+    jump = max(0.1, table.EDGE * domain.noise(x, 1))
+    rises = domain.sample(x) - x.take(domain.probes + offsets, mode="wrap")
+    specks = (rises.min(0) > jump).mean(), (rises.max(0) < -jump).mean()
+    if min(specks) > table.FEW / 2 and min(x.shape) > 2:
+        # Two specks may touch, so the most extreme neighbour has no say.
+        low, high = (ndimage.rank_filter(x, rank, 3) for rank in (2, -3))
+        lone = (x < low - jump) | (x > high + jump)
+        x[lone] = (low[lone] + high[lone]) / 2

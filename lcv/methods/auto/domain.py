@@ -11,10 +11,9 @@ from functools import cached_property, lru_cache
 import numpy as np
 from scipy import ndimage, sparse
 
-_TRUNCATE = 3.0  # a Gaussian's window, in widths
 _SAMPLE = 20_000  # pixels that give a quantile to about 1%
 _GOLDEN = (math.sqrt(5) - 1) / 2  # its multiples fall in step with no pattern
-TINY = np.float32(1e-12)
+TINY = 1e-12
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,9 +27,7 @@ class Domain:
     @cached_property
     def count(self) -> int:
         """The number of pixels in use."""
-        if self.mask is None:
-            return math.prod(self.shape)
-        return int(np.count_nonzero(self.mask))
+        return int(np.count_nonzero(self.used))
 
     @cached_property
     def used(self) -> np.ndarray:
@@ -71,17 +68,19 @@ class Domain:
         inner = np.zeros(self.shape, bool)
         reach = [round(depth / h) for h in self.steps]
         inner[tuple(slice(n, -n or None) for n in reach)] = True
-        return (
-            inner if self.mask is None else inner & self.erode(self.mask, depth)
-        )
+        if self.mask is not None:
+            inner &= self.erode(self.mask, depth)
+        return inner
+
+    @cached_property
+    def rim(self) -> np.ndarray:
+        """The used pixels along the frame and the mask's edge."""
+        return self.used & ~self.interior(min(self.steps))
 
     def convolve(self, x: np.ndarray, width: float) -> np.ndarray:
         """The Gaussian of this width, whatever the mask."""
         sigmas = [width / h for h in self.steps]
-        axes = range(x.ndim - len(sigmas), x.ndim)
-        return ndimage.gaussian_filter(
-            x, sigmas, mode="nearest", truncate=_TRUNCATE, axes=axes
-        )
+        return ndimage.gaussian_filter(x, sigmas, mode="nearest", truncate=3)
 
     def blur(self, x: np.ndarray, width: float) -> np.ndarray:
         """The Gaussian mean of the used pixels."""
@@ -106,10 +105,8 @@ class Domain:
         coarse = self.coarser(width / 2 if width >= 4 * min(self.steps) else 0)
         total = coarse.convolve(resample(x * weight, coarse.shape), width)
         weight = coarse.convolve(resample(weight, coarse.shape), width)
-        total += np.float32((prior + TINY) * default)
-        weight += np.float32(prior + TINY)
-        total /= weight
-        return resample(total, self.shape)
+        total += (prior + TINY) * default
+        return resample(total / (weight + (prior + TINY)), self.shape)
 
     def coarser(self, step: float) -> "Domain":
         """The whole grid with pixels of about this size, where finer."""
@@ -139,20 +136,14 @@ class Domain:
         x = resample(x * self.mask, coarse.shape) / (share + TINY)
         return x, Domain(coarse.shape, coarse.steps, share >= share.max() / 2)
 
-    def thinned(self, pixels: int) -> tuple[tuple[np.ndarray, ...], "Domain"]:
-        """An index that picks about so many pixels, and their domain.
-
-        Unlike :meth:`shrink`, it mixes no phases.
-        """
-        share = self.count / math.prod(self.shape)
-        coarse = self.coarser(self.step_for(math.ceil(pixels / share)))
-        sides = zip(coarse.shape, self.shape, strict=True)
-        at = np.ix_(*((2 * np.arange(m) + 1) * n // (2 * m) for m, n in sides))
-        if self.mask is None:
-            return at, coarse
-        if not self.mask[at].any():
-            return np.ix_(*map(range, self.shape)), self
-        return at, Domain(coarse.shape, coarse.steps, self.mask[at])
+    def thinned(self, pixels: int) -> tuple[tuple[slice, ...], "Domain"]:
+        """Slices that pick about so many pixels without mixing them."""
+        step = self.width / pixels ** (1 / len(self.shape))
+        skips = [max(round(step / h), 1) for h in self.steps]
+        first = np.unravel_index(self.probes[0], self.shape) % np.array(skips)
+        at = tuple(map(slice, first, self.shape, skips))
+        mask, steps = self.used[at].copy(), np.multiply(skips, self.steps)
+        return at, Domain(mask.shape, tuple(steps.tolist()), mask)
 
     def erode(self, x: np.ndarray, radius: float) -> np.ndarray:
         """The least value in a box around each pixel."""
@@ -177,9 +168,11 @@ class Domain:
         wide = self.erode(np.pad(wide, reach, constant_values=outside), radius)
         inner = tuple(slice(n, -n or None) for n, _ in reach)
         wide = self.dilate(wide, radius)[inner]
-        return (
-            wide.copy() if self.mask is None else np.where(self.mask, wide, x)
-        )
+        return wide if self.mask is None else np.where(self.mask, wide, x)
+
+    def top_hat(self, x: np.ndarray, radius: float) -> np.ndarray:
+        """``x`` above its opening; at an infinite radius, as it is."""
+        return x if math.isinf(radius) else x - self.opening(x, radius)
 
     def _slide(
         self, x: np.ndarray, radius: float, extreme: np.ufunc
@@ -199,20 +192,17 @@ class Domain:
 
     def pairs(self, distance: float) -> tuple[np.ndarray, np.ndarray]:
         """Flat indices of used pixels that lie this far apart on an axis."""
-        here, there, strides = [], [], flat_strides(self.shape)
-        for axis, (n, h) in enumerate(zip(self.shape, self.steps, strict=True)):
-            stride = strides[axis]
-            shift = max(round(distance / h), 1)
-            at = self.probes[self._places[axis] < n - shift]
-            if self.mask is not None:
-                at = at[self.mask.take(at + shift * stride)]
+        here, there = [], []
+        axes = zip(
+            self.shape, self.steps, flat_strides(self.shape), strict=True
+        )
+        for n, h, stride in axes:
+            shift = max(round(distance / h), 1) * stride
+            at = self.probes[self.probes % (n * stride) < n * stride - shift]
+            at = at[self.used.take(at + shift)]
             here.append(at)
-            there.append(at + shift * stride)
+            there.append(at + shift)
         return np.concatenate(here), np.concatenate(there)
-
-    @cached_property
-    def _places(self) -> tuple[np.ndarray, ...]:
-        return np.unravel_index(self.probes, self.shape)
 
     def noise(self, x: np.ndarray, distance: float) -> float:
         """The deviation of what is unrelated at this distance."""
@@ -261,21 +251,12 @@ def resample(x: np.ndarray, shape: tuple[int, ...]) -> np.ndarray:
 
 
 @lru_cache(maxsize=128)
-def _weights(old: int, new: int) -> sparse.csr_array | sparse.csc_array:
+def _weights(old: int, new: int) -> sparse.csr_array:
     """Interpolation to more pixels, or its transpose to fewer, as means."""
     fine, coarse = max(old, new), min(old, new)
-    position = ((np.arange(fine) + 0.5) * coarse / fine - 0.5).clip(
-        0, coarse - 1
-    )
-    left = position.astype(np.int32)
-    near = np.stack([left, np.minimum(left + 1, coarse - 1)], axis=1).ravel()
-    weights = np.stack([1 - (position - left), position - left], axis=1).ravel()
-    starts = np.arange(0, 2 * fine + 1, 2, dtype=np.int32)
-    if new > old:
-        return sparse.csr_array(
-            (weights.astype(np.float32), near, starts), (new, old)
-        )
-    weights /= np.bincount(near, weights)[near]
-    return sparse.csc_array(
-        (weights.astype(np.float32), near, starts), (new, old)
-    )
+    at = ((np.arange(fine) + 0.5) * coarse / fine - 0.5).clip(0, coarse - 1)
+    ends = np.tile(np.arange(fine), 2), np.r_[at, np.ceil(at)].astype(int)
+    rows, columns = ends if new > old else ends[::-1]
+    weights = np.r_[1 - at % 1, at % 1]
+    weights = (weights / np.bincount(rows, weights)[rows]).astype(np.float32)
+    return sparse.csr_array((weights, (rows, columns)), (new, old))

@@ -10,9 +10,28 @@ import numpy as np
 
 from lcv.core.chunks import chunks
 from lcv.methods.auto.domain import Domain, flat_strides
+from lcv.methods.auto.objects import Objects
 from lcv.methods.auto.table import HEAT_STEPS
 
 _CACHED = 1 << 16  # pixels that are stepped together, in the processor's cache
+
+
+def links(domain: Domain, fit: Objects | None = None) -> list[np.ndarray]:
+    """For each axis, whether a pixel conducts to the next.
+
+    A link is cut where it leaves one of the ``fit``'s edges downhill, so a
+    boundary that keeps the edge pixels with the objects is free.
+    """
+    found = []
+    for axis in range(len(domain.shape)):
+        here = (*[slice(None)] * axis, slice(-1))
+        there = (*[slice(None)] * axis, slice(1, None))
+        found.append(link := np.zeros(domain.shape, bool))
+        link[here] = domain.used[here] & domain.used[there]
+        if fit and fit.edges is not None:
+            link[here] &= ~(fit.edges[here] & (fit.z[there] < fit.z[here]))
+            link[here] &= ~(fit.edges[there] & (fit.z[here] < fit.z[there]))
+    return found
 
 
 class Heat:

@@ -2,212 +2,156 @@
 """The data terms of the energy: what each phase saves over the ground."""
 
 import math
-from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from lcv.core.messages import Message, increase, option, use
-from lcv.methods.auto import Hints, objects, regions, table
+from lcv.core.messages import Message, option
+from lcv.methods.auto import Hints, regions, table
 from lcv.methods.auto.domain import resample
-from lcv.methods.auto.edges import links
-from lcv.methods.auto.scene import Scene
+from lcv.methods.auto.objects import Objects
+from lcv.methods.auto.rough import contrast
+from lcv.methods.auto.scene import STROKES, Scene
+from lcv.methods.auto.trend import trend
 
-_BLANK = Message(
-    "blank-image",
-    "the image shows only noise and shading, so it is a single phase",
-    "check the input",
-)
-_SET_KIND = "set ", option("kind")
-_SET_SIGMA = "set ", option("sigma"), " to their size"
+_SET_HINTS = "set ", option("kind"), " and ", option("sigma")
 
 
 class Model:
     """Estimates whichever of lambda, beta, dt and sigma is NaN, and fits.
 
     Phase 0 is the ground, whose total cost is ``base``. ``savings`` has a row
-    for each other phase. ``light`` is the lighting, in the units of x.
-    ``nearly`` marks the pixels that are at least nearly high enough for
-    objects, where that is known.
+    for each other phase, and ``light`` is the lighting. Of objects on a ground,
+    ``fit`` has the height and the edges.
     """
 
-    savings: np.ndarray
-    nearly: np.ndarray | None = None
+    fit: Objects | None = None
+    light: np.ndarray
 
     def __init__(
         self, scene: Scene, p: Hints, seeds: np.ndarray | None
     ) -> None:
-        self._scene, self._domain = scene, scene.view.domain
-        self.parameters = replace(p, objects=scene.objects, kind=scene.kind)
+        self._scene, self._domain, best = scene, scene.domain, scene.best
+        self.parameters = replace(p, objects=best.objects, kind=scene.kind)
         self.warnings = list(scene.warnings)
-        x = scene.view.x(scene.objects)
         if p.phases == 2 and scene.kind != "regions":
-            self._fit_objects(x)
+            self._fit_objects()
         else:
-            self._fit_regions(x, seeds)
-        if scene.view.detail.blank:
-            self.savings, self.warnings = self.savings[:0], [_BLANK]
-            self.nearly = None
+            self._fit_regions(seeds)
+        if best.feature.name == "dark":
+            self.light = -self.light
+        elif best.feature.name != "bright":  # a hue tells nothing of the light
+            self.light = trend(scene.light(scene.channels.f), scene.domain)
+        sample = scene.domain.sample
+        average = scene.light(np.array(list(map(sample, scene.channels.f))))
+        self.light += (average - sample(self.light)).mean()
 
-    def _resolve(self, name: str, estimate: Callable[[], float]) -> float:
+    def _resolve(self, name: str, estimate: float) -> float:
         """The caller's value, or an estimate as short as it is reported."""
-        value = getattr(self.parameters, name)
-        if math.isnan(value):
-            value = float(f"{estimate():.3g}")
-            change: dict[str, Any] = {name: value}
+        if math.isnan(getattr(self.parameters, name)):
+            change: dict[str, Any] = {name: float(f"{estimate:.3g}")}
             self.parameters = replace(self.parameters, **change)
-        return float(value)
+        return getattr(self.parameters, name)
 
     def _weigh(self, row: table.Row) -> None:
-        self._lam = self._resolve("lam", lambda: row.lam)
-        self._beta = self._resolve("beta", lambda: row.beta * self._lam)
-        self._cut = row.cut * 4 ** (0.5 - self.parameters.sensitivity)
+        self._resolve("beta", row.beta * self._resolve("lam", row.lam))
+        self.cut = row.cut * 4 ** (0.5 - self.parameters.sensitivity)
 
-    def _blur(self, estimate: Callable[[], float]) -> float:
+    def _blur(self, estimate: float) -> float:
         """dt stands for the width of the article's heat kernel."""
-        dt = self._resolve("dt", lambda: 2 * (math.pi * estimate()) ** 2)
+        dt = self._resolve("dt", 2 * (math.pi * estimate) ** 2)
         return math.sqrt(dt / 2) / math.pi
 
-    def _fit_objects(self, x: np.ndarray) -> None:
-        scene, domain = self._scene, self._domain
-        survey = scene.view.survey
-        sigma = self._resolve(
-            "sigma", lambda: survey(scene.objects).sigma(scene.kind)
-        )
+    def _fit_objects(self) -> None:
+        scene, domain, best = self._scene, self._domain, self._scene.best
+        size = float(f"{min(scene.size(), table.LARGEST):.3g}")
+        sigma, row = self._resolve("sigma", size), table.ROWS[scene.kind]
+        signal = contrast(best.feature(best.copy.f), best.split, best.copy.grid)
+        noise = min(row.noise * domain.noise(scene.x, 1) / signal, sigma / 2)
         blur = self._blur(
-            lambda: objects.blur_width(x, domain, scene.kind, sigma)
+            math.hypot(table.BLUR, min(sigma / 10, table.BLUR), noise)
         )
-        fit = objects.Objects(x, domain, scene.kind, sigma, blur)
-        self.links = links(domain, fit.z, fit.edges)
-        self.light = fit.ground
-        self.light += (domain.sample(x) - domain.sample(fit.ground)).mean()
-        self._weigh(fit.row)
-        self._two_levels(fit.z)
-        if not fit.distinct:
-            self.warnings.append(
-                Message(
-                    "faint-objects",
-                    "the objects barely stand out from the clutter",
-                    _SET_KIND,
-                    ("set ", option("objects")),
-                    _SET_SIGMA,
-                    ("change ", option("sensitivity")),
-                )
+        radius = (
+            scene.envelope(0.95) * sigma / size if scene.kind == "blobs" else 0
+        )
+        self.fit = Objects(scene.x, domain, scene.kind, sigma, blur, radius)
+        if scene.kind == "text":
+            # The perimeter would erase small print, and clog crowded print,
+            # whose gaps are half filled by blur and need a higher cut too.
+            crowded = np.interp(self.fit.crowding(), table.CROWDED, (0, 1))
+            share = max(crowded, np.interp(size, table.SMALL, (1, 0)))
+            lam, beta, cut = table.PRINT
+            row = row._replace(
+                lam=row.lam * (lam / row.lam) ** share,
+                beta=row.beta + (beta - row.beta) * share,
+                cut=float(row.cut + (cut - row.cut) * crowded),
             )
-        elif fit.is_cut:
-            self.warnings.append(
-                Message(
-                    "outline-off-edges",
-                    "part of the outline follows no edge, as if it cut through "
-                    "larger objects",
-                    use("kind", "regions"),
-                    increase("sigma"),
-                )
-            )
-        else:
-            self.nearly = domain.within(fit.z > table.NEARLY * self._cut)
+        self.light = self.fit.ground
+        self._weigh(row)
+        self._two_levels(self.fit.z)
+        if not self.fit.distinct:
+            cause = "the objects barely stand out from the clutter"
+            self._warn("faint-objects", cause, _SET_HINTS)
 
-    def _fit_regions(self, x: np.ndarray, seeds: np.ndarray | None) -> None:
-        scene, domain, phases = (
-            self._scene,
-            self._domain,
-            self.parameters.phases,
-        )
+    def _fit_regions(self, seeds: np.ndarray | None) -> None:
+        scene, domain, p = self._scene, self._domain, self.parameters
         self._weigh(table.ROWS["regions"])
-        f, black = scene.channels.f, scene.channels.black
-        axis = scene.view.axis * (1 if scene.objects == "bright" else -1)
-        upward = scene.channels.light * (1 if scene.objects == "bright" else -1)
-        if phases == 2:
-            f, black = x[None], (axis @ black)[None]
-            axis = upward = np.ones(1, np.float32)
-        raw = f
-
-        def fitted(blur: float, window: float = math.inf) -> regions.Regions:
-            f = np.array([domain.blur(channel, blur) for channel in raw])
-            return regions.fit(f, domain, phases, window, black, seeds)
-
-        def enough_blur() -> float:
-            """More than the noise asks for, if the phases are then distinct."""
-            least = regions.blur_width(x, domain, phases)
-            fit = fitted(least)
-            speckled = (
-                not fit.distinct and np.median(fit.thicknesses()) < 4 * least
-            )
-            return (
-                2 * least if speckled and fitted(2 * least).distinct else least
-            )
-
-        blur = self._blur(enough_blur)
-        sigma = self._resolve(
-            "sigma", lambda: float(np.median(fitted(blur).thicknesses()))
-        )
-        f = np.array([domain.blur(channel, blur) for channel in raw])
+        feature, channels = scene.best.feature, scene.channels
+        f, black, axis = channels.f, channels.black, feature.color
+        if p.phases == 2:
+            f, black = scene.x[None], feature(black)[None]
+            axis = np.ones(1, np.float32)
+        blur = self._blur(regions.blur_width(scene.x, domain, p.phases))
+        f = np.array([domain.blur(channel, blur) for channel in f])
         self.light = np.zeros(domain.shape, np.float32)
         if scene.kind != "regions":  # objects of several levels, on a ground
-            self.light = objects.Objects(
-                x, domain, scene.kind, sigma, blur
-            ).ground
+            size = self._resolve("sigma", min(scene.size(), table.LARGEST))
+            self.light = Objects(scene.x, domain, scene.kind, size, blur).ground
             f -= np.multiply.outer(axis, self.light)
-        elif phases == 2:
-            f[0] = regions.from_afar(f[0], domain, sigma)
-        window = max(4 * table.WINDOW * sigma, domain.width / 4.7)
-        fit = regions.fit(f, domain, phases, window, black, seeds)
-        fit.flatten(f)
-        self.light += resample(fit.lighting(axis), domain.shape)
-        self.links = links(domain)
-        order = np.argsort(fit.means @ upward)
-        means = fit.means[order]
-        distinct = fit.distinct
-        if phases == 2:
-            z = (f[0] - means[0]) / np.maximum(means[-1] - means[0], 1e-6)
+        fit = regions.Regions(f, domain, p.phases, black, seeds)
+        self.light += resample(np.tensordot(axis, fit.light, 1), domain.shape)
+        order = np.argsort(fit.means @ axis)
+        means, sizes = fit.means[order], fit.sizes[order]
+        sigma = self._resolve("sigma", min(np.median(sizes), table.LARGEST))
+        if p.phases == 2:
+            z = regions.without_hairs(f[0], domain, sigma) - means[0]
+            z /= np.maximum(means[-1] - means[0], 1e-6)
             self._two_levels(z.clip(-0.5, 1.5, out=z))
-        else:
-            # A false rim is much thinner than the regions, and than its phase.
-            sizes = np.array(fit.thicknesses())[order]
-            distinct &= bool(sizes.min() > sigma / 10)
-            rims = np.minimum(sigma / 5, 0.35 * sizes).tolist()
-            self._many_levels(f, means, rims)
-        if not distinct:
-            fewer = "ask for fewer phases" if phases > 2 else _SET_KIND
-            self.warnings.append(
-                Message(
-                    "indistinct-phases",
-                    "the phases are not distinct, but shade into one another",
-                    fewer,
-                    _SET_SIGMA,
-                )
-            )
+        else:  # a false rim is much thinner than the regions, and its phase
+            self._many_levels(f, means, np.minimum(sigma / 5, sizes / 3))
+        if not fit.distinct or (p.phases > 2 and sizes.min() <= sigma / 10):
+            cause = "the phases are not distinct, but shade into one another"
+            cure = "ask for fewer phases" if p.phases > 2 else _SET_HINTS
+            self._warn("indistinct-phases", cause, cure)
+
+    def _warn(self, code: str, cause: str, cure: Any) -> None:
+        """One doubt is enough, and the choice of reading comes first."""
+        self.warnings = self.warnings or [Message(code, cause, cure, STROKES)]
 
     def _local_contrast(self, z: np.ndarray) -> np.ndarray:
         width = max(table.LOCAL * self.parameters.sigma, 0.7)
-        smooth = self._domain.blur(z, width)
-        return np.subtract(z, smooth, out=smooth)
+        return z - self._domain.blur(z, width)
 
     def _two_levels(self, z: np.ndarray) -> None:
         """z is 0 or 2 cut, and its local contrast -cut or cut."""
-        cut, lam, beta = map(np.float32, (self._cut, self._lam, self._beta))
-        used = self._domain.used
-        base = lam * np.square(z).sum(where=used, dtype=float)
-        savings = z - cut
-        savings *= lam
-        if beta:
+        p, cut, used = self.parameters, self.cut, self._domain.used
+        base = p.lam * np.square(z).sum(where=used, dtype=float)
+        self.savings = p.lam * (z[None] - cut)
+        if p.beta:
             local = self._local_contrast(z)
-            base += beta * np.square(local + cut).sum(where=used, dtype=float)
-            local *= beta
-            savings += local
-        self.savings = savings[None]
+            base += p.beta * np.square(local + cut).sum(where=used, dtype=float)
+            self.savings += p.beta * local
         self.base = float(base / (4 * cut))
 
     def _many_levels(
-        self, f: np.ndarray, means: np.ndarray, rims: list[float]
+        self, f: np.ndarray, means: np.ndarray, rims: np.ndarray
     ) -> None:
-        if self._beta:  # the local term of each pair of phases, as above
-            weight = self._beta / max(self._lam, self._beta / 1000)
-            for x in f:
-                x += np.float32(weight) * self._local_contrast(x)
+        p = self.parameters
+        for x in f if p.beta else ():  # the local term of each pair, as above
+            x += p.beta / max(p.lam, p.beta / 1000) * self._local_contrast(x)
         costs = regions.costs(f, means, self._domain, rims)
-        costs *= np.float32(self._lam / 2)
-        costs[0] += np.float32(self._lam * (0.5 - self._cut))
+        costs *= p.lam / 2
+        costs[0] += p.lam * (0.5 - self.cut)
         self.base = float(costs[0].sum(where=self._domain.used, dtype=float))
         self.savings = np.subtract(costs[0], costs[1:], out=costs[1:])

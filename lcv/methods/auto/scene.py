@@ -1,160 +1,148 @@
 # SPDX-License-Identifier: BSD-3-Clause
-"""How the image is read: where to look, along which colour, and for what."""
+"""How the image is read: where to look, along which color, and for what."""
 
 import math
-from functools import cached_property
+from dataclasses import replace
 
 import numpy as np
 
 from lcv.core.input_image import InputImage
 from lcv.core.messages import Message, option, use
 from lcv.methods.auto import Hints, table
-from lcv.methods.auto.bands import without_bands
+from lcv.methods.auto.blank import is_blank
 from lcv.methods.auto.channels import Channels
-from lcv.methods.auto.color_axis import color_axis
-from lcv.methods.auto.domain import Domain
-from lcv.methods.auto.octaves import Detail
-from lcv.methods.auto.rough import Pieces, thickness
+from lcv.methods.auto.colors import Feature
+from lcv.methods.auto.domain import TINY, Domain, resample
+from lcv.methods.auto.readings import LINES, Reading, SmallCopy
+from lcv.methods.auto.rough import pieces, rough_split, thickness
 from lcv.methods.auto.surround import find_field
-from lcv.methods.auto.survey import Survey, ridge_extent
 
-_PLAIN_SKEW = 0.7  # from here on, the skew alone tells the polarity
-_LONG = 0.3  # share of the width beyond which a piece is no word
-
-
-class View:
-    """The image within ``domain``, along the colour axis that it has there."""
-
-    def __init__(
-        self, channels: Channels, domain: Domain, for_lines: bool
-    ) -> None:
-        self._channels, self.domain = channels, domain
-        self.axis = color_axis(channels.f, channels.light, domain, for_lines)
-        self._x = channels.along(self.axis)
-        self.detail = Detail(self._x, domain)
-        self._surveys: dict[str, Survey] = {}
-
-    def x(self, objects: str) -> np.ndarray:
-        """The image, signed so that these objects are bright."""
-        return self._x if objects == "bright" else -self._x
-
-    def survey(self, objects: str) -> Survey:
-        """The :class:`Survey` of these objects, made once."""
-        if objects not in self._surveys:
-            self._surveys[objects] = Survey(self.x(objects), self.domain)
-        return self._surveys[objects]
-
-    @cached_property
-    def ridges(self) -> tuple[float, float]:
-        """How far the bright ridges run, and the dark ones."""
-        c, domain = self._channels, self.domain
-        x = c.along(color_axis(c.f, c.light, domain, for_lines=True))
-        return ridge_extent(x, domain), ridge_extent(-x, domain)
+#: The cure where no hint would settle it.
+STROKES = use("method", "guided"), " with ", option("strokes")
 
 
 class Scene:
-    """Settles ``objects``, ``kind`` and the ``view``, with any ``warnings``."""
+    """Keeps the ``best`` reading that the hints allow.
+
+    ``x`` is its feature at full size, and ``domain`` the part to look in.
+    """
 
     def __init__(self, picture: InputImage, p: Hints) -> None:
         whole = Domain(picture.shape, p.steps(len(picture.shape)), picture.mask)
         self.channels = channels = Channels(picture, p, whole)
-        self.warnings: list[Message] = []
-        field = None
-        if p.phases == 2:  # with more, the surround has a phase of its own
-            lightness = channels.along(channels.light)
-            field = find_field(lightness, whole)
-            if field is None:
-                whole = without_bands(lightness, whole)
-            del lightness
+        step = whole.step_for(table.SMALL_COPY)
+        small = [whole.shrink(x, step) for x in channels.f]
+        f, grid = np.array([x for x, _ in small]), small[0][1]
+        self.light = Feature("bright", channels.light)
+        two = p.phases == 2  # with more, a surround or a color has its own
+        black = channels.black if two else None
+        copies = [SmallCopy(f, grid, self.light, black)]
+        if two and (field := find_field(self.light(f), grid)):
+            copies.append(SmallCopy(f, field, self.light, black, copies[0]))
+        found: list[Reading] = []
+        for copy in copies:
+            found += copy.lines() if p.kind == "lines" else copy.readings
+            if two and not p.kind and f.ndim == 3:
+                found += copy.likely_lines()
+        found = [r for r in found if p.objects in (None, r.objects)]
+        found = [r for r in found if p.kind != "regions" or r.plain]
+        self._readings = sorted(found, key=lambda r: -r.score)
+        self.best = best = self._readings[0]
+        self.kind = p.kind or (self._kind(best) if two else "regions")
+        self.warnings = self._doubts() if two else []
+        if self.warnings and not p.kind and self.kind != "lines":
+            # In doubt, a plain split into large regions is the most useful.
+            plain = next(r for r in self._readings if r.plain)
+            large = thickness(plain.split, plain.copy.grid) > grid.width / 25
+            if large and plain.score > 0.75 * best.score:
+                self.best, self.kind = (best := plain), "regions"
+        self.x, self.domain = best.feature(channels.f), whole
+        if best.copy is not copies[0]:
+            inner = resample(np.float32(1) * best.copy.grid.used, whole.shape)
+            self.domain = replace(whole, mask=whole.within(inner > 0.5))
+        # The small copy is quick to clear most images, but hides faint lines.
+        tried = [best.feature(f)] if two else f
+        self.blank = all(is_blank(x, grid) for x in tried)
+        self.blank = self.blank and is_blank(*whole.shrink(self.x, step / 2.5))
 
-        def outlook(
-            objects: str | None, kind: str | None
-        ) -> tuple[Domain, bool]:
-            for_lines = kind == "lines" and len(channels.f) > 1
-            if field is None or field.is_object(objects, kind):
-                return whole, for_lines
-            return field.domain, for_lines
+    def _alike(self) -> list[Reading]:
+        """Those of the best one's feature above each envelope, narrow first."""
+        own, readings = self.best.feature, self.best.copy.readings
+        alike = [r for r in readings if r.feature is own]
+        return alike or [r for r in readings if r.feature.name == own.name]
 
-        first = outlook(p.objects, p.kind)
-        self.view = View(channels, *first)
-        if p.phases == 2:
-            self._read(p.objects, p.kind)
-        else:
-            self.objects = p.objects or _side(self.view.detail.skew)
-            self.kind = p.kind or "regions"
-        # The estimates, given back as hints, must lead to the same view.
-        if (last := outlook(self.objects, self.kind)) != first:
-            self.view = View(channels, *last)
+    def envelope(self, share: float) -> float:
+        """The narrowest that explains this share of the best reading's fit."""
+        enough = (r for r in self._alike() if r.fit >= share * self.best.fit)
+        return next(enough, self.best).radius
 
-    def _read(self, objects: str | None, kind: str | None) -> None:
-        view, given = self.view, kind
-        skew = view.detail.skew
-        if kind is None and self._has_lines(objects):
-            kind = "lines"
-        if objects is None and abs(skew) < _PLAIN_SKEW and kind != "regions":
-            # Lines run far. Between other objects, it is the ground that does.
-            bright, dark = view.ridges
-            skew += math.log(bright / dark) * (0.8 if kind == "lines" else -0.2)
-            if kind != "lines" and abs(skew) < table.UNSURE_SKEW:
-                skew += {"bright": 1, "dark": -1, None: 0}[
-                    view.detail.strongest
-                ] * table.UNSURE_SKEW
-        self.objects = objects or _side(skew)
-        self.kind = kind or view.survey(self.objects).kind(
-            abs(view.detail.skew) > 2 * table.UNSURE_SKEW
-        )
-        if self.kind == "regions":
-            return
-        opposed = view.detail.strongest not in (None, self.objects)
-        if objects is None and (opposed or abs(skew) < table.UNSURE_SKEW):
-            self.warnings.append(
-                Message(
-                    "unsure-polarity",
-                    f"the objects were taken to be {self.objects}, but it was "
-                    "a close call",
-                    use("objects", "dark"),
-                    option("objects", "bright"),
-                )
-            )
-        if (
-            given is None
-            and self.kind != "blobs"
-            and view.survey(self.objects).has_regions()
-        ):
-            self.warnings.append(
-                Message(
-                    "unsure-kind",
-                    f"the image was read as {self.kind}, but it also has large "
-                    "regions",
-                    use("kind", self.kind),
-                    option("kind", "regions"),
-                )
-            )
+    def _kind(self, reading: Reading) -> str:
+        """Text is thin and long. Regions are thick, and reach the frame."""
+        if reading.radius == LINES:
+            return "lines"
+        grid, split = reading.copy.grid, reading.split
+        size, shares = thickness(split, grid), pieces(split)[1]
+        area = np.prod(shares**shares) * split.sum() * math.prod(grid.steps)
+        thin = self.envelope(0.8) == self._alike()[0].radius
+        thin &= size < grid.width / 40
+        if split.ndim == 2 and thin and area > table.LONG * size**2:
+            return "text"
+        large = min(size / grid.width, split[grid.rim].mean()) > 1 / 10
+        return "regions" if large and reading.plain else "blobs"
 
-    def _has_lines(self, objects: str | None) -> bool:
-        """Whether the ridges of one polarity run far, and the other's not."""
-        view, skew = self.view, self.view.detail.skew
-        if len(view.domain.shape) > 2:
-            return False
-        if abs(skew) >= _PLAIN_SKEW:
-            objects = objects or _side(skew)
-            survey = view.survey(objects)
-            pieces = Pieces(survey.wide, survey.grid)
-            if pieces.median(pieces.extents) < 0.8 * _LONG * view.domain.width:
-                return False
-        bright, dark = view.ridges
-        side = _side(bright - dark)
-        longest = max(bright, dark)
-        if objects not in (None, side) or longest < 3 * min(bright, dark):
-            return False
-        if view.detail.strongest == side:  # the rim of a blob is a ridge too
-            survey = view.survey(side)
-            if thickness(survey.wide, survey.grid) > view.domain.width / 30:
-                return False
-        # Shorter ridges count only where nothing else stands out.
-        alone = abs(skew) < 0.5 and view.detail.strongest in (None, side)
-        return longest > (_LONG / 3 if alone else _LONG)
+    def size(self) -> float:
+        """The objects' thickness, from which sigma is estimated."""
+        best, width = self.best, self.domain.width
+        if self.kind == "blobs":
+            wide = [r for r in self._alike() if r is best or self._holds(r)][-1]
+            size = min(thickness(wide.split, wide.copy.grid), wide.radius)
+            h = min(wide.copy.grid.steps)
+            sure = size > 3 * h or h == 1
+            return size if sure else self._thickness(min(wide.radius, 8 * size))
+        # Most strokes are thin, and a wide envelope would show the stains.
+        radius = max(width / 100, 4)
+        if (needed := self.envelope(0.6)) > self._alike()[0].radius:
+            radius = min(needed, width / 8)
+        if 2.2 * (size := self._thickness(radius)) >= radius:  # cut short
+            size = self._thickness(2 * radius)
+        return max(size, width * table.THINNEST_LINE * (self.kind == "lines"))
 
+    def _holds(self, wider: Reading) -> bool:
+        """Whether these objects are about as good, or hold the best as foci."""
+        grid, foci = wider.copy.grid, self.best.split
+        deep = grid.erode(wider.split, min(grid.steps))[foci].sum()
+        least = table.ACCEPTABLE if deep > 0.7 * foci.sum() else 0.85
+        several = pieces(wider.split)[1].max() < 1 / 2  # one would be a field
+        return several and wider.score > least * self.best.score
 
-def _side(sign: float) -> str:
-    return "bright" if sign > 0 else "dark"
+    def _thickness(self, radius: float) -> float:
+        """That of the split under this envelope, on a fine enough grid."""
+        copy = self.best.copy
+        h = min(copy.grid.steps)
+        x, grid = self.domain.shrink(self.x, min(radius / 12, h))
+        blur = copy.blur if copy.blur > h else 0.6 * min(grid.steps)
+        x = grid.blur(x, blur)
+        height, noise = grid.top_hat(x, radius), grid.noise(x, 3 * blur)
+        return thickness(rough_split(height, grid, noise), grid)
+
+    def _doubts(self) -> list[Message]:
+        """A warning if the margin to other objects is small.
+
+        A blurred outline, or edges left on the ground, call for a wider one.
+        """
+        best, close = self.best, 0.0
+        for r in self._readings:
+            both, either = r.split & best.split, r.split | best.split
+            if both.sum() < either.sum() / 4 and r.feature is not best.feature:
+                close = r.score / (best.score + TINY)
+                break
+        doubt = close + 2 * best.copy.left_over(best) - best.clarity
+        if doubt < table.DOUBT and close < table.CLOSE:
+            return []
+        if close > 1 / 2 and r.objects != best.objects:
+            cause = "it was a close call whether the objects are dark or bright"
+            hint = use("objects", "dark", "bright")
+            return [Message("unsure-polarity", cause, hint, STROKES)]
+        cause = "no one kind of objects explains the image well"
+        cure = "set ", option("kind")
+        return [Message("unsure-kind", cause, cure, STROKES)]

@@ -13,12 +13,17 @@ from lcv.core.input_image import InputImage
 from lcv.core.loop import Solver
 from lcv.core.messages import Message, increase
 from lcv.methods.auto import Hints
-from lcv.methods.auto.heat import Heat
+from lcv.methods.auto.heat import Heat, links
 from lcv.methods.auto.model import Model
 from lcv.methods.auto.scene import Scene
-from lcv.methods.auto.table import MISSED
-from lcv.methods.descent.start import first_labels, label_by_value
+from lcv.methods.auto.table import FEW, MISSED
+from lcv.methods.descent.start import label_by_value
 
+_BLANK = Message(
+    "blank-image",
+    "the image shows only noise and shading, so it is a single phase",
+    "check the input",
+)
 _LEFT_OUT = Message(
     "objects-left-out",
     "many fainter objects were only just left out",
@@ -39,48 +44,43 @@ class Auto(Solver):
     ) -> None:
         scene = Scene(picture, p)
         model = Model(scene, p, start)
-        domain, x = scene.view.domain, scene.view.x(scene.objects)
+        self._domain, x, fit = scene.domain, scene.x.ravel(), model.fit
         self.parameters, self.warnings = model.parameters, tuple(model.warnings)
-        self._picture, self._used = picture, domain.used.ravel()
-        self._light, self._units = model.light, scene.channels.units(x)
-        self._domain, self._nearly = domain, model.nearly
+        self._picture, self._used = picture, scene.domain.used.ravel()
+        self._light, self._units = model.light, scene.channels.units()
         self._savings = model.savings.reshape(-1, x.size)
-        # An image of so few values has them as its phases.
-        if label_by_value(picture.channels, p.phases) is not None:
-            labels = first_labels(
-                picture, scene.channels.f.reshape(-1, x.size), p.phases, None
-            )
-            labels = _ascending(labels, x.ravel())
+        self._nearly = fit.z > 0.7 * model.cut if fit else None
+        self._K = Heat(scene.domain, links(scene.domain, fit))
+        self._fidelity = self._total = model.base
+        values = label_by_value(picture.channels, p.phases)
+        if values is not None:  # so few values are the image's phases
+            if picture.mask is not None:
+                values[~picture.mask.ravel()] = -1
+            values = _ascending(values, x)
+            ones = values == np.arange(1, values.max() + 1)[:, None]
             lam = 2 * self.parameters.lam  # by default, more than K can undo
-            ones = labels == np.arange(1, labels.max() + 1)[:, None]
-            self._savings = np.float32(lam) * np.where(ones, 1, -1).astype(
-                np.int8
-            )
-            self._used, self.warnings, self._nearly = labels >= 0, (), None
-            model.base = lam * np.count_nonzero(ones)
-        self._K = Heat(domain, model.links)
-        sign = 1 if scene.objects == "bright" else -1
+            self._savings = np.where(ones, np.float32(lam), np.float32(-lam))
+            self._used, self.warnings, self._nearly = values >= 0, (), None
+            self._fidelity = self._total = lam * np.count_nonzero(ones)
+        elif scene.blank:
+            self._savings, self.warnings = self._savings[:0], (_BLANK,)
+        sign = 1 if scene.best.objects == "bright" else -1
         self.ranks = sign * np.arange(len(self._savings) + 1)
         first = self._best(self._savings)
         if start is not None:
-            given = _ascending(start.ravel(), x.ravel()).clip(
-                None, len(self._savings)
-            )
+            given = _ascending(start.ravel(), x).clip(None, len(self._savings))
             first = np.where((given >= 0) & self._used, given, first)
-        self._labels = np.zeros(x.size, np.int8)
-        self._fidelity = self._total = model.base
-        del scene, model, x
+        del scene, model, fit, x
+        self._labels = np.zeros(len(first), np.int8)
         self._drive = self._savings - np.float32(1)
         self._move(first)
 
     def _best(self, gains: np.ndarray) -> np.ndarray:
         """The phase that gains most at each pixel."""
-        if not len(gains):
-            return np.zeros(len(self._used), np.int8)
-        labels, most = (gains[0] > 0).view(np.int8), gains[0]
-        for i in range(1, len(gains)):
-            labels[(gains[i] > most) & (gains[i] > 0)] = i + 1
-            most = np.maximum(most, gains[i])
+        labels, most = np.zeros(len(self._used), np.int8), np.float32(0)
+        for i, gain in enumerate(gains, 1):
+            labels += (gain > most) * (i - labels)
+            most = np.maximum(most, gain) if i < len(gains) else most
         labels *= self._used
         return labels
 
@@ -102,24 +102,20 @@ class Auto(Solver):
 
     def step(self) -> bool:
         settled = not self._move(self._best(self._drive))
-        if settled and self._leaves_out_much():
-            self.warnings += (_LEFT_OUT,)
+        if settled and self._nearly is not None and not self.warnings:
+            taken = self._labels.reshape(self._nearly.shape) > 0
+            near = self._domain.dilate(taken, self.parameters.sigma)
+            much = max(MISSED * taken.sum(), FEW * self._domain.count)
+            if (
+                np.count_nonzero(self._domain.within(self._nearly & ~near))
+                > much
+            ):
+                self.warnings = (_LEFT_OUT,)
         return settled
 
-    def _leaves_out_much(self) -> bool:
-        """Whether much that is nearly an object lies apart from the objects."""
-        if self._nearly is None:
-            return False
-        taken = self._labels.reshape(self._nearly.shape) > 0
-        near = self._domain.dilate(taken, self.parameters.sigma)
-        missed = np.count_nonzero(self._nearly & ~near)
-        return bool(missed > MISSED * np.count_nonzero(taken))
-
     def labels(self) -> np.ndarray:
-        labels, mask = (
-            self._labels.reshape(self._picture.shape),
-            self._picture.mask,
-        )
+        labels = self._labels.reshape(self._picture.shape)
+        mask = self._picture.mask
         return labels if mask is None else labels - ~mask
 
     def energy(self) -> Terms:

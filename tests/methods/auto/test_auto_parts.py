@@ -1,6 +1,8 @@
 # SPDX-License-Identifier: BSD-3-Clause
 """The filters and the kernel of method "auto", against their definitions."""
 
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 from hard_scenes import discs, noisy, ramp
@@ -10,8 +12,7 @@ from scipy import ndimage
 
 import lcv
 from lcv.methods.auto.domain import Domain, resample
-from lcv.methods.auto.edges import links
-from lcv.methods.auto.heat import Heat
+from lcv.methods.auto.heat import Heat, links
 from lcv.methods.auto.rough import thickness
 from lcv.methods.auto.trend import trend
 
@@ -78,9 +79,8 @@ def kernel(domain, cut):
 def test_the_kernel_is_symmetric_positive_and_keeps_heat(shape, steps):
     random = np.random.RandomState(0)
     domain = Domain(shape, steps, random.rand(*shape) < 0.9)
-    K, matrix = kernel(
-        domain, links(domain, random.rand(*shape), random.rand(*shape) < 0.2)
-    )
+    z, edges = random.rand(*shape), random.rand(*shape) < 0.2
+    K, matrix = kernel(domain, links(domain, SimpleNamespace(z=z, edges=edges)))
     assert np.allclose(matrix, matrix.T, atol=1e-6)
     assert matrix.min() >= 0
     assert np.linalg.eigvalsh(matrix.astype(float)).min() > -1e-6
