@@ -25,6 +25,7 @@ class EdgeDiffusion:
         features: Features,
         mask: np.ndarray | None,
         steps: tuple[float, ...],
+        classes: int,
         contrast: float | None,
     ) -> None:
         links = [_jumps(features, mask, axis) for axis in range(len(steps))]
@@ -33,8 +34,11 @@ class EdgeDiffusion:
             count = sum(np.count_nonzero(x < np.inf) for x in links)
             contrast = float(np.sqrt(squares / count)) if squares else 1.0
         self.contrast, self._factors = contrast, []
+        # The more classes, the smaller the jump from one to the next. And in
+        # a volume, heat finds more ways around an edge.
+        edge = _EDGE * (classes - 1) ** 0.5 * len(steps) / 2
         for step in steps:
-            link = np.exp(links.pop(0).ravel() * (-_EDGE / contrast))
+            link = np.exp(links.pop(0).ravel() * (-edge / contrast))
             link *= _DT / step**2
             diagonal = 1 + link
             diagonal[1:] += link[:-1]

@@ -57,13 +57,14 @@ class Guided(Solver):
             F = F.under(guide._exposure)
         elif guide:
             F = as_exposed(F, guide, anywhere)
-        self._K = EdgeDiffusion(F, image.mask, steps, guide and guide._contrast)
         samples = guide and guide._samples
         if len(drawn := np.unique(marks[marks >= 0])):
             at = np.hstack([_some(marks == k) for k in drawn])
             new = _samples(F, at, marks.ravel()[at], len(drawn) / 2, True)
             samples = samples | new if guide else new
         self._classes = np.unique(samples.labels)
+        count, contrast = len(self._classes), guide and guide._contrast
+        self._K = EdgeDiffusion(F, image.mask, steps, count, contrast)
         self.warnings = tuple(doubts(marks, samples))
         if guide:
             self._start(Votes(samples).everywhere(F))

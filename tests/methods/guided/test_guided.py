@@ -77,6 +77,14 @@ def test_sixteen_classes_keep_the_strokes_numbers():
     assert result.parameters["phases"] == 16
 
 
+def test_a_faint_boundary_holds_beside_strong_ones():
+    folds = np.sin(X / 2 + 2 * np.sin(Y / 6)) > 0
+    truth = np.where(Y % 36 < 12, 0, 1 + folds)
+    image = np.array([0, 1, 1.3])[truth] + 0.03 * noise()
+    strokes = np.where(np.isin(Y, (5, 24)), truth, -1)
+    assert np.mean(guided(image, strokes).labels == truth) > 0.9
+
+
 def test_a_skipped_number_is_an_empty_phase():
     result = guided(strokes=np.where(STROKES == 1, 3, STROKES))
     assert (result.areas > 0).tolist() == [True, False, False, True]
@@ -126,7 +134,7 @@ def test_the_diffusion_is_symmetric_positive_and_keeps_to_the_mask(shape):
     mask, steps = noise(1, shape) < 1, (2.0, 1.0, 1.0)[: len(shape)]
     image = prepare(noise(0, shape), None, mask)
     F = describe(image, mixing(1, False), False, steps)
-    K = EdgeDiffusion(F, mask, steps, None)
+    K = EdgeDiffusion(F, mask, steps, 2, None)
     matrix = np.array([K(e.reshape(shape)).ravel() for e in np.eye(mask.size)])
     assert np.allclose(matrix, matrix.T, atol=1e-4)
     assert np.allclose(matrix.sum(axis=0), 1, atol=1e-3)
