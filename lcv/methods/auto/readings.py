@@ -14,7 +14,7 @@ from scipy.special import ndtri
 
 from lcv.methods.auto import table
 from lcv.methods.auto.colors import Feature, colors
-from lcv.methods.auto.domain import TINY, Domain, quantile
+from lcv.methods.auto.domain import TINY, Domain, deviation, quantile
 from lcv.methods.auto.objects import Objects
 from lcv.methods.auto.rough import pieces, rough_split, run
 from lcv.methods.auto.trend import trend
@@ -88,7 +88,7 @@ class SmallCopy:
         ]
         margin = self._raw[0][~field.dilate(inside, 3 * h)]
         box = inside[np.ix_(*map(np.unique, inside.nonzero()))]
-        if box.mean() > 0.95 and margin.size and margin.std() < 1e-4:
+        if box.mean() > 0.95 and margin.size and deviation(margin) < 1e-6:
             return max(rims), 2  # a picture, padded with one value
         # A field of view fills much of the frame, and an object need not.
         return max(rims), min(2 * field.count / self.grid.count, 0.95)

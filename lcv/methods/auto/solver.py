@@ -105,11 +105,8 @@ class Auto(Solver):
         if settled and self._nearly is not None and not self.warnings:
             taken = self._labels.reshape(self._nearly.shape) > 0
             near = self._domain.dilate(taken, self.parameters.sigma)
-            much = max(MISSED * taken.sum(), FEW * self._domain.count)
-            if (
-                np.count_nonzero(self._domain.within(self._nearly & ~near))
-                > much
-            ):
+            missed = self._domain.within(self._nearly & ~near).sum()
+            if missed > max(MISSED * taken.sum(), FEW * self._domain.count):
                 self.warnings = (_LEFT_OUT,)
         return settled
 
