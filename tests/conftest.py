@@ -2,6 +2,7 @@
 """Fixtures for the whole suite."""
 
 import os
+import signal
 import subprocess
 import sys
 import tempfile
@@ -88,6 +89,8 @@ def start():
             env=environment,
             text=True,
             start_new_session=True,
+            # A suite that runs in the background would pass on "ignore Ctrl-C".
+            preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
             **pipes | options,
         )
         started.append(process)

@@ -46,8 +46,8 @@ def test_phi_is_that_of_the_written_update(shape, lam, beta, dt, monkeypatch):
     f, phi = np.random.RandomState(0).rand(*shape), start(shape)
     options = {"lam": lam, "beta": beta, "dt": dt, "rescale": "dtype"}
     result = quietly(f, method="fd", tol=0, max_iter=4, **options)
-    assert len(seen) == 4
-    for ours in seen:
+    assert len(seen) == 5  # the last only tells whether the run has settled
+    for ours in seen[:4]:
         sweep(phi, f, lam, beta, dt)
         np.testing.assert_allclose(ours, phi, atol=1e-7)
     assert len(np.unique(result.labels ^ (phi >= 0))) == 1

@@ -61,7 +61,7 @@ def test_the_kept_checksums_are_those_of_the_authors_pictures(reference):
     runs = json.loads((reference / "paper/runs.json").read_text())["runs"]
     files = [reference / f"paper/expected/{run['name']}.png" for run in runs]
     theirs = [partition_checksum(lcv.read_image(file)) for file in files]
-    assert theirs == [outcome.partition for outcome in RUNS.values()]
+    assert theirs == [outcome["partition"] for outcome in RUNS.values()]
 
 
 @pytest.mark.parametrize("image", ["vessel2", "map", "brain"])
