@@ -81,9 +81,9 @@ def _chan_vese(p: Problem) -> Score:
 
 
 def _article(method: str, p: Problem) -> Score:
-    """These take no mask."""
+    """These take no mask, and like the thresholds are told the polarity."""
     result = quietly(p.image, method=method, max_iter=_PASSES)
-    return Score(p.score(result))
+    return Score(p.dice(result.labels))
 
 
 def _ours(p: Problem, method: str = "auto", **hints: str | None) -> Score:
