@@ -13,6 +13,7 @@ import tracemalloc
 from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from scipy import ndimage
@@ -22,7 +23,7 @@ from lcv import read_image, read_labels
 from lcv.api import quietly
 
 #: Takes strokes, and returns where the objects are.
-Tool = Callable[[np.ndarray], np.ndarray]
+Tool = Callable[[Any], np.ndarray]
 _WHOLE = [
     "particles",
     "water",

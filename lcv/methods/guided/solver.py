@@ -44,6 +44,7 @@ class Guided(Solver):
         guide: Any = None,
     ) -> None:
         marks, p = checked(image, p, strokes, guide)
+        self.guide = guide
         self.parameters, self._marks, self._mask = p, marks, image.mask
         self._marked_only, steps = p.marked_only, p.steps(marks.ndim)
         channels = guide.channels if guide else len(image.channels)
@@ -110,7 +111,8 @@ class Guided(Solver):
         marked = self._marks >= 0
         for k, v in zip(self._classes[1:], votes, strict=True):
             v[marked] = self._relative(self._marks[marked], k)
-            v[...] = self._K(v)
+            # A guide's contrast is another image's, so K is trusted less.
+            v[...] = self._K(v) + (v if self.guide else 0)
         self._data, self._labels = votes, self._threshold(votes)
 
     def _relative(self, labels: np.ndarray, k: int) -> np.ndarray:
