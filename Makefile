@@ -34,7 +34,7 @@ $(BIN)/pip:
 
 $(VENV)/.base: EXTRAS =
 $(VENV)/.web: EXTRAS = [web]
-$(VENV)/.dev: EXTRAS = [dev,web,codecs,medical,guided]
+$(VENV)/.dev: EXTRAS = [dev,web,codecs,medical]
 $(VENV)/.base $(VENV)/.web $(VENV)/.dev: pyproject.toml | $(BIN)/pip
 	$(BIN)/pip install --quiet --editable ".$(EXTRAS)"
 	touch $@

@@ -20,12 +20,13 @@ _FOLDER = Path(__file__).with_name("pictures")
 _WIDTH = 240  # of a panel
 _README_WIDTH = 280  # three fill the width of a rendered README
 _BRUSH = 5
-# On the sample "cat": blue for the ground, and yellow for one of its eyes.
+# On the sample "cat": blue for the ground, and yellow for its eyes.
 _STROKES = (
     ("blue", [(12, 20), (75, 70), (60, 150), (20, 205), (160, 222)]),
     ("blue", [(150, 15), (182, 90), (178, 140), (205, 190), (335, 190)]),
     ("blue", [(335, 110), (345, 40), (290, 20)]),
     ("yellow", [(118, 80), (122, 98), (138, 108), (155, 100)]),
+    ("yellow", [(254, 102), (258, 116), (270, 112)]),
 )
 
 

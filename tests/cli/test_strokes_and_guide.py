@@ -12,7 +12,6 @@ from PIL import Image
 
 from lcv.cli import main
 
-pytest.importorskip("sklearn", reason="the guided extra is not installed")
 TRUTH = np.zeros((40, 60), np.uint8)
 TRUTH[10:30, 8:24] = TRUTH[10:30, 36:52] = 1
 IMAGE = np.uint8(np.random.default_rng(0).normal(190 - 120.0 * TRUTH, 5))

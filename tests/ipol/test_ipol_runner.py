@@ -290,7 +290,6 @@ def draw(*strokes):
 
 @pytest.mark.parametrize("marked_only", [False, True])
 def test_a_drawing_guides_the_second_form(marked_only):
-    pytest.importorskip("sklearn", reason="the guided extra is not installed")
     marked, other = draw((RED, ON_A_DISC), (BLUE, ON_THE_GROUND))
     text = result_page(GUIDED, run(GUIDED, marked_only=marked_only))
     assert "blue is the ground, red is class 1" in text
