@@ -89,6 +89,7 @@ class Form(Front):
             "program": MARK,
             "preset": self.values.get("preset"),
             **{name: used[name] for name in ddl.controls() if name in used},
+            "tol": used["tol"] if (result.parameters["tol"] or 0) > 1 else None,
             "iterations": result.iterations,
             "status": result.status,
             "ending": ended,

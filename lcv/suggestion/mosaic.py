@@ -43,7 +43,7 @@ class Mosaic:
         reference: np.ndarray,
         callback: Callback | None = None,
     ) -> None:
-        self.p, self._callback = p, callback
+        self.p, self.callback = p, callback
         f = intensities(picture, p, np.float32)
         pixels = _PIXELS / (p.phases - 1) / min(len(f), 2)
         at = _tile_indices(reference, f[0], max(pixels, _FEWEST_PIXELS))
@@ -112,7 +112,7 @@ class Mosaic:
             init=start,
             spacing=p.spacing,
             max_iter=min(p.max_iter, passes),
-            callback=self._callback,
+            callback=self.callback,
         )
         return agreement(result, self._reference)
 

@@ -2,6 +2,7 @@
 """The reference labels, and the score of a trial's agreement with them."""
 
 import math
+from functools import partial
 
 import numpy as np
 
@@ -19,6 +20,7 @@ _MOST_PIXELS = 3_000_000
 # the reference's costs this much, times the logarithm of their ratio.
 _SPECKS = 0.03
 _LEFT_OVER = 0.2  # the cost of pieces of the checkerboard
+_SENSITIVITY = 0.6  # over the default, as the scheme errs towards thin objects
 
 
 def most_pixels(phases: int) -> float:
@@ -40,7 +42,8 @@ def reference_labels(
     # The lattice goes through a pixel that is used.
     used = np.unravel_index(0 if mask is None else mask.argmax(), shape)
     lattice = tuple(slice(i % step, None, step) for i in used)
-    labels = quietly(
+    run = partial(
+        quietly,
         picture.channels[(slice(None), *lattice)],
         phases=p.phases,
         method=next(name for name, row in METHODS.items() if row.estimates),
@@ -48,8 +51,13 @@ def reference_labels(
         channel_axis=0,
         mask=None if mask is None else mask[lattice],
         spacing=p.spacing,
+        sensitivity=_SENSITIVITY if p.phases == 2 else None,
         callback=callback,
-    ).labels
+    )
+    result = run()
+    if any(w.code == "unsure-polarity" for w in result.warnings):
+        result = run(kind="regions")  # no ground, as in most photographs
+    labels = result.labels
     for axis, (n, line) in enumerate(zip(shape, lattice, strict=True)):
         nearest = (np.arange(n) - line.start + step // 2) // step
         labels = labels.take(nearest, axis, mode="clip")
@@ -62,24 +70,24 @@ def as_start(labels: np.ndarray) -> np.ndarray:
 
 
 def agreement(trial: Segmentation, reference: np.ndarray) -> float:
-    """How close ``trial`` comes to ``reference``; 1 at best."""
-    dice = _matched_dice(trial.labels, reference, len(trial.areas))
-    longer = max((_boundary(trial.labels) + 1) / (_boundary(reference) + 1), 1)
+    """The likeness of a run's labels, less the cost of its start's remains."""
     left_over = any(w.code == START_LEFT_OVER for w in trial.warnings)
-    return dice - _SPECKS * math.log(longer) - _LEFT_OVER * left_over
+    return likeness(trial.labels, reference) - _LEFT_OVER * left_over
 
 
-def _matched_dice(a: np.ndarray, b: np.ndarray, phases: int) -> float:
-    """The mean Dice of each phase of either with its best match in the other.
+def likeness(a: np.ndarray, reference: np.ndarray) -> float:
+    """The mean Dice of each phase with its best match, less a cost for specks.
 
     Each phase counts alike, so thin strokes weigh as much as their ground.
     """
-    known = (a >= 0) & (b >= 0)
-    pairs = a[known].astype(int) * phases + b[known]
-    shared = np.bincount(pairs, minlength=phases**2).reshape(phases, phases)
+    n = max(int(a.max()), int(reference.max()), 0) + 2  # with -1, the unknown
+    pairs = (a.astype(np.int16) + 1) * n + reference + 1
+    shared = np.bincount(pairs.ravel(), minlength=n * n).reshape(n, n)[1:, 1:]
     sizes = np.add.outer(shared.sum(axis=1), shared.sum(axis=0))
     dice = 2 * shared / np.maximum(sizes, 1)
-    return float(dice.max(axis=0).mean() + dice.max(axis=1).mean()) / 2
+    mean = float(dice.max(axis=0).mean() + dice.max(axis=1).mean()) / 2
+    longer = max((_boundary(a) + 1) / (_boundary(reference) + 1), 1)
+    return mean - _SPECKS * math.log(longer)
 
 
 def _boundary(labels: np.ndarray) -> int:

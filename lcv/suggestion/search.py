@@ -2,7 +2,9 @@
 """Try settings on a mosaic, and keep the one closest to the reference."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import asdict, replace
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -19,6 +21,7 @@ from lcv.suggestion.reference import (
     PASSES,
     agreement,
     as_start,
+    likeness,
     most_pixels,
     reference_labels,
 )
@@ -31,9 +34,15 @@ _TIME_STEPS = {2: (5, 2, 12, 30, 70), 4: (30, 12, 70, 5), 8: (100,)}
 _SAFE_STEP = 12  # it leaves the start of most images, and keeps thin lines
 # Strengths at which the data alone decides, and the perimeter removes specks.
 _STRONG, _WEAK = 10_000, 1500
+_DECISIVE = 50_000  # one at which the first pass wipes out the checkerboard
 _NEARBY = 1.5  # the factor between a ratio and its neighbours
 _DROP = 0.05  # a loss of agreement this large means a different result
 _BONUS = 0.02  # for a setting at which the demo's Chan-Vese leaves its start
+# Pass by pass the cut climbs to halfway between the means, and loses faint
+# objects. So a run may end within this many passes, if that gains this much.
+_EARLY, _GAIN = 5, 0.004
+_FAR = 0.85  # below this likeness, the reference cannot guide that choice
+_CLEAR = 1.2  # tol lies between two changes that differ by this factor
 _LOCAL_VARIANCE = 0.1  # the variance of g*f - f over that of f, roughly
 _MOST_LAM, _MOST_BETA = 5000, 20_000  # the ends of the form's sliders
 
@@ -73,7 +82,8 @@ def suggest(
     dict
         Keywords for :func:`lcv.segment`: ``lam``, ``beta``, ``dt``, and
         ``sigma`` unless it was given. Those that were searched are whole
-        numbers within the range of the demo's sliders.
+        numbers within the range of the demo's sliders. For "paper" with two
+        phases, also ``tol`` if it was not given and an early pass is best.
 
     Raises
     ------
@@ -113,7 +123,8 @@ def suggest(
     )
     searches = (_Search(mosaic, held) for mosaic in mosaics)
     search = max(searches, key=lambda s: s.score(s.best))
-    found = _confirm(picture, reference, search, callback)
+    may_stop = not (own_step or row.general or options.get("tol") is not None)
+    found = _confirm(picture, reference, search, may_stop and p.phases == 2)
     if own_step:
         del found["dt"]
     if sigma is None:
@@ -170,7 +181,7 @@ class _Search:
         at_edge = score(lower) < score(best) - _DROP
         if score(higher) > score(best) - _DROP * at_edge:
             best = higher
-        return [best, _Point(2 * best.ratio, _SAFE_STEP, _STRONG)]
+        return [best, _Point(2 * best.ratio, _SAFE_STEP, _DECISIVE)]
 
     def setting(self, point: _Point) -> dict[str, Any]:
         """The values at one point of the search, with those that are held."""
@@ -189,29 +200,49 @@ class _Search:
 
 
 def _confirm(
-    picture: InputImage,
-    reference: np.ndarray,
-    search: _Search,
-    callback: Callback | None,
+    picture: InputImage, reference: np.ndarray, search: _Search, may_stop: bool
 ) -> dict[str, Any]:
     """The finalist that does best on the whole image, if that is small."""
-    p = search.mosaic.p
+    p, callback = search.mosaic.p, search.mosaic.callback
     room = 1 + int(most_pixels(p.phases) / reference.size)
     first, *others = search.finalists()[:room]
 
-    def score(point: _Point) -> float:
+    def tried(point: _Point) -> tuple[float, dict[str, Any]]:
+        def watch(n: int, labels: np.ndarray) -> None:
+            if may_stop and n <= _EARLY:
+                passes.append(labels)
+            if callback:
+                callback(n, labels)
+
+        passes: list[np.ndarray] = []
         setting = search.setting(point)
         trial = replace(p, max_iter=min(p.max_iter, PASSES), **setting)
         result = quietly(
             picture.channels,
             channel_axis=0,
             mask=picture.mask,
-            callback=callback,
+            callback=watch,
             **asdict(trial),
         )
-        return agreement(result, reference) + search.bonus(point)
+        best = agreement(result, reference)
+        for tol, labels in _stops(passes):
+            if (early := likeness(labels, reference) - _GAIN) > max(best, _FAR):
+                best, setting["tol"] = early, tol
+        return best + search.bonus(point), setting
 
-    return search.setting(max(first, *others, key=score) if others else first)
+    if not others:
+        return search.setting(first)
+    return max(map(tried, (first, *others)), key=lambda pair: pair[0])[1]
+
+
+def _stops(passes: list[np.ndarray]) -> Iterator[tuple[int, np.ndarray]]:
+    """Each tol that ends a run at one of these passes, with its labels."""
+    flips = (np.count_nonzero(a != b) for a, b in pairwise(passes))
+    # The two phases may swap their numbers from one pass to the next.
+    changes = [math.sqrt(min(n, passes[0].size - n)) for n in flips]
+    for n, change in enumerate(changes[1:], 1):
+        if _CLEAR * change < (least := min(changes[:n])):
+            yield round(math.sqrt(change * least)), passes[n + 1]
 
 
 def _on_slider(value: float, most: int) -> int:

@@ -99,6 +99,30 @@ def test_coins_under_a_lamp_need_a_wider_window():
     assert result.parameters["sigma"] > 5
 
 
+def nuclei():
+    """Discs of which every third is dim, and their truth."""
+    y, x = np.mgrid[:160, :160]
+    discs = np.hypot(y % 40 - 20, x % 40 - 20) < 9
+    level = np.where((y // 40 + x // 40) % 3, 1, 0.36)
+    noise = np.random.RandomState(0).normal(0, 0.01, discs.shape)
+    return ndimage.gaussian_filter(discs * level, 1) + noise, discs
+
+
+def test_an_early_stop_keeps_dim_objects():
+    image, discs = nuclei()
+    found = lcv.suggest(image)
+    early, late = (quietly(image, **found | t) for t in ({}, {"tol": None}))
+    assert not early.warnings
+    assert dice(early.labels == 1, discs) > 0.9 > dice(late.labels == 1, discs)
+    assert "tol" not in lcv.suggest(image, tol=1e-5)
+
+
+def test_a_photograph_with_no_ground_is_split_into_regions():
+    result = suggested(lcv.read_image(sample_path("cat")))
+    smaller = result.labels == result.areas.argmin()
+    assert ndimage.binary_opening(smaller, iterations=3).mean() > 0.15
+
+
 def test_the_sigma_that_was_found_gives_the_same_weights_and_stays_out():
     image = lcv.read_image(sample_path("cells"))[:90, :90]
     found = lcv.suggest(image)
@@ -163,6 +187,7 @@ def test_any_shape_gets_values_that_the_sliders_reach(seed):
     random = np.random.RandomState(seed)
     image = random.rand(*shape[seed % 6]) * (seed < 9)  # the last are blank
     found = lcv.suggest(image, 4 if seed % 2 else 2, max_iter=4)
+    found.pop("tol", None)
     assert set(found) == {"lam", "beta", "dt", "sigma"}
     for name, value in found.items():
         low, high = ddl.controls()[name.replace("lam", "lambda")].span
