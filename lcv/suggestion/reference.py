@@ -21,6 +21,7 @@ _MOST_PIXELS = 3_000_000
 _SPECKS = 0.03
 _LEFT_OVER = 0.2  # the cost of pieces of the checkerboard
 _SENSITIVITY = 0.6  # over the default, as the scheme errs towards thin objects
+_PLAIN = {"lam": 10, "beta": 0, "max_iter": 8}  # a few smooth Chan-Vese passes
 
 
 def most_pixels(phases: int) -> float:
@@ -46,17 +47,18 @@ def reference_labels(
         quietly,
         picture.channels[(slice(None), *lattice)],
         phases=p.phases,
-        method=next(name for name, row in METHODS.items() if row.estimates),
         color_space=p.color_space,
         channel_axis=0,
         mask=None if mask is None else mask[lattice],
         spacing=p.spacing,
-        sensitivity=_SENSITIVITY if p.phases == 2 else None,
         callback=callback,
     )
-    result = run()
+    name, row = next(item for item in METHODS.items() if item[1].estimates)
+    two = p.phases == 2
+    result = run(method=name, sensitivity=_SENSITIVITY if two else None)
     if any(w.code == "unsure-polarity" for w in result.warnings):
-        result = run(kind="regions")  # no ground, as in most photographs
+        # No ground shows the lighting, so settle into plain Chan-Vese regions.
+        result = run(method=row.chan_vese, init=result.labels, **_PLAIN)
     labels = result.labels
     for axis, (n, line) in enumerate(zip(shape, lattice, strict=True)):
         nearest = (np.arange(n) - line.start + step // 2) // step

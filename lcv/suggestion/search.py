@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from lcv.api import Callback, arguments, checked, quietly
+from lcv.api import arguments, checked, quietly
 from lcv.core.input_image import InputImage
 from lcv.core.messages import option
 from lcv.core.method import ARTICLE_DEFAULTS
@@ -40,8 +40,9 @@ _DROP = 0.05  # a loss of agreement this large means a different result
 _BONUS = 0.02  # for a setting at which the demo's Chan-Vese leaves its start
 # Pass by pass the cut climbs to halfway between the means, and loses faint
 # objects. So a run may end within this many passes, if that gains this much.
-_EARLY, _GAIN = 5, 0.004
+_EARLY, _GAIN = 5, 0.015
 _FAR = 0.85  # below this likeness, the reference cannot guide that choice
+_WELL_AWAY = 2  # below this escape, tol would stop Chan-Vese on its start
 _CLEAR = 1.2  # tol lies between two changes that differ by this factor
 _LOCAL_VARIANCE = 0.1  # the variance of g*f - f over that of f, roughly
 _MOST_LAM, _MOST_BETA = 5000, 20_000  # the ends of the form's sliders
@@ -62,7 +63,8 @@ def suggest(
     """Find ``lam``, ``beta``, ``dt`` and ``sigma`` for an image.
 
     Settings are tried on tiles from all over the image, and the one whose
-    result is closest to that of method "auto" is kept.
+    result is closest to that of method "auto" is kept. Where that finds no
+    ground, as in most photographs, plain Chan-Vese takes its place.
 
     Parameters
     ----------
@@ -209,13 +211,14 @@ def _confirm(
 
     def tried(point: _Point) -> tuple[float, dict[str, Any]]:
         def watch(n: int, labels: np.ndarray) -> None:
-            if may_stop and n <= _EARLY:
+            if may_stop and escape > _WELL_AWAY and n <= _EARLY:
                 passes.append(labels)
             if callback:
                 callback(n, labels)
 
         passes: list[np.ndarray] = []
         setting = search.setting(point)
+        escape = search.mosaic.escape(**setting | {"beta": 0})
         trial = replace(p, max_iter=min(p.max_iter, PASSES), **setting)
         result = quietly(
             picture.channels,

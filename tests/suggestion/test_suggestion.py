@@ -103,7 +103,7 @@ def nuclei():
     """Discs of which every third is dim, and their truth."""
     y, x = np.mgrid[:160, :160]
     discs = np.hypot(y % 40 - 20, x % 40 - 20) < 9
-    level = np.where((y // 40 + x // 40) % 3, 1, 0.36)
+    level = np.where((y // 40 + x // 40) % 3, 1, 0.3)
     noise = np.random.RandomState(0).normal(0, 0.01, discs.shape)
     return ndimage.gaussian_filter(discs * level, 1) + noise, discs
 
@@ -113,7 +113,8 @@ def test_an_early_stop_keeps_dim_objects():
     found = lcv.suggest(image)
     early, late = (quietly(image, **found | t) for t in ({}, {"tol": None}))
     assert not early.warnings
-    assert dice(early.labels == 1, discs) > 0.9 > dice(late.labels == 1, discs)
+    assert dice(early.labels == 1, discs) > 0.88
+    assert dice(late.labels == 1, discs) < 0.8
     assert "tol" not in lcv.suggest(image, tol=1e-5)
 
 
