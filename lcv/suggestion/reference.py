@@ -88,11 +88,11 @@ def likeness(a: np.ndarray, reference: np.ndarray) -> float:
     sizes = np.add.outer(shared.sum(axis=1), shared.sum(axis=0))
     dice = 2 * shared / np.maximum(sizes, 1)
     mean = float(dice.max(axis=0).mean() + dice.max(axis=1).mean()) / 2
-    longer = max((_boundary(a) + 1) / (_boundary(reference) + 1), 1)
+    longer = max((boundary(a) + 1) / (boundary(reference) + 1), 1)
     return mean - _SPECKS * math.log(longer)
 
 
-def _boundary(labels: np.ndarray) -> int:
+def boundary(labels: np.ndarray) -> int:
     """The pairs of neighbours that differ."""
     steps = (np.diff(labels, axis=axis) for axis in range(labels.ndim))
     return sum(int(np.count_nonzero(step)) for step in steps)

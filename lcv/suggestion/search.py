@@ -21,6 +21,7 @@ from lcv.suggestion.reference import (
     PASSES,
     agreement,
     as_start,
+    boundary,
     likeness,
     most_pixels,
     reference_labels,
@@ -39,8 +40,9 @@ _NEARBY = 1.5  # the factor between a ratio and its neighbours
 _DROP = 0.05  # a loss of agreement this large means a different result
 _BONUS = 0.02  # for a setting at which the demo's Chan-Vese leaves its start
 # Pass by pass the cut climbs to halfway between the means, and loses faint
-# objects. So a run may end within this many passes, if that gains this much.
-_EARLY, _GAIN = 5, 0.015
+# objects. So a run may end within this many passes, if that gains this much
+# times the reference's outline over its area: thin strokes must gain more.
+_EARLY, _GAIN = 5, 0.02
 _FAR = 0.85  # below this likeness, the reference cannot guide that choice
 _WELL_AWAY = 2  # below this escape, tol would stop Chan-Vese on its start
 _CLEAR = 1.2  # tol lies between two changes that differ by this factor
@@ -208,6 +210,8 @@ def _confirm(
     p, callback = search.mosaic.p, search.mosaic.callback
     room = 1 + int(most_pixels(p.phases) / reference.size)
     first, *others = search.finalists()[:room]
+    smaller = min(np.count_nonzero(reference == i) for i in (0, 1))
+    gain = _GAIN * boundary(reference) / max(smaller, 1)
 
     def tried(point: _Point) -> tuple[float, dict[str, Any]]:
         def watch(n: int, labels: np.ndarray) -> None:
@@ -229,7 +233,7 @@ def _confirm(
         )
         best = agreement(result, reference)
         for tol, labels in _stops(passes):
-            if (early := likeness(labels, reference) - _GAIN) > max(best, _FAR):
+            if (early := likeness(labels, reference) - gain) > max(best, _FAR):
                 best, setting["tol"] = early, tol
         return best + search.bonus(point), setting
 
