@@ -89,6 +89,7 @@ def compute(
     comparison = None
     if pictures and settings.compare:
         options["callback"] = _callback("comparing with Chan-Vese", watch)
+        options["tol"] = settings.options.get("tol")  # never a suggested one
         comparison = _chan_vese(image, options, result, notes)
     mask = options.get("mask")
     share = None if mask is None else np.count_nonzero(mask) / mask.size
