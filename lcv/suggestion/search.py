@@ -210,7 +210,7 @@ def _confirm(
     p, callback = search.mosaic.p, search.mosaic.callback
     room = 1 + int(most_pixels(p.phases) / reference.size)
     first, *others = search.finalists()[:room]
-    smaller = min(np.count_nonzero(reference == i) for i in (0, 1))
+    smaller = min(int(np.sum(reference == i)) for i in (0, 1))
     gain = _GAIN * boundary(reference) / max(smaller, 1)
 
     def tried(point: _Point) -> tuple[float, dict[str, Any]]:
