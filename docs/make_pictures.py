@@ -77,7 +77,8 @@ def _guided(folder: Path) -> np.ndarray:
         ImageDraw.Draw(marks).line(points, color, _BRUSH, "curve")
     marks.save(folder / "marks.png")
     names = "original.png", "overlay.png"
-    first, last = _written(folder, image, "--strokes marks.png", *names)
+    flags = "--strokes marks.png --marked-only"
+    first, last = _written(folder, image, flags, *names)
     painted = Cell(fit(np.asarray(marks), _README_WIDTH), "marks.png")
     return sheet([[first, painted, last]])
 
