@@ -35,7 +35,8 @@ def test_the_examples_run(page, tmp_path, monkeypatch):
     text = page.read_text("utf-8")
     for line in re.findall(r"^(?:python main\.py|lcv)( .*)", text, re.M):
         args = shlex.split(line, comments=True)
-        if args != ["serve"]:  # it never returns, and has tests of its own
+        # These are slow or never return, and have tests of their own.
+        if args not in (["serve"], ["reproduce"], ["verify"]):
             assert main(args) == 0, line
 
 

@@ -128,9 +128,12 @@ def _percent(share: float) -> str:
 def _found_values(record: Record) -> None:
     """Print the flags for what was searched for or estimated."""
     settings, used = record["settings"], record["parameters"]
+    names = list(map(ddl.keyword_of, ddl.controls()))
+    if used.get("tol") != METHODS[used["method"]].defaults.get("tol"):
+        names.append("tol")  # it has no control, but may be searched for
     found = [
         f"{flag(name)} {used[name]}".removesuffix(".0")
-        for name in map(ddl.keyword_of, ddl.controls())
+        for name in names
         if used.get(name) is not None and name not in settings["options"]
     ]
     if found and settings["suggest"]:

@@ -10,6 +10,7 @@ from skimage import data, filters
 
 import lcv
 from lcv.api import quietly
+from lcv.cli import main
 from lcv.core.diagnostics import START_LEFT_OVER, stayed_on_start
 from lcv.core.input_image import prepare
 from lcv.core.messages import Message
@@ -116,6 +117,17 @@ def test_an_early_stop_keeps_dim_objects():
     assert dice(early.labels == 1, discs) > 0.88
     assert dice(late.labels == 1, discs) < 0.8
     assert "tol" not in lcv.suggest(image, tol=1e-5)
+
+
+def test_the_printed_flags_repeat_the_run(in_an_empty_folder, capsys):
+    np.save("nuclei.npy", nuclei()[0])
+    run = ["nuclei.npy", "--labels-only"]
+    assert main([*run, "--preset=suggest", "--out=a"]) == 0
+    first, *flags = capsys.readouterr().out.splitlines()[0].split()
+    assert first == "suggested:" and "--tol" in flags
+    assert main([*run, *flags, "--out=b"]) == 0
+    a, b = (lcv.read_image(f"{out}/labels.png") for out in "ab")
+    assert np.array_equal(a, b)
 
 
 def test_a_photograph_with_no_ground_is_split_into_regions():
