@@ -31,7 +31,7 @@ class Calibration:
 
     ``guessed`` says that the step along Z stands in for one that the file
     lacks: it will do for segmenting, but not for measuring a volume.
-    ``source`` says where the steps came from, and ``doubt`` why they may not
+    ``source`` says where the steps came from, and ``caveat`` why they may not
     be the specimen's. ``str`` gives the steps with their source.
     """
 
@@ -39,7 +39,7 @@ class Calibration:
     unit: str | None = None
     guessed: bool = False
     source: str = field(default="the spacing given", compare=False, repr=False)
-    doubt: str = field(default="", compare=False, repr=False)
+    caveat: str = field(default="", compare=False, repr=False)
 
     def __str__(self) -> str:
         steps = [f"{step:.6g}" for step in self.spacing]

@@ -112,8 +112,8 @@ def _labels(
 def _spacing_notes(axes: FileAxes, takes_spacing: bool) -> list[Message]:
     calibration, cure = axes.calibration, ("give it as ", Option("spacing"))
     notes = []
-    if calibration and calibration.doubt:
-        cause = f"a pixel is taken as {calibration}, but {calibration.doubt}"
+    if calibration and calibration.caveat:
+        cause = f"a pixel is taken as {calibration}, but {calibration.caveat}"
         better = "give a better size as ", Option("spacing")
         notes.append(Message("spacing-doubtful", cause, better))
     if not takes_spacing and calibration and not calibration.is_square:

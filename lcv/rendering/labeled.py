@@ -106,11 +106,11 @@ class LabeledPicture:
         shown[marks == 0] = 255
         return shown
 
-    def uncertainty(self, doubt: np.ndarray) -> np.ndarray:
-        """The picture dimmed to grey, yellow as far as ``doubt`` nears 1."""
+    def uncertainty(self, unsure: np.ndarray) -> np.ndarray:
+        """The picture dimmed to grey, yellow as far as ``unsure`` nears 1."""
         grey = Image.fromarray(self.picture).convert("L")
         canvas = grey.point(lambda x: x // 2).convert("RGB")
-        opacity = Image.fromarray((255 * doubt).astype(np.uint8))
+        opacity = Image.fromarray((255 * unsure).astype(np.uint8))
         canvas.paste(CONTOURS[0], mask=opacity)
         return np.asarray(canvas)
 

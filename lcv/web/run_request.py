@@ -47,8 +47,8 @@ class LocalForm(Form):
         """Also the ground and a volume's uncertainty, to draw any slice."""
         for name, info in super().files(run):
             yield name, info + f"ground={run.result.ground}\n".encode()
-        if (doubt := run.result.uncertainty) is not None and doubt.ndim == 3:
-            levels = (255 * doubt).astype("uint8")
+        if (unsure := run.result.uncertainty) is not None and unsure.ndim == 3:
+            levels = (255 * unsure).astype("uint8")
             yield "uncertainty.tif", labels_tiff(levels, run.result.calibration)
 
 

@@ -69,9 +69,9 @@ class Session:
         with self.solver.acquire(asked.tab) as watch:
             run = compute(asked.path, asked.settings(labels_only=True), watch)
         panels = Panels(run.result, run.image.pixels)
-        doubt = run.result.uncertainty
-        if "uncertainty" in wanted and doubt is not None:
-            return panels.labeled.uncertainty(panels.slices(doubt))
+        unsure = run.result.uncertainty
+        if "uncertainty" in wanted and unsure is not None:
+            return panels.labeled.uncertainty(panels.slices(unsure))
         if "colours" in wanted:
             return layer(panels.overlay(), np.True_)
         return panels.contours()

@@ -35,12 +35,12 @@ class Slice:
         """That of its pixels, or of voxels so deep."""
         if self.spacing is None:
             return None
-        doubt = "it is the detector's, at which the patient is magnified"
+        caveat = "it is the detector's, at which the patient is magnified"
         return Calibration(
             (*depth, *self.spacing),
             "mm",
             source="the DICOM tags",
-            doubt=doubt if self.at_detector else "",
+            caveat=caveat if self.at_detector else "",
         )
 
 

@@ -62,16 +62,16 @@ def map_pixel(page: Any, on_map: Georeference, shape: Any) -> Calibration:
     if keys.get("GTModelTypeGeoKey") == _IN_DEGREES:
         raise KeyError("degree")
     length, name = _UNITS[keys.get("ProjLinearUnitsGeoKey", unit)]
-    doubt = "the projection may stretch areas" if distorts else ""
+    caveat = "the projection may stretch areas" if distorts else ""
     if re.search(_WEB_MERCATOR, f"{on_map.epsg or page.tags.valueof(_TEXT)}"):
         _, north = on_map.from_pixels(np.divide(shape[::-1], 2)[:2])
         latitude = math.atan(math.sinh(north / _RADIUS))
         # The root of the ratio of the ellipsoid's areas to the map's.
         length *= math.cos(latitude) * math.sqrt(1 - _ECCENTRICITY**2)
         length /= 1 - (_ECCENTRICITY * math.sin(latitude)) ** 2
-        doubt = (
+        caveat = (
             "it is Web Mercator, brought to the ground's scale only at the "
             f"middle latitude, {math.degrees(latitude):.1f} degrees"
         )
     x, y = (length * steps_of(on_map.affine[:2, :2])).tolist()
-    return Calibration((y, x), name, source="the GeoTIFF's map", doubt=doubt)
+    return Calibration((y, x), name, source="the GeoTIFF's map", caveat=caveat)

@@ -54,17 +54,17 @@ def read_scale(
     }.items():
         with suppress(*_UNUSABLE):
             steps = read(page, position)
-            doubt = _screen(*steps["X"])
+            caveat = _screen(*steps["X"])
             if read is _resolution_steps:
-                doubt = "they may describe a camera's sensor"
+                caveat = "they may describe a camera's sensor"
             found = _in_one_unit(steps, times, volume)
-            found = replace(found, source=source, doubt=doubt)
+            found = replace(found, source=source, caveat=caveat)
             return replace(image, calibration=found)
     return image
 
 
 def _screen(length: float, unit: str) -> str:
-    """The doubt about a pixel that is as large as a screen's."""
+    """The caveat about a pixel that is as large as a screen's."""
     dpi = converted(1, "inch", unit) / length if in_ascii(unit) else 0
     usual = any(math.isclose(dpi, x, rel_tol=_SAME_DPI) for x in _SCREEN_DPI)
     return f"that is a screen's {dpi:.0f} dpi" if usual else ""
