@@ -58,6 +58,8 @@ class Objects:
             outline = domain.sample(slope, rough & ~domain.erode(rough, 1))
             slope /= quantile(outline, 0.8) + TINY
             self.edges = canny(height, slope, domain, table.STRONG)
+            slope = domain.dilate(slope, sigma)
+            floor += self._show_through(peak, slope, rough)
             del slope
         # The level is the geometric mean of the peaks nearby, or the floor.
         peak /= floor
@@ -158,6 +160,22 @@ class Objects:
         whole = np.maximum(x - resample(under, x.shape), height)
         return np.where(near > 0.5, whole, height)
 
+    def _show_through(
+        self, peak: np.ndarray, slope: np.ndarray, rough: np.ndarray
+    ) -> np.ndarray:
+        """What the floor gains under strokes both fainter and softer than ink.
+
+        Paper blurs what shows through it. The steepest ``slope`` nearby is
+        overwritten.
+        """
+        sample, sharp = self._domain.sample, rough & (slope > table.STRONG)
+        ink = max(quantile(sample(peak, sharp), 0.5), 1e-6)
+        slope /= np.maximum(peak, ink / 20)
+        slope /= quantile(sample(slope, sharp), 0.5) + TINY
+        soft = np.subtract(table.SOFT, slope, out=slope).clip(0, None, slope)
+        soft *= table.SHOW_THROUGH * (ink - peak).clip(0)
+        return soft
+
     def _floor(
         self, height: np.ndarray, rough: np.ndarray, peak: np.ndarray
     ) -> np.ndarray:
@@ -177,7 +195,8 @@ class Objects:
             least = max(least, min(float(clear), 1.5 * typical))
         clutter *= row.clutter
         usual = quantile(domain.sample(clutter), 0.5)
-        self.distinct = typical > usual * (
-            0.6 if self._kind == "blobs" else 1.1
-        )
+        needed = {"text": 0.85, "lines": 1.1, "blobs": 0.6}[self._kind]
+        self.distinct = typical > needed * usual
+        if self._kind == "text":
+            clutter *= min(sigma / table.RESOLVED, 1)
         return clutter.clip(least, max(least, row.ceiling * typical))

@@ -13,7 +13,10 @@ def rough_split(height: np.ndarray, domain: Domain, noise: float) -> np.ndarray:
     """Otsu's split, kept above the noise and deaf to the brightest few."""
     values = np.sort(height.take(domain.probes[::3]))
     count, middle = len(values), values[len(values) // 2]
-    clear = values[values > middle + 4 * deviation(values)]
+    grain, top = deviation(values), quantile(values, 1 - table.FEW) - middle
+    if grain < 1e-5 * top:  # flat padding, beside which any glow would be clear
+        grain = table.LEAST_GRAIN * top
+    clear = values[values > middle + 4 * grain]
     if len(clear) > count * table.FEW:
         values = np.minimum(values, quantile(clear, 0.8))
     below = np.arange(1, count + 1)

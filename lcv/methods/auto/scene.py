@@ -47,15 +47,12 @@ class Scene:
         found = [r for r in found if p.objects in (None, r.objects)]
         found = [r for r in found if p.kind != "regions" or r.plain]
         self._readings = sorted(found, key=lambda r: -r.score)
-        self.best = best = self._readings[0]
-        self.kind = p.kind or (self._kind(best) if two else "regions")
+        self.best = self._readings[0]
+        self.kind = p.kind or (self._kind(self.best) if two else "regions")
         self.warnings = self._doubts() if two else []
         if self.warnings and not p.kind and self.kind != "lines":
-            # In doubt, a plain split into large regions is the most useful.
-            plain = next(r for r in self._readings if r.plain)
-            large = thickness(plain.split, plain.copy.grid) > grid.width / 25
-            if large and plain.score > 0.75 * best.score:
-                self.best, self.kind = (best := plain), "regions"
+            self._fall_back(grid.width)
+        best = self.best
         self.x, self.domain = best.feature(channels.f), whole
         if best.copy is not copies[0]:
             inner = resample(np.float32(1) * best.copy.grid.used, whole.shape)
@@ -64,6 +61,18 @@ class Scene:
         tried = [best.feature(f)] if two else f
         self.blank = all(is_blank(x, grid) for x in tried)
         self.blank = self.blank and is_blank(*whole.shrink(self.x, step / 2.5))
+
+    def _fall_back(self, width: float) -> None:
+        """In doubt, keep lines or large regions that are nearly the best."""
+        best = self.best
+        lines = next((r for r in self._readings if r.radius == LINES), None)
+        plain = next(r for r in self._readings if r.plain)
+        large = thickness(plain.split, plain.copy.grid) > width / 25
+        # Sparse lines cannot explain as many edges as the grain around them.
+        if lines and lines.score > 2 * lines.split.mean() ** 0.5 * best.score:
+            self.best, self.kind = lines, "lines"
+        elif large and plain.score > 0.75 * best.score:
+            self.best, self.kind = plain, "regions"
 
     def _alike(self) -> list[Reading]:
         """Those of the best one's feature above each envelope, narrow first."""
@@ -97,8 +106,11 @@ class Scene:
             wide = [r for r in self._alike() if r is best or self._holds(r)][-1]
             size = min(thickness(wide.split, wide.copy.grid), wide.radius)
             h = min(wide.copy.grid.steps)
-            sure = size > 3 * h or h == 1
-            return size if sure else self._thickness(min(wide.radius, 8 * size))
+            if size <= 3 * h and h != 1:
+                size = self._thickness(min(wide.radius, 8 * size))
+            # A cluster in its glow is thick, but wide envelopes fit it worse.
+            fair = [r.radius for r in self._alike() if r.fit > 0.9 * best.fit]
+            return min(size, max([wide.radius, *fair]) / 2)
         # Most strokes are thin, and a wide envelope would show the stains.
         radius = max(width / 100, 4)
         if (needed := self.envelope(0.6)) > self._alike()[0].radius:

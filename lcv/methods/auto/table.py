@@ -24,9 +24,9 @@ class Row(NamedTuple):
 
 # fmt: off
 ROWS = {  #        lam  beta noise cut envel. faint clutter ceiling
-    "text":    Row(0.50, 5.0, 1.0, 0.5, 2.0, 0.42, 10, 1.3),
+    "text":    Row(0.35, 5.0, 1.0, 0.5, 2.0, 0.42, 13, 1.3),
     "lines":   Row(20.0, 0.0, 0.0, 0.4, 2.0, 0.45, 4.2),
-    "blobs":   Row(2.50, 0.5, 2.0, 0.5, 4.5, 0.28, 5.0, 0.8),
+    "blobs":   Row(1.50, 0.4, 2.0, 0.5, 4.5, 0.28, 5.0, 0.8),
     "regions": Row(2.50, 0.0, 7.0),
 }
 # fmt: on
@@ -69,9 +69,14 @@ PEAK = 0.7
 FOCI = 0.3
 #: An edge of text is strong from this share of the ink's own slope.
 STRONG = 0.7
+#: A stroke is soft under this share of the ink's slope for its height. Where it
+#: is faint too, the least level rises at the second rate.
+SOFT, SHOW_THROUGH = 0.9, 10.0
 #: Text takes the lam, beta and cut of print between these crowdings, and the
 #: first two as sigma falls through these sizes in pixels.
-PRINT, CROWDED, SMALL = (8.0, 2.0, 0.73), (0.08, 0.12), (1.9, 2.5)
+PRINT, CROWDED, SMALL = (12.0, 1.5, 0.73), (0.08, 0.12), (1.9, 2.5)
+#: Strokes under this sigma in pixels are blurred short of their full height.
+RESOLVED = 3.1
 #: Widths of the thinner ridge filter, across the line and along it.
 ACROSS, ALONG = 0.35, 1.6
 #: A ridge this long and high, in sigmas and clutters, is half believed.

@@ -68,6 +68,18 @@ def test_dark_objects_in_the_bright_part_are_still_phase_0():
     assert worst_dice(result.labels, 1 - ink) > 0.95
 
 
+def test_blurred_show_through_is_dropped_but_faint_strokes_stay():
+    strong, faint, back = np.zeros((3, 200, 200))
+    strong[10:190, 10:130][np.arange(180) % 30 < 4] = 1
+    faint[10:190, 150:190][np.arange(180) % 30 < 4] = 1
+    back[24:190, 20:120][np.arange(166) % 30 < 5] = 1
+    image = 1 - strong - 0.6 * faint - 0.9 * ndimage.gaussian_filter(back, 2.5)
+    image += np.random.RandomState(0).normal(0, 0.06, image.shape)
+    ink = lcv.segment(image, method="auto", kind="text").labels == 0
+    assert ink[faint > 0].mean() > 0.9
+    assert ink[back > 0].mean() < 0.1
+
+
 def test_the_dots_of_the_letters_stay():
     image, truth = phantoms.page()
     ink = lcv.segment(image, method="auto").labels == 0
@@ -111,7 +123,7 @@ def test_a_trend_does_not_swallow_the_tissues_of_a_slice(reference):
     ("name", "every", "hinted", "target"),
     [
         ("dibco", 9, False, 0.9),
-        ("nuclei_dsb2018", 4, True, 0.87),
+        ("nuclei_dsb2018", 4, True, 0.88),
         ("nuclei_nih3t3", 6, False, 0.85),
         ("retina_stare", 7, False, 0.73),
         ("cracks", 8, True, 0.52),
@@ -154,7 +166,7 @@ def test_each_hard_case_is_right_with_hints_and_never_silently_wrong(reference):
     # No threshold scores above 0.91 on the JPEG, whose strokes are 1 px wide.
     low = {name for (name, _), score in scores.items() if score < 0.9}
     assert low <= {"jpeg-text"}
-    assert scores["jpeg-text", True] > 0.87
+    assert scores["jpeg-text", True] > 0.89
 
 
 def test_all_24_coins_are_found():

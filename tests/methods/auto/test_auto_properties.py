@@ -261,6 +261,18 @@ def test_texture_that_is_taken_for_objects_is_doubted(seed):
     assert "strokes" in result.warnings[0]
 
 
+def test_faint_writing_is_mostly_kept_and_wholly_at_a_higher_sensitivity():
+    random = np.random.RandomState(0)
+    ink, lower = shapes("text", random), np.arange(N)[:, None] > 120
+    page = 1 - ndimage.gaussian_filter(ink * np.where(lower, 0.3, 0.9), 0.6)
+    page += random.normal(0, 0.01, page.shape)
+    result = lcv.segment(page, method="auto")
+    assert np.mean(result.labels[ink & lower] == 0) > 0.85
+    cured = lcv.segment(page, method="auto", lam=5, sensitivity=0.75)
+    assert np.mean(cured.labels[ink & lower] == 0) > 0.95
+    assert not cured.warnings
+
+
 def test_faint_objects_that_are_left_out_are_named_with_their_cure():
     random = np.random.RandomState(0)
     discs, lower = shapes("blobs", random), np.arange(N)[:, None] > 133
@@ -360,3 +372,15 @@ def test_a_rare_phase_is_found_under_uneven_light(seed):
     image += random.normal(0, 0.03, image.shape)
     result = lcv.segment(image, 3, method="auto")
     assert worst_dice(result.labels, truth) > 0.9
+
+
+def test_an_object_far_larger_than_sigma_is_not_cut_through():
+    y, x = np.mgrid[:N, :N]
+    hills = y > 110 + 45 * np.sin(x / 11)
+    image = ndimage.gaussian_filter(1.0 * hills, 1)
+    image += np.random.RandomState(0).normal(0, 0.02, image.shape)
+    hints = {"method": "auto", "objects": "bright"}
+    result = lcv.segment(image, kind="blobs", sigma=6, **hints)
+    assert worst_dice(result.labels, hills) > 0.98
+    cured = lcv.segment(image, kind="regions", **hints)
+    assert worst_dice(cured.labels, hills) > 0.98
