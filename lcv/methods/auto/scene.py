@@ -69,7 +69,9 @@ class Scene:
         plain = next(r for r in self._readings if r.plain)
         large = thickness(plain.split, plain.copy.grid) > width / 25
         # Sparse lines cannot explain as many edges as the grain around them.
-        if lines and lines.score > 2 * lines.split.mean() ** 0.5 * best.score:
+        # The gaps between packed objects are not sparse.
+        area = lines.split.mean() if lines else 1
+        if lines and area < 1 / 8 and lines.score > 2 * area**0.5 * best.score:
             self.best, self.kind = lines, "lines"
         elif large and plain.score > 0.75 * best.score:
             self.best, self.kind = plain, "regions"
