@@ -126,7 +126,7 @@ def test_web_mercator_gives_areas_on_the_ground(write, crs, north):
     degrees = pyproj.Proj("EPSG:3857")(*corners, inverse=True)
     area, _ = pyproj.Geod(ellps="WGS84").polygon_area_perimeter(*degrees)
     assert np.prod(image.spacing) * PICTURE.size == pytest.approx(area, 1e-6)
-    assert "Web Mercator" in image.calibration.doubt
+    assert "Web Mercator" in image.calibration.caveat
 
 
 def test_the_table_of_projections_is_the_registrys():

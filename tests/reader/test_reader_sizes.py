@@ -94,9 +94,9 @@ def test_a_screens_resolution_is_doubted(tmp_path):
     ome = {"ome": True, "metadata": {"PhysicalSizeX": 264.583}}
     for options in imagej | {"resolution": (72, 72)}, ome:
         image = load_image(tiff(tmp_path, **options))
-        assert "screen" in image.calibration.doubt
+        assert "screen" in image.calibration.caveat
     scan = load_image(tiff(tmp_path, resolution=(300, 300), **imagej))
-    assert scan.spacing == (1 / 300, 1 / 300) and not scan.calibration.doubt
+    assert scan.spacing == (1 / 300, 1 / 300) and not scan.calibration.caveat
 
 
 def test_an_electron_microscopes_tag_overrules_the_resolution(tmp_path):
