@@ -1,4 +1,4 @@
 # SPDX-License-Identifier: BSD-3-Clause
 """The release number, in one place."""
 
-__version__ = "3.0.0"
+__version__ = "3.1.0"

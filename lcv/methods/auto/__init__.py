@@ -38,5 +38,5 @@ METHOD = Method(
     parameters=Hints,
     general=True,
     chan_vese="descent",
-    changed_since=dict.fromkeys(("1.0", "2.0"), (1.0, _CHANGE)),
+    changed_since=dict.fromkeys(("1.0", "2.0", "3.0"), (1.0, _CHANGE)),
 )

@@ -2,21 +2,20 @@
 """The image's channels on a robust scale, and the way back from it."""
 
 import numpy as np
-from scipy import ndimage
 
 from lcv.core.color import to_hsv, to_lab
 from lcv.core.features import intensities
 from lcv.core.input_image import InputImage, brightness
 from lcv.core.parameters import Parameters
 from lcv.methods.auto import table
-from lcv.methods.auto.domain import Domain, flat_strides
+from lcv.methods.auto.colors import Feature
+from lcv.methods.auto.domain import Domain
 
 
 class Channels:
     """``f`` is float32, with a median of 0 and a spread of 1.
 
-    ``black`` is f where there is no light, and ``light`` the unit vector along
-    which f gets brighter.
+    ``black`` is f where there is no light, and ``light`` is its lightness.
     """
 
     def __init__(
@@ -54,13 +53,14 @@ class Channels:
                 _mend_lone_pixels(out, domain)
             black = ((black / 2 - middle) / spread).clip(-1e3, 1e3)
         self.black = black.astype(np.float32)
-        self.light = (light / np.linalg.norm(light)).astype(np.float32)
+        light /= np.linalg.norm(light)
+        self.light = Feature("bright", light.astype(np.float32))
         self._picture, self._domain = picture, domain
 
     def units(self) -> tuple[float, float]:
         """The slope and intercept of the image's brightness against light."""
         sample = self._domain.sample
-        x = self.light @ np.array([sample(x) for x in self.f], float)
+        x = self.light(np.array([sample(x) for x in self.f], float))
         usual = np.abs(x) <= max(2, np.abs(x).min())
         values = np.array([sample(x)[usual] for x in self._picture.channels])
         y = brightness(values / 4.0)  # quarters cannot overflow
@@ -77,17 +77,14 @@ def _mend_lone_pixels(x: np.ndarray, domain: Domain) -> None:
     image's range, they are faults only if there are many of both signs.
     """
     around = np.indices((3,) * x.ndim).reshape(x.ndim, -1).T - 1
-    offsets = (around[around.any(axis=1)] @ flat_strides(x.shape))[:, None]
-    far = np.flatnonzero(np.abs(x) > 2)
-    near = x.take(far + offsets, mode="wrap")
-    x.put(
-        far, x.take(far).clip(near.min(0, initial=-2), near.max(0, initial=2))
-    )
-    jump = max(0.1, table.EDGE * domain.noise(x, 1))
+    offsets = (around[around.any(axis=1)] @ domain.strides)[:, None]
+    jump = max(table.SOME, table.SEEN * domain.noise(x, 1))
     rises = domain.sample(x) - x.take(domain.probes + offsets, mode="wrap")
     specks = (rises.min(0) > jump).mean(), (rises.max(0) < -jump).mean()
-    if min(specks) > table.FEW / 2 and min(x.shape) > 2:
-        # Two specks may touch, so the most extreme neighbour has no say.
-        low, high = (ndimage.rank_filter(x, rank, 3) for rank in (2, -3))
-        lone = (x < low - jump) | (x > high + jump)
-        x[lone] = (low[lone] + high[lone]) / 2
+    at, rank = np.flatnonzero(np.abs(x) > 2), 0
+    if min(specks) > table.FEW / 2 and min(x.shape) > 2:  # two may touch
+        at, rank = np.flatnonzero(abs(x - domain.convolve(x, 1)) > jump / 2), 1
+    near = np.sort(x.take(at + offsets, mode="wrap"), axis=0)
+    low, high = near[rank], near[-1 - rank]
+    lone = (x.take(at) < low - jump) | (x.take(at) > high + jump)
+    x.put(at[lone], (low + high)[lone] / 2)

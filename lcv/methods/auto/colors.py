@@ -1,14 +1,16 @@
 # SPDX-License-Identifier: BSD-3-Clause
 """The ways to read several channels as one, in which the objects are high."""
 
-from typing import NamedTuple
+from dataclasses import dataclass
 
 import numpy as np
 
 from lcv.methods.auto.domain import TINY, Domain
+from lcv.methods.auto.table import FEW
 
 
-class Feature(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Feature:
     """The component along ``color``, or for "distance" the distance from it."""
 
     name: str  # "bright" or "dark" for lightness, or "hue" or "distance"
@@ -30,7 +32,7 @@ def colors(f: np.ndarray, grid: Domain, black: np.ndarray) -> list[Feature]:
     points = np.array([grid.sample(x) for x in f]) - ground[:, None]
     across = points - np.outer(shadow, shadow @ points)
     powers, axes = np.linalg.eigh(across @ across.T)
-    if len(f) == 1 or powers[-1] <= 1e-3 * np.square(points).sum():
+    if len(f) == 1 or powers[-1] <= FEW / 2 * np.square(points).sum():
         return []
     hues = [Feature("hue", sign * axes[:, -1]) for sign in (1, -1)]
     return [*hues, Feature("distance", ground)]

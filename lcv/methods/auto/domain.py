@@ -9,9 +9,11 @@ from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
 import numpy as np
-from scipy import ndimage, sparse
+from scipy import ndimage, sparse, special
 
-_SAMPLE = 20_000  # pixels that give a quantile to about 1%
+from lcv.methods.auto.table import RARE, SMALL_COPY
+
+_SAMPLE = SMALL_COPY // 3  # pixels that give a quantile to about 1%
 _GOLDEN = (math.sqrt(5) - 1) / 2  # its multiples fall in step with no pattern
 TINY = 1e-12
 
@@ -35,6 +37,16 @@ class Domain:
         return np.ones(self.shape, bool) if self.mask is None else self.mask
 
     @property
+    def h(self) -> float:
+        """The shortest side of a pixel."""
+        return min(self.steps)
+
+    @property
+    def strides(self) -> list[int]:
+        """From a pixel's flat index to that of the next pixel on each axis."""
+        return [math.prod(self.shape[k + 1 :]) for k in range(len(self.shape))]
+
+    @property
     def width(self) -> float:
         """The side of a square or cube as large as the part in use."""
         return (self.count * math.prod(self.steps)) ** (1 / len(self.shape))
@@ -55,9 +67,8 @@ class Domain:
         if where is None:
             return values
         values = values[where.take(self.probes)]
-        if len(values) < math.sqrt(_SAMPLE):  # a sparse part is taken whole
-            return x[self.within(where)]
-        return values
+        few = len(values) < math.sqrt(_SAMPLE)  # so the part is taken whole
+        return x[self.within(where)] if few else values
 
     def within(self, part: np.ndarray) -> np.ndarray:
         """The used pixels of a boolean image."""
@@ -75,7 +86,7 @@ class Domain:
     @cached_property
     def rim(self) -> np.ndarray:
         """The used pixels along the frame and the mask's edge."""
-        return self.used & ~self.interior(min(self.steps))
+        return self.used & ~self.interior(self.h)
 
     def convolve(self, x: np.ndarray, width: float) -> np.ndarray:
         """The Gaussian of this width, whatever the mask."""
@@ -84,29 +95,22 @@ class Domain:
 
     def blur(self, x: np.ndarray, width: float) -> np.ndarray:
         """The Gaussian mean of the used pixels."""
-        if self.mask is None and width < 4 * min(self.steps):
+        if self.mask is None and width < 4 * self.h:
             return self.convolve(x, width)
-        return self.mean(x, self.used, width)
+        return self.mean(x, self.used, width, prior=TINY)
 
     def mean(
-        self,
-        x: np.ndarray,
-        where: np.ndarray,
-        width: float,
-        prior: float = 0.0,
-        default: float = 0.0,
+        self, x: np.ndarray, part: np.ndarray, width: float, prior: float = RARE
     ) -> np.ndarray:
-        """The Gaussian mean of the used pixels ``where``.
+        """The Gaussian mean of a part. A wide one is taken on a coarser grid.
 
-        It tends to ``default`` where they fill less than the share ``prior``
-        of the window. A wide mean is computed on a coarser grid.
+        It tends to 0 where the part fills less than ``prior`` of the window.
         """
-        weight = self.within(where).astype(np.float32)
-        coarse = self.coarser(width / 2 if width >= 4 * min(self.steps) else 0)
+        weight = self.within(part).astype(np.float32)
+        coarse = self.coarser(width / 2 if width >= 4 * self.h else 0)
         total = coarse.convolve(resample(x * weight, coarse.shape), width)
         weight = coarse.convolve(resample(weight, coarse.shape), width)
-        total += (prior + TINY) * default
-        return resample(total / (weight + (prior + TINY)), self.shape)
+        return resample(total / (weight + prior), self.shape)
 
     def coarser(self, step: float) -> "Domain":
         """The whole grid with pixels of about this size, where finer."""
@@ -135,15 +139,6 @@ class Domain:
         share = resample(self.mask.astype(np.float32), coarse.shape)
         x = resample(x * self.mask, coarse.shape) / (share + TINY)
         return x, Domain(coarse.shape, coarse.steps, share >= share.max() / 2)
-
-    def thinned(self, pixels: int) -> tuple[tuple[slice, ...], "Domain"]:
-        """Slices that pick about so many pixels without mixing them."""
-        step = self.width / pixels ** (1 / len(self.shape))
-        skips = [max(round(step / h), 1) for h in self.steps]
-        first = np.unravel_index(self.probes[0], self.shape) % np.array(skips)
-        at = tuple(map(slice, first, self.shape, skips))
-        mask, steps = self.used[at].copy(), np.multiply(skips, self.steps)
-        return at, Domain(mask.shape, tuple(steps.tolist()), mask)
 
     def erode(self, x: np.ndarray, radius: float) -> np.ndarray:
         """The least value in a box around each pixel."""
@@ -190,34 +185,25 @@ class Domain:
             x = x.swapaxes(0, axis)
         return x
 
+    @cached_property
+    def _places(self) -> tuple[np.ndarray, ...]:
+        return np.unravel_index(self.probes, self.shape)
+
     def pairs(self, distance: float) -> tuple[np.ndarray, np.ndarray]:
         """Flat indices of used pixels that lie this far apart on an axis."""
         here, there = [], []
-        axes = zip(
-            self.shape, self.steps, flat_strides(self.shape), strict=True
-        )
-        for n, h, stride in axes:
-            shift = max(round(distance / h), 1) * stride
-            at = self.probes[self.probes % (n * stride) < n * stride - shift]
-            at = at[self.used.take(at + shift)]
-            here.append(at)
-            there.append(at + shift)
+        for axis, stride in enumerate(self.strides):
+            shift = max(round(distance / self.steps[axis]), 1)
+            at = self.probes[self._places[axis] < self.shape[axis] - shift]
+            here.append(at[self.used.take(at + shift * stride)])
+            there.append(here[-1] + shift * stride)
         return np.concatenate(here), np.concatenate(there)
 
-    def noise(self, x: np.ndarray, distance: float) -> float:
-        """The deviation of what is unrelated at this distance."""
-        here, there = self.pairs(distance)
-        return deviation(x.take(here) - x.take(there)) / math.sqrt(2)
-
-    def slope(self, x: np.ndarray) -> np.ndarray:
-        """The length of the gradient."""
-        total = np.zeros(self.shape, np.float32)
-        for axis, h in enumerate(self.steps):
-            along = x.swapaxes(0, axis)
-            rise = along[2:] - along[:-2]
-            rise *= np.float32(0.5 / h)
-            total.swapaxes(0, axis)[1:-1] += np.square(rise, out=rise)
-        return np.sqrt(total, out=total)
+    def noise(self, x: np.ndarray, apart: float, share: float = 1 / 4) -> float:
+        """Its deviation, from this quantile of the rises; edges lie above."""
+        here, there = self.pairs(apart)
+        rise = quantile(np.abs(x.take(here) - x.take(there)), share)
+        return rise / float(special.ndtri((1 + share) / 2)) / math.sqrt(2)
 
 
 def quantile(values: np.ndarray, share: float) -> float:
@@ -230,12 +216,8 @@ def quantile(values: np.ndarray, share: float) -> float:
 
 def deviation(values: np.ndarray) -> float:
     """The standard deviation by the median, which outliers do not move."""
-    return 1.4826 * quantile(np.abs(values - quantile(values, 0.5)), 0.5)
-
-
-def flat_strides(shape: tuple[int, ...]) -> list[int]:
-    """From a pixel's flat index to that of the next pixel on each axis."""
-    return [math.prod(shape[axis + 1 :]) for axis in range(len(shape))]
+    away = np.abs(values - quantile(values, 1 / 2))
+    return quantile(away, 1 / 2) / float(special.ndtri(3 / 4))
 
 
 def resample(x: np.ndarray, shape: tuple[int, ...]) -> np.ndarray:

@@ -7,15 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from lcv.core.messages import Message, option
+from lcv.core.messages import Message
 from lcv.methods.auto import Hints, regions, table
 from lcv.methods.auto.domain import resample
 from lcv.methods.auto.objects import Objects
 from lcv.methods.auto.rough import contrast
-from lcv.methods.auto.scene import STROKES, Scene
+from lcv.methods.auto.scene import SET_HINTS, STROKES, Scene
+from lcv.methods.auto.text import crowding
 from lcv.methods.auto.trend import trend
-
-_SET_HINTS = "set ", option("kind"), " and ", option("sigma")
 
 
 class Model:
@@ -39,13 +38,13 @@ class Model:
             self._fit_objects()
         else:
             self._fit_regions(seeds)
+        light, f = scene.channels.light, scene.channels.f
         if best.feature.name == "dark":
             self.light = -self.light
         elif best.feature.name != "bright":  # a hue tells nothing of the light
-            self.light = trend(scene.light(scene.channels.f), scene.domain)
-        sample = scene.domain.sample
-        average = scene.light(np.array(list(map(sample, scene.channels.f))))
-        self.light += (average - sample(self.light)).mean()
+            self.light = trend(light(f), scene.domain)
+        average = light(np.array(list(map(scene.domain.sample, f))))
+        self.light += (average - scene.domain.sample(self.light)).mean()
 
     def _resolve(self, name: str, estimate: float) -> float:
         """The caller's value, or an estimate as short as it is reported."""
@@ -65,34 +64,26 @@ class Model:
 
     def _fit_objects(self) -> None:
         scene, domain, best = self._scene, self._domain, self._scene.best
-        size = float(f"{min(scene.size(), table.LARGEST):.3g}")
-        sigma, row = self._resolve("sigma", size), table.ROWS[scene.kind]
+        (size, radius), row = scene.size(), table.ROWS[scene.kind]
+        sigma = self._resolve("sigma", size)
         signal = contrast(best.feature(best.copy.f), best.split, best.copy.grid)
-        noise = min(row.noise * domain.noise(scene.x, 1) / signal, sigma / 2)
-        blur = self._blur(
-            math.hypot(table.BLUR, min(sigma / 10, table.BLUR), noise)
-        )
-        radius = (
-            scene.envelope(0.95) * sigma / size if scene.kind == "blobs" else 0
-        )
-        self.fit = Objects(scene.x, domain, scene.kind, sigma, blur, radius)
+        noise = min(table.NOISE * domain.noise(scene.x, 1) / signal, sigma / 2)
+        wide = min(table.SOME * sigma, table.BLUR)
+        blur = self._blur(math.hypot(table.BLUR, wide, noise))
+        radius *= sigma / float(f"{size:.3g}")
+        self.fit = Objects(scene, sigma, blur, radius)
         if scene.kind == "text":
             # The perimeter would erase small print, and clog crowded print,
             # whose gaps are half filled by blur and need a higher cut too.
-            crowded = np.interp(self.fit.crowding(), table.CROWDED, (0, 1))
-            share = max(crowded, np.interp(size, table.SMALL, (1, 0)))
+            crowded = _ramp(crowding(self.fit.z, domain, sigma) / table.CROWDED)
+            share = max(crowded, 1 - _ramp(size / table.SMALL))
             lam, beta, cut = table.PRINT
-            row = row._replace(
-                lam=row.lam * (lam / row.lam) ** share,
-                beta=row.beta + (beta - row.beta) * share,
-                cut=float(row.cut + (cut - row.cut) * crowded),
-            )
+            lam = row.lam * (lam / row.lam) ** share
+            beta = row.beta + (beta - row.beta) * share
+            row = table.Row(lam, beta, row.cut + (cut - row.cut) * crowded)
         self.light = self.fit.ground
         self._weigh(row)
         self._two_levels(self.fit.z)
-        if not self.fit.distinct:
-            cause = "the objects barely stand out from the clutter"
-            self._warn("faint-objects", cause, _SET_HINTS)
 
     def _fit_regions(self, seeds: np.ndarray | None) -> None:
         scene, domain, p = self._scene, self._domain, self.parameters
@@ -106,8 +97,8 @@ class Model:
         f = np.array([domain.blur(channel, blur) for channel in f])
         self.light = np.zeros(domain.shape, np.float32)
         if scene.kind != "regions":  # objects of several levels, on a ground
-            size = self._resolve("sigma", min(scene.size(), table.LARGEST))
-            self.light = Objects(scene.x, domain, scene.kind, size, blur).ground
+            size = self._resolve("sigma", scene.size()[0])
+            self.light = Objects(scene, size, blur).ground
             f -= np.multiply.outer(axis, self.light)
         fit = regions.Regions(f, domain, p.phases, black, seeds)
         self.light += resample(np.tensordot(axis, fit.light, 1), domain.shape)
@@ -117,20 +108,18 @@ class Model:
         if p.phases == 2:
             z = regions.without_hairs(f[0], domain, sigma) - means[0]
             z /= np.maximum(means[-1] - means[0], 1e-6)
-            self._two_levels(z.clip(-0.5, 1.5, out=z))
+            self._two_levels(z.clip(-1 / 2, 3 / 2, out=z))
         else:  # a false rim is much thinner than the regions, and its phase
-            self._many_levels(f, means, np.minimum(sigma / 5, sizes / 3))
-        if not fit.distinct or (p.phases > 2 and sizes.min() <= sigma / 10):
+            self._many_levels(f, means, np.minimum(sigma / 4, sizes / 3))
+        thin = p.phases > 2 and sizes.min() <= table.SOME * sigma
+        if thin or not fit.distinct:
             cause = "the phases are not distinct, but shade into one another"
-            cure = "ask for fewer phases" if p.phases > 2 else _SET_HINTS
-            self._warn("indistinct-phases", cause, cure)
-
-    def _warn(self, code: str, cause: str, cure: Any) -> None:
-        """One doubt is enough, and the choice of reading comes first."""
-        self.warnings = self.warnings or [Message(code, cause, cure, STROKES)]
+            cure = "ask for fewer phases" if p.phases > 2 else SET_HINTS
+            doubt = Message("indistinct-phases", cause, cure, STROKES)
+            self.warnings = self.warnings or [doubt]  # one is enough
 
     def _local_contrast(self, z: np.ndarray) -> np.ndarray:
-        width = max(table.LOCAL * self.parameters.sigma, 0.7)
+        width = max(table.DETAIL * self.parameters.sigma, 2**-0.5)
         return z - self._domain.blur(z, width)
 
     def _two_levels(self, z: np.ndarray) -> None:
@@ -149,9 +138,15 @@ class Model:
     ) -> None:
         p = self.parameters
         for x in f if p.beta else ():  # the local term of each pair, as above
-            x += p.beta / max(p.lam, p.beta / 1000) * self._local_contrast(x)
+            ratio = p.beta / max(p.lam, table.FEW * p.beta)
+            x += ratio * self._local_contrast(x)
         costs = regions.costs(f, means, self._domain, rims)
         costs *= p.lam / 2
         costs[0] += p.lam * (0.5 - self.cut)
         self.base = float(costs[0].sum(where=self._domain.used, dtype=float))
         self.savings = np.subtract(costs[0], costs[1:], out=costs[1:])
+
+
+def _ramp(ratio: float) -> float:
+    """From 0 to 1 as the ratio passes 1, so that no weight jumps."""
+    return float(np.interp(ratio, (table.MOST, 2 - table.MOST), (0, 1)))

@@ -1,12 +1,14 @@
 # SPDX-License-Identifier: BSD-3-Clause
 """The fitted levels of regions: f = gain * mean + offset, in each phase."""
 
+from functools import partial
+
 import numpy as np
-from scipy import ndimage
 
 from lcv.methods.auto import table
 from lcv.methods.auto.domain import TINY, Domain, deviation, quantile, resample
 from lcv.methods.auto.rough import thickness
+from lcv.methods.auto.table import FEW, MOST, RARE, SOME
 from lcv.methods.auto.trend import trend
 from lcv.methods.descent.clusters import cluster, nearest
 
@@ -15,14 +17,13 @@ def blur_width(x: np.ndarray, domain: Domain, phases: int) -> float:
     """The blur that brings the noise well under the gap between phases."""
     small, grid = domain.shrink(x, domain.step_for(table.SMALL_COPY))
     smooth = grid.sample(grid.blur(small - trend(small, grid), 2))
-    gap = np.ptp(np.quantile(smooth, [0.01, 0.99])) / (phases - 1)
+    gap = np.ptp(np.quantile(smooth, [RARE, 1 - RARE])) / (phases - 1) + TINY
     # Speckle grows with the level, so the noisier pixels must have a say.
-    here, there = domain.pairs(1)
-    noise = quantile(np.abs(x.take(here) - x.take(there)), 0.7) / 1.5
+    noise = domain.noise(x, 1, 3 / 4)
     # In a volume, the perimeter averages more neighbours and needs less help.
-    excess = table.ROWS["regions"].noise * 2 / x.ndim * noise / (gap + TINY)
+    excess = (table.REGION_NOISE * 2 / x.ndim * noise / gap) ** (2 / x.ndim)
     # A Gaussian of width w averages (2 sqrt(pi) w)^ndim pixels.
-    return float(np.clip(excess ** (2 / x.ndim) / np.sqrt(4 * np.pi), 0.3, 4))
+    return float(np.clip(excess / np.sqrt(4 * np.pi), table.BLUR, 4))
 
 
 class Regions:
@@ -40,51 +41,47 @@ class Regions:
         black: np.ndarray,
         seeds: np.ndarray | None,
     ) -> None:
-        at, grid = domain.thinned(table.SMALL_COPY)
+        # Means of pixels would be false middle phases, so pick some instead.
+        step = domain.width / table.SMALL_COPY ** (1 / len(domain.shape))
+        skips = np.rint(step / np.array(domain.steps)).astype(int).clip(1)
+        first = np.unravel_index(domain.probes[0], domain.shape) % skips
+        used = domain.used[at := tuple(map(slice, first, domain.shape, skips))]
+        grid = Domain(used.shape, tuple(skips * domain.steps), used.copy())
         small = np.array([x[at] for x in f])
         seeds = None if seeds is None else seeds[at]
         black = black.reshape(-1, *[1] * len(at))
         lit = np.linalg.norm(small - black, axis=0)
-        lit += quantile(grid.sample(lit), 0.9) / 20 + TINY
+        lit += quantile(grid.sample(lit), MOST) * SOME / 2 + TINY
         shade = np.exp(trend(np.log(lit), grid).clip(-2, 2))
 
-        def fitted(gain: np.ndarray, offset: np.ndarray) -> tuple:
+        def fitted(gain: np.ndarray, offset: np.ndarray, toll: float) -> tuple:
             # Of two phases, one that shades would be taken for the light.
             for turn in range(table.ROUNDS if phases > 2 else 1):
                 flat = (small - offset) / gain
                 if turn in (0, table.ROUNDS // 2):
                     means = _means(flat, grid, phases, seeds)
                 labels = nearest(flat.reshape(len(f), -1), means)
-                rest = (flat - means.T[:, labels].reshape(flat.shape)) * gain
-                if phases > 2:
-                    offset = offset + [
-                        grid.blur(x, grid.width / 5) for x in rest
-                    ]
-            misfit = np.linalg.norm(rest, axis=0)[grid.used].mean()
+                labels = labels.reshape(grid.shape)
+                rest = (flat - means.T[:, labels]) * gain
+                for x, shift in zip(rest, offset, strict=True):
+                    shift += grid.blur(x, grid.width / 4) if phases > 2 else 0
+            misfit = np.linalg.norm(rest, axis=0)[grid.used].mean() * (1 + toll)
             distinct = _are_distinct(flat[:, grid.used], means)
-            return misfit, distinct, means, labels, gain, offset
+            rank = phases > 2 and not distinct, misfit
+            return rank, distinct, means, labels, gain, offset
 
-        even = fitted(np.ones_like(lit), 0 * small)
-        added = fitted(even[4], np.array([trend(x, grid) for x in small]))
-        fits = even, added, fitted(shade, black * (1 - shade))
-
-        def rank(fit: tuple) -> tuple[bool, float]:
-            """A trend can also swallow a phase, so it must gain a tenth."""
-            return phases > 2 and not fit[1], fit[0] * (
-                0.9 if fit is even else 1
-            )
-
-        best = min(fits, key=rank)
+        # A trend can also swallow a phase, so it must gain something.
+        even, added = np.ones_like(lit), [trend(x, grid) for x in small]
+        fits = [fitted(even, 0 * small, 0), fitted(even, np.array(added), SOME)]
+        fits.append(fitted(shade, black * (1 - shade), SOME))
+        best = min(fits, key=lambda fit: fit[0])
         _, self.distinct, self.means, labels, gain, offset = best
-        labels = labels.reshape(grid.shape)
-        self.sizes = np.array(
-            [thickness(labels == i, grid) for i in range(len(self.means))]
-        )
+        parts = (labels == i for i in range(len(self.means)))
+        self.sizes = np.array([thickness(part, grid) for part in parts])
         average = self.means[labels[grid.used]].mean(axis=0)
         self.light = np.multiply.outer(average, gain) + offset
         for x, shift in zip(f, offset, strict=True):
-            x -= resample(shift, x.shape)
-            x /= resample(gain, x.shape)
+            x[:] = (x - resample(shift, x.shape)) / resample(gain, x.shape)
 
 
 def _means(
@@ -95,7 +92,7 @@ def _means(
         parts = [grid.within(seeds == i) for i in range(phases)]
         if all(part.any() for part in parts):
             return np.array([flat[:, part].mean(axis=1) for part in parts])
-    points = flat[:, grid.used]
+    points, count = flat[:, grid.used], grid.count
 
     def centres(points: np.ndarray, tails: float) -> np.ndarray:
         low, high = np.quantile(points, [tails, 1 - tails], axis=1)[..., None]
@@ -103,21 +100,20 @@ def _means(
         return cluster(points.astype(np.float32), phases).astype(np.float32)
 
     def rarest(means: np.ndarray) -> float:
-        sizes = np.bincount(nearest(points, means), minlength=phases)
-        return sizes.min() / grid.count
+        return np.bincount(nearest(points, means), None, phases).min() / count
 
-    means = centres(points, table.FEW)
-    if rarest(means) < 10 * table.FEW:  # it may be debris
-        others = centres(points, 10 * table.FEW)
+    means = centres(points, FEW)
+    if rarest(means) < 2 * RARE:  # it may be debris
+        others = centres(points, 2 * RARE)
     elif phases > 2 and not _are_distinct(points, means):
         # k-means would sooner halve a large phase than find a rare one, so
         # count each color once.
-        cells = np.rint(30 * points / (np.ptp(points) + TINY))
+        cells = np.rint(31 * points / (np.ptp(points) + TINY))  # five bits
         keys = 64.0 ** np.arange(len(points)) @ cells
         others = centres(points[:, np.unique(keys, return_index=True)[1]], 0)
     else:
         return means
-    real = rarest(others) > table.FEW and _are_distinct(points, others)
+    real = rarest(others) > FEW and _are_distinct(points, others)
     return others if real else means
 
 
@@ -132,23 +128,17 @@ def _are_distinct(points: np.ndarray, means: np.ndarray) -> bool:
         # Two halves of one peak have no valley between them.
         way = (along - (means[other] - mean) @ mean) / (gaps[other] ** 2 + TINY)
         pair = way[(labels == i) | (labels == other)]
-        here, between, there = np.histogram(pair, 3, (-0.25, 1.25))[0] * 1.0
-        close = gaps[other] ** 2 < table.DISTINCT * spread / 2
-        if close or between**2 > here * there:
+        here, between, there = np.histogram(pair, 3, (-1 / 4, 5 / 4))[0] * 1.0
+        # The two halves of one Gaussian are 2.65 deviations apart.
+        if gaps[other] ** 2 < 3 * spread / 2 or between**2 > here * there:
             return False
     return True
 
 
 def without_hairs(x: np.ndarray, domain: Domain, sigma: float) -> np.ndarray:
-    """``x`` without hairs and specks: within the range of a wide median."""
-    small, grid = domain.shrink(x, sigma / 13)
-    if grid is domain:
-        return x
-    h = min(grid.steps)
-    filled = np.where(grid.used, small, grid.blur(small, 2 * h))
-    median = ndimage.median_filter(filled, 5)
-    low = resample(grid.erode(median, h), domain.shape)
-    return x.clip(low, resample(grid.dilate(median, h), domain.shape))
+    """The mean of opening then closing, and closing then opening."""
+    opened = partial(domain.opening, radius=SOME * sigma, margins=False)
+    return (opened(-opened(-x)) - opened(-opened(x))) / 2
 
 
 def costs(
@@ -169,8 +159,6 @@ def costs(
             up, down = levels.max() - level, level - levels.min()
             if min(up, down) > 0 and rim > 0.5:
                 reach = (domain.dilate(x, rim) - level) / up
-                np.minimum(
-                    reach, (level - domain.erode(x, rim)) / down, out=reach
-                )
+                reach = reach.clip(None, (level - domain.erode(x, rim)) / down)
                 cost += (2 * reach - 1).clip(0) * min(up, down) ** 2
     return found

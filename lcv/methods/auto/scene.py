@@ -11,14 +11,15 @@ from lcv.core.messages import Message, option, use
 from lcv.methods.auto import Hints, table
 from lcv.methods.auto.blank import is_blank
 from lcv.methods.auto.channels import Channels
-from lcv.methods.auto.colors import Feature
 from lcv.methods.auto.domain import TINY, Domain, resample
 from lcv.methods.auto.readings import LINES, Reading, SmallCopy
 from lcv.methods.auto.rough import pieces, rough_split, thickness
 from lcv.methods.auto.surround import find_field
+from lcv.methods.auto.table import MOST, SOME
 
 #: The cure where no hint would settle it.
 STROKES = use("method", "guided"), " with ", option("strokes")
+SET_HINTS = "set ", option("kind"), " and ", option("sigma")
 
 
 class Scene:
@@ -33,130 +34,112 @@ class Scene:
         step = whole.step_for(table.SMALL_COPY)
         small = [whole.shrink(x, step) for x in channels.f]
         f, grid = np.array([x for x, _ in small]), small[0][1]
-        self.light = Feature("bright", channels.light)
         two = p.phases == 2  # with more, a surround or a color has its own
-        black = channels.black if two else None
-        copies = [SmallCopy(f, grid, self.light, black)]
-        if two and (field := find_field(self.light(f), grid)):
-            copies.append(SmallCopy(f, field, self.light, black, copies[0]))
-        found: list[Reading] = []
-        for copy in copies:
-            found += copy.lines() if p.kind == "lines" else copy.readings
-            if two and not p.kind and f.ndim == 3:
-                found += copy.likely_lines()
+        light, black = channels.light, channels.black if two else None
+        copies = [SmallCopy(f, grid, light, black)]
+        if two and (field := find_field(light(f), grid)):
+            copies.append(SmallCopy(f, field, light, black, copies[0]))
+        found = [r for c in copies for r in c.readings if p.kind != "lines"]
+        if p.kind == "lines" or (two and not p.kind and f.ndim == 3):
+            found += [r for c in copies for r in c.lines()]
         found = [r for r in found if p.objects in (None, r.objects)]
         found = [r for r in found if p.kind != "regions" or r.plain]
-        self._readings = sorted(found, key=lambda r: -r.score)
-        self.best = self._readings[0]
-        self.kind = p.kind or (self._kind(self.best) if two else "regions")
-        self.warnings = self._doubts() if two else []
-        if self.warnings and not p.kind and self.kind != "lines":
-            self._fall_back(grid.width)
-        best = self.best
-        self.x, self.domain = best.feature(channels.f), whole
+        best, *_ = found = sorted(found, key=lambda r: -r.score)
+        self.warnings = _doubts(found) if two else []
+        if self.warnings:  # then keep the simplest, if it is nearly the best
+            fair = [r for r in found if r.plain and r.score > MOST * best.score]
+            best = max(fair or [best], key=lambda r: r.score * r.thickness)
+        self.best, self.x, self.domain = best, best.feature(channels.f), whole
         if best.copy is not copies[0]:
             inner = resample(np.float32(1) * best.copy.grid.used, whole.shape)
-            self.domain = replace(whole, mask=whole.within(inner > 0.5))
+            self.domain = replace(whole, mask=whole.within(inner > 1 / 2))
+        self._measured: dict[float, tuple[float, ...]] = {}
+        self.kind = p.kind or (self._kind() if two else "regions")
         # The small copy is quick to clear most images, but hides faint lines.
         tried = [best.feature(f)] if two else f
-        self.blank = all(is_blank(x, grid) for x in tried)
-        self.blank = self.blank and is_blank(*whole.shrink(self.x, step / 2.5))
+        blank = best.clarity < 1 / 2 and all(is_blank(x, grid) for x in tried)
+        self.blank = blank and is_blank(*whole.shrink(self.x, step / 2))
 
-    def _fall_back(self, width: float) -> None:
-        """In doubt, keep lines or large regions that are nearly the best."""
-        best = self.best
-        lines = next((r for r in self._readings if r.radius == LINES), None)
-        plain = next(r for r in self._readings if r.plain)
-        large = thickness(plain.split, plain.copy.grid) > width / 25
-        # Sparse lines cannot explain as many edges as the grain around them.
-        # The gaps between packed objects are not sparse.
-        area = lines.split.mean() if lines else 1
-        if lines and area < 1 / 8 and lines.score > 2 * area**0.5 * best.score:
-            self.best, self.kind = lines, "lines"
-        elif large and plain.score > 0.75 * best.score:
-            self.best, self.kind = plain, "regions"
+    def _kind(self) -> str:
+        """Text is thin, long, and in many pieces. Regions reach the frame."""
+        best, grid, split = self.best, self.best.copy.grid, self.best.split
+        large = min(best.thickness / grid.width, split[grid.rim].mean())
+        if best.plain and large > SOME / 2:
+            return "regions"
+        thin, lines = best.copy.lightness[best.objects][0], best.radius == LINES
+        # Rows of clear print run far too, but fall into letters.
+        clear = thin.clarity > MOST * (1 if lines else best.clarity)
+        if split.ndim == 2 and clear and thin.fit > best.fit / 2:
+            _, area, count = self._finely(thin.radius)
+            # A blob that is cut short looks long, but not beside its width.
+            length = area / self._finely(2 * thin.radius)[0] ** 2
+            most = table.LONG**2 if lines else math.inf
+            if table.LONG < length < most and count > 5:
+                return "text"
+        return "lines" if lines else "blobs"
 
-    def _alike(self) -> list[Reading]:
-        """Those of the best one's feature above each envelope, narrow first."""
-        own, readings = self.best.feature, self.best.copy.readings
-        alike = [r for r in readings if r.feature is own]
-        return alike or [r for r in readings if r.feature.name == own.name]
+    def size(self) -> tuple[float, float]:
+        """The objects' thickness, and the least envelope that holds them."""
+        best, grid = self.best, self.best.copy.grid
+        alike = [r for r in best.copy.readings if r.feature is best.feature]
+        alike = alike or best.copy.lightness[best.objects]
+        if self.kind != "blobs":  # a wide envelope would show the stains
+            enough = max(r.fit for r in alike) / 2
+            radius = next(r.radius for r in alike if r.fit >= enough)
+            if (size := self._finely(radius)[0]) > radius / 2:  # cut short
+                size = self._finely(2 * radius)[0]
+            if self.kind == "lines":
+                size = max(size, table.THINNEST * grid.width)
+            return min(size, table.LARGEST), 0
+        # The least envelope that fits gives way to one whose outline is
+        # clearer, or whose objects hold foci. One such object is only a glow.
+        least = next(r for r in alike if r.fit >= (1 - SOME / 2) * best.fit)
+        left, clear = best.left_over() - SOME, least.clarity + SOME
+        enough = 2 / 3 * best.score
+        fair = [r for r in alike if r is best or r.left_over() < left]
+        fair = [r for r in fair if pieces(r.split)[1].max() < 1 / 2]
+        fair += [r for r in alike if r.clarity > clear and r.score > enough]
+        fair.append(least)
+        sizes = [(min(r.thickness, r.radius / 2), r.radius) for r in fair]
+        size, radius = max(sizes)
+        if size < 2 * grid.h:  # too thin for the small copy
+            size = min(self._finely(min(radius, 4 * size))[0], radius / 2)
+        return min(size, table.LARGEST), least.radius
 
-    def envelope(self, share: float) -> float:
-        """The narrowest that explains this share of the best reading's fit."""
-        enough = (r for r in self._alike() if r.fit >= share * self.best.fit)
-        return next(enough, self.best).radius
+    def _finely(self, radius: float) -> tuple[float, ...]:
+        """The pieces' thickness, usual area and number, on a finer grid."""
+        if radius not in self._measured:
+            x, grid = self.domain.shrink(self.x, self.best.copy.grid.h / 4)
+            x = grid.blur(x, 2 / 3 * grid.h)
+            height, noise = grid.top_hat(x, radius), grid.noise(x, 2 * grid.h)
+            shares = pieces(split := rough_split(height, grid, noise))[1]
+            count = float(np.prod(shares**-shares))
+            area = np.count_nonzero(split) * math.prod(grid.steps) / count
+            self._measured[radius] = thickness(split, grid), area, count
+        return self._measured[radius]
 
-    def _kind(self, reading: Reading) -> str:
-        """Text is thin and long. Regions are thick, and reach the frame."""
-        if reading.radius == LINES:
-            return "lines"
-        grid, split = reading.copy.grid, reading.split
-        size, shares = thickness(split, grid), pieces(split)[1]
-        area = np.prod(shares**shares) * split.sum() * math.prod(grid.steps)
-        thin = self.envelope(0.8) == self._alike()[0].radius
-        thin &= size < grid.width / 40
-        if split.ndim == 2 and thin and area > table.LONG * size**2:
-            return "text"
-        large = min(size / grid.width, split[grid.rim].mean()) > 1 / 10
-        return "regions" if large and reading.plain else "blobs"
 
-    def size(self) -> float:
-        """The objects' thickness, from which sigma is estimated."""
-        best, width = self.best, self.domain.width
-        if self.kind == "blobs":
-            wide = [r for r in self._alike() if r is best or self._holds(r)][-1]
-            size = min(thickness(wide.split, wide.copy.grid), wide.radius)
-            h = min(wide.copy.grid.steps)
-            if size <= 3 * h and h != 1:
-                size = self._thickness(min(wide.radius, 8 * size))
-            # A cluster in its glow is thick, but wide envelopes fit it worse.
-            fair = [r.radius for r in self._alike() if r.fit > 0.9 * best.fit]
-            return min(size, max([wide.radius, *fair]) / 2)
-        # Most strokes are thin, and a wide envelope would show the stains.
-        radius = max(width / 100, 4)
-        if (needed := self.envelope(0.6)) > self._alike()[0].radius:
-            radius = min(needed, width / 8)
-        if 2.2 * (size := self._thickness(radius)) >= radius:  # cut short
-            size = self._thickness(2 * radius)
-        return max(size, width * table.THINNEST_LINE * (self.kind == "lines"))
+def _doubts(readings: list[Reading]) -> list[Message]:
+    """A warning if the margin to a reading with other objects is small.
 
-    def _holds(self, wider: Reading) -> bool:
-        """Whether these objects are about as good, or hold the best as foci."""
-        grid, foci = wider.copy.grid, self.best.split
-        deep = grid.erode(wider.split, min(grid.steps))[foci].sum()
-        least = table.ACCEPTABLE if deep > 0.7 * foci.sum() else 0.85
-        several = pieces(wider.split)[1].max() < 1 / 2  # one would be a field
-        return several and wider.score > least * self.best.score
-
-    def _thickness(self, radius: float) -> float:
-        """That of the split under this envelope, on a fine enough grid."""
-        copy = self.best.copy
-        h = min(copy.grid.steps)
-        x, grid = self.domain.shrink(self.x, min(radius / 12, h))
-        blur = copy.blur if copy.blur > h else 0.6 * min(grid.steps)
-        x = grid.blur(x, blur)
-        height, noise = grid.top_hat(x, radius), grid.noise(x, 3 * blur)
-        return thickness(rough_split(height, grid, noise), grid)
-
-    def _doubts(self) -> list[Message]:
-        """A warning if the margin to other objects is small.
-
-        A blurred outline, or edges left on the ground, call for a wider one.
-        """
-        best, close = self.best, 0.0
-        for r in self._readings:
-            both, either = r.split & best.split, r.split | best.split
-            if both.sum() < either.sum() / 4 and r.feature is not best.feature:
-                close = r.score / (best.score + TINY)
-                break
-        doubt = close + 2 * best.copy.left_over(best) - best.clarity
-        if doubt < table.DOUBT and close < table.CLOSE:
-            return []
-        if close > 1 / 2 and r.objects != best.objects:
-            cause = "it was a close call whether the objects are dark or bright"
-            hint = use("objects", "dark", "bright")
-            return [Message("unsure-polarity", cause, hint, STROKES)]
-        cause = "no one kind of objects explains the image well"
-        cure = "set ", option("kind")
-        return [Message("unsure-kind", cause, cure, STROKES)]
+    A blurred outline or edges left on the ground call for a wider one, and so
+    do packed objects, which may be the gaps of a network.
+    """
+    best, close = readings[0], 0.0
+    for r in readings:
+        both, either = r.split & best.split, r.split | best.split
+        if both.sum() < either.sum() / 4 and r.feature is not best.feature:
+            close = r.score / (best.score + TINY)
+            break
+    margin = best.clarity - 3 * best.left_over() + table.DOUBT
+    margin -= best.split.mean() * (r.radius == LINES)
+    doubt = close > min(margin, 1 - SOME / 2)
+    if doubt and close > 1 / 2 and r.objects != best.objects:
+        cause = "it was a close call whether the objects are dark or bright"
+        hint = use("objects", "dark", "bright")
+        return [Message("unsure-polarity", cause, hint, STROKES)]
+    if best.clarity < 1 / 4:
+        cause = "the objects barely stand out from the clutter"
+        return [Message("faint-objects", cause, SET_HINTS, STROKES)]
+    cause = "no one kind of objects explains the image well"
+    return [Message("unsure-kind", cause, SET_HINTS, STROKES)] if doubt else []

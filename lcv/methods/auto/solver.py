@@ -16,7 +16,7 @@ from lcv.methods.auto import Hints
 from lcv.methods.auto.heat import Heat, links
 from lcv.methods.auto.model import Model
 from lcv.methods.auto.scene import Scene
-from lcv.methods.auto.table import FEW, MISSED
+from lcv.methods.auto.table import FEW, SOME
 from lcv.methods.descent.start import label_by_value
 
 _BLANK = Message(
@@ -49,7 +49,7 @@ class Auto(Solver):
         self._picture, self._used = picture, scene.domain.used.ravel()
         self._light, self._units = model.light, scene.channels.units()
         self._savings = model.savings.reshape(-1, x.size)
-        self._nearly = fit.z > 0.7 * model.cut if fit else None
+        self._nearly = fit.z > model.cut / 2 if fit and fit.clean else None
         self._K = Heat(scene.domain, links(scene.domain, fit))
         self._fidelity = self._total = model.base
         values = label_by_value(picture.channels, p.phases)
@@ -89,15 +89,13 @@ class Auto(Solver):
         at = np.flatnonzero(labels != self._labels)
         old, new, self._labels = self._labels[at], labels[at], labels
         to_ground = (new == 0).view(np.int8) - (old == 0)
-        for i, (savings, drive) in enumerate(
-            zip(self._savings, self._drive, strict=True), 1
-        ):
+        for i, drive in enumerate(self._drive, 1):
             change = (new == i).view(np.int8) - (old == i)
             before = drive[at]
             self._K.add(drive, at, change - to_ground)
             # E is quadratic, so the mean of its slopes gives its change.
             self._total -= (change * (before + drive[at])).sum(dtype=float) / 2
-            self._fidelity -= (change * savings[at]).sum(dtype=float)
+            self._fidelity -= change @ self._savings[i - 1, at].astype(float)
         return bool(len(at))
 
     def step(self) -> bool:
@@ -106,7 +104,7 @@ class Auto(Solver):
             taken = self._labels.reshape(self._nearly.shape) > 0
             near = self._domain.dilate(taken, self.parameters.sigma)
             missed = self._domain.within(self._nearly & ~near).sum()
-            if missed > max(MISSED * taken.sum(), FEW * self._domain.count):
+            if missed > max(SOME * taken.sum(), FEW * self._domain.count):
                 self.warnings = (_LEFT_OUT,)
         return settled
 
@@ -116,17 +114,14 @@ class Auto(Solver):
         return labels if mask is None else labels - ~mask
 
     def energy(self) -> Terms:
-        return {
-            "fidelity": float(self._fidelity),
-            "perimeter": float(self._total - self._fidelity),
-        }
+        data, total = float(self._fidelity), float(self._total)
+        return {"fidelity": data, "perimeter": total - data}
 
     def illumination(self) -> np.ndarray:
         slope, intercept = self._units
         wide = np.result_type(self._picture.channels.dtype, np.float32)
         with np.errstate(over="ignore", invalid="ignore"):
-            light = np.multiply(self._light, slope, dtype=wide)
-            light += intercept
+            light = np.multiply(self._light, slope, dtype=wide) + intercept
         if self._picture.mask is not None:
             light[~self._picture.mask] = np.nan
         light.flags.writeable = False

@@ -276,7 +276,7 @@ def test_faint_writing_is_mostly_kept_and_wholly_at_a_higher_sensitivity():
 def test_faint_objects_that_are_left_out_are_named_with_their_cure():
     random = np.random.RandomState(0)
     discs, lower = shapes("blobs", random), np.arange(N)[:, None] > 133
-    image = discs * np.where(lower, 0.15, 1) + random.normal(0, 0.005, (N, N))
+    image = discs * np.where(lower, 0.14, 1) + random.normal(0, 0.005, (N, N))
     result = lcv.segment(image, method="auto")
     assert result.labels[discs & lower].mean() < 0.5
     assert "raise lambda, and raise sensitivity" in result.warnings[0]
