@@ -14,7 +14,7 @@ import numpy as np
 from scipy import ndimage
 from skimage import filters, segmentation
 
-from benchmarks.labelled import HARDER, SETS, Problem, files, held_out, load
+from benchmarks.labelled import HARDER, SETS, Problem, files, load
 from benchmarks.measure import table
 from lcv.api import quietly
 from lcv.runs.batch.workers import in_parallel
@@ -150,25 +150,21 @@ def main() -> None:
     scores = {
         path: found or {} for path, found in in_parallel(work, every, None)
     }
-    for title, pick in ("Held out", held_out), ("All images", list):
-        parts = {
-            name: [scores[p] for p in pick(paths)]
-            for name, paths in sets.items()
-        }
-        rows = [
-            [name, len(part), *(_mean(part, column) for column in args.methods)]
-            for name, part in parts.items()
-            if part
-        ]
-        table(f"{title}: mean Dice", ["Set", "Images", *args.methods], rows)
-        if "auto" in args.methods:
-            groups: dict[str, list[Score]] = {"first": [], "harder": []}
-            for name, part in parts.items():
+    parts = {name: [scores[p] for p in paths] for name, paths in sets.items()}
+    rows = [
+        [name, len(part), *(_mean(part, column) for column in args.methods)]
+        for name, part in parts.items()
+    ]
+    table("Mean Dice", ["Set", "Images", *args.methods], rows)
+    if "auto" in args.methods:
+        groups: dict[str, list[Score]] = {"first": [], "harder": []}
+        for name, part in parts.items():
+            if SETS[name][0]:  # two phases
                 group = "harder" if name in HARDER else "first"
                 groups[group] += [found["auto"] for found in part]
-            header = [f"Under {_WRONG}, no warning", f"Over {_RIGHT}, warned"]
-            rows = [[name, *_warnings(part)] for name, part in groups.items()]
-            table(f"{title}: warnings with no hints", ["Sets", *header], rows)
+        header = [f"Under {_WRONG}, no warning", f"Over {_RIGHT}, warned"]
+        rows = [[name, *_warnings(part)] for name, part in groups.items()]
+        table("Warnings with no hints", ["Sets", *header], rows)
 
 
 if __name__ == "__main__":

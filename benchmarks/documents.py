@@ -15,7 +15,7 @@ from benchmarks.labelled import files, load
 from benchmarks.measure import race, table
 from lcv.api import quietly
 
-_LARGE = 1e6  # pixels; on smaller pages the survey's fixed cost dominates
+_LARGE = 1e6  # pixels; on smaller pages the fixed cost of the readings shows
 
 
 def _measure(path: Path) -> tuple[float, ...]:

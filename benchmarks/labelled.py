@@ -81,11 +81,6 @@ def files(root: Path, name: str) -> list[Path]:
     return sorted((root / name).glob(pattern))
 
 
-def held_out(paths: list[Path]) -> list[Path]:
-    """Every third image. No constant was chosen with these in view."""
-    return paths[2::3]
-
-
 def load(path: Path) -> Problem:
     """The problem that an image of one of the sets poses."""
     folder = path.parents[1]

@@ -14,7 +14,7 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.bench import sample
-from benchmarks.labelled import files, held_out, load
+from benchmarks.labelled import files, load
 from benchmarks.measure import race, table
 from lcv import suggest
 from lcv.api import quietly
@@ -49,13 +49,9 @@ def _dice(path: Path) -> list[float]:
 
 def _accuracy(sets: dict[str, list[Path]]) -> Iterator[list[object]]:
     for name, paths in sets.items():
-        scores = {path: _dice(path) for path in paths}
-        for part, picked in ("all", paths), ("held out", held_out(paths)):
-            if picked:
-                rows = np.array([scores[path] for path in picked])
-                means = [f"{mean:.3f}" for mean in rows.mean(axis=0)]
-                worst = f"{rows[:, 1].min():.2f}"
-                yield [name, f"{part}, {len(rows)}", *means, worst]
+        rows = np.array([_dice(path) for path in paths])
+        means = [f"{mean:.3f}" for mean in rows.mean(axis=0)]
+        yield [name, len(rows), *means, f"{rows[:, 1].min():.2f}"]
 
 
 def main() -> None:

@@ -8,6 +8,7 @@ import numpy as np
 from matplotlib.colors import hsv_to_rgb
 from matplotlib.font_manager import findfont
 from PIL import Image, ImageDraw, ImageFont
+from scipy.ndimage import distance_transform_edt as depth
 from scipy.ndimage import gaussian_filter
 
 
@@ -209,3 +210,43 @@ def speckle(seed):
     truth, looks = field > np.quantile(field, 0.7), random.randint(1, 4)
     image = np.where(truth, 0.2, 1) * random.gamma(looks, 1, truth.shape)
     return image, truth, {"objects": "dark", "kind": "regions"}
+
+
+def many_glints(seed):
+    """Faint discs among dozens of saturated specks."""
+    random = np.random.RandomState(seed)
+    truth = _discs(random, (300, 400), random.uniform(10, 24, 10))
+    specks = _discs(random, truth.shape, random.uniform(1.5, 5, 35))
+    image = 0.5 + random.uniform(0.08, 0.2) * gaussian_filter(1.0 * truth, 1)
+    image = np.minimum(image, 1 - 1.3 * gaussian_filter(1.0 * specks, 0.7))
+    return _either_way(random, image.clip(0), 0.015, truth & ~specks, "blobs")
+
+
+def large_foci(seed):
+    """Nuclei whose foci are twenty times as strong, and have more outline."""
+    random = np.random.RandomState(seed)
+    truth = _discs(random, (320, 320), random.uniform(14, 26, 10))
+    centres = (random.rand(*truth.shape) < 0.006) & (depth(truth) > 4)
+    strong = depth(~centres) < random.uniform(1.5, 3)
+    image = gaussian_filter(0.04 * truth + 0.8 * strong, 1)
+    return _either_way(random, image, 0.003, truth, "blobs")
+
+
+def highlighted(seed):
+    """Print under stripes of any color."""
+    random = np.random.RandomState(seed)
+    cover, line = _writing(random)
+    image = np.dstack([0.9 - 0.7 * gaussian_filter(cover, 0.5)] * 3)
+    for number in 1, 3, 5:
+        stripe = (line == number) & (abs(np.arange(400) - 200) < 150)
+        image[stripe] *= hsv_to_rgb([random.rand(), 0.7, 1])
+    return _colored(random, image, cover > 0.5, "text")
+
+
+def sparse_spots(seed):
+    """A few small spots in noise."""
+    random = np.random.RandomState(seed)
+    truth = _discs(random, (384, 384), random.uniform(2.5, 4, 6))
+    image = 0.3 + 0.3 * gaussian_filter(1.0 * truth, 0.8)
+    image += _slope(random, truth.shape, 0.3)
+    return _either_way(random, image, 0.03, truth, "blobs")

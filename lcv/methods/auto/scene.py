@@ -134,7 +134,8 @@ def _doubts(readings: list[Reading]) -> list[Message]:
     margin = best.clarity - 3 * best.left_over() + table.DOUBT
     margin -= best.split.mean() * (r.radius == LINES)
     doubt = close > min(margin, 1 - SOME / 2)
-    if doubt and close > 1 / 2 and r.objects != best.objects:
+    others = [x.score for x in readings if x.objects != best.objects] or [0]
+    if doubt and others[0] > max(1 / 2, MOST * close) * best.score:
         cause = "it was a close call whether the objects are dark or bright"
         hint = use("objects", "dark", "bright")
         return [Message("unsure-polarity", cause, hint, STROKES)]

@@ -23,7 +23,7 @@ ROWS = {
     "regions": Row(),
 }
 #: Text tends to these weights at this crowding, or under this sigma in pixels.
-PRINT, CROWDED, SMALL = Row(16, 2, 0.73), 0.1, 2.3
+PRINT, CROWDED, SMALL = Row(16, 2, 0.73), 0.105, 2.3
 
 #: Shares: too few to decide anything, rare enough to be chance, a small part
 #: that counts, and the greater part.

@@ -169,6 +169,36 @@ def test_each_hard_case_is_right_with_hints_and_never_silently_wrong(reference):
     assert scores["jpeg-text", True] > 0.89
 
 
+@pytest.mark.parametrize(
+    "name",
+    [
+        "one-disc",
+        "leaf-shadow",
+        "coloured-inks",
+        "nuclei-with-foci",
+        "dense-fibres",
+        "particle-areas",
+        "glints",
+        "petri-dish",
+    ],
+)
+def test_each_further_hard_case_is_right_with_and_without_hints(
+    reference, name
+):
+    folder = reference / "hard-cases/more"
+    cases = json.loads((folder / "cases.json").read_text())
+    case = next(case for case in cases if case["name"] == name)
+    image = lcv.read_image(folder / case["image"])
+    truth = lcv.read_labels(folder / case["truth"])
+    scored = truth != 255
+    for hints in case["hints"], {}:
+        result = lcv.segment(image, **case["options"], **hints)
+        found = result.labels != result.ground
+        assert worst_dice(found[scored], truth[scored]) > 0.9
+        if "area" in case:
+            assert found.sum() == pytest.approx(case["area"], rel=0.03)
+
+
 def test_all_24_coins_are_found():
     data = pytest.importorskip("skimage.data")
     pieces, _ = ndimage.label(lcv.segment(data.coins(), method="auto").labels)

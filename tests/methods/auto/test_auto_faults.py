@@ -46,6 +46,36 @@ def test_a_scene_is_right_with_hints_and_right_or_warned_without(name, seed):
     assert result.warnings or dice(objects, truth) > 0.9
 
 
+@pytest.mark.parametrize("seed", range(100, 103))
+@pytest.mark.parametrize("name", ["many_glints", "large_foci", "highlighted"])
+def test_what_is_stronger_does_not_take_the_objects_place(name, seed):
+    image, truth, hints = getattr(scenes, name)(seed)
+    assert dice(found(image)[0], truth) > 0.9
+    assert dice(found(image, **hints)[0], truth) > 0.9
+
+
+@pytest.mark.parametrize("seed", range(100, 103))
+def test_noise_beside_sparse_spots_is_not_said_to_be_left_out(seed):
+    image, truth, _ = scenes.sparse_spots(seed)
+    objects, result = found(image)
+    assert dice(objects, truth) > 0.95
+    assert not result.warnings
+
+
+@pytest.mark.parametrize("seed", [201, 210])
+def test_a_dish_with_few_colonies_is_not_the_object(seed):
+    image, truth, _ = scenes.dish(seed)
+    assert dice(found(image)[0], truth) > 0.9
+
+
+def test_a_disc_is_whole_however_far_it_exceeds_the_largest_sigma():
+    disc = np.hypot(*np.mgrid[-400:400, -420:420]) < 330
+    image = disc + np.random.RandomState(0).normal(0, 0.05, disc.shape)
+    objects, result = found(image)
+    assert dice(objects, disc) > 0.999
+    assert not result.warnings
+
+
 @pytest.mark.parametrize("seed", [102, 103, 104])
 def test_objects_found_by_hue_are_still_numbered_from_the_darkest(seed):
     image, truth, hints = scenes.shadowed(seed)

@@ -13,7 +13,7 @@ import lcv
 N = 192
 KINDS = ["text", "lines", "blobs", "regions"]
 seeds = st.integers(0, 10_000)
-few = settings(max_examples=2, phases=[Phase.generate])  # a seed cannot shrink
+few = settings(max_examples=3, phases=[Phase.generate])  # a seed cannot shrink
 every_kind = pytest.mark.parametrize("kind", KINDS)
 
 
@@ -258,6 +258,7 @@ def test_texture_that_is_taken_for_objects_is_doubted(seed):
     hints = {"objects": "dark", "kind": "blobs"}
     texture = ndimage.gaussian_filter(noise, 3)
     result = lcv.segment(texture, method="auto", **hints)
+    assert "barely stand out" in result.warnings[0]
     assert "strokes" in result.warnings[0]
 
 
