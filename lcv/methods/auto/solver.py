@@ -104,7 +104,7 @@ class Auto(Solver):
             taken = self._labels.reshape(self._nearly.shape) > 0
             near = self._domain.dilate(taken, self.parameters.sigma)
             missed = self._domain.within(self._nearly & ~near).sum()
-            if missed > max(SOME * taken.sum(), FEW * self._domain.count):
+            if missed > max(2 * SOME * taken.sum(), FEW * self._domain.count):
                 self.warnings = (_LEFT_OUT,)
         return settled
 
