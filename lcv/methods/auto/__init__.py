@@ -9,10 +9,7 @@ from lcv.core.loop import Solver
 from lcv.core.method import ARTICLE_DEFAULTS, ESTIMATED, Memory, Method
 from lcv.core.parameters import Parameters, between, one_of
 
-_CHANGE = (
-    "the result may differ, and values that you did not give are estimated "
-    "afresh"
-)
+_CHANGE = "the result may differ, and what you did not give is estimated afresh"
 
 
 @dataclass(frozen=True)

@@ -55,11 +55,11 @@ class Channels:
         self.black = black.astype(np.float32)
         light /= np.linalg.norm(light)
         self.light = Feature("bright", light.astype(np.float32))
-        self._picture, self._domain = picture, domain
+        self._picture, self.domain = picture, domain
 
     def units(self) -> tuple[float, float]:
         """The slope and intercept of the image's brightness against light."""
-        sample = self._domain.sample
+        sample = self.domain.sample
         x = self.light(np.array([sample(x) for x in self.f], float))
         usual = np.abs(x) <= max(2, np.abs(x).min())
         values = np.array([sample(x)[usual] for x in self._picture.channels])

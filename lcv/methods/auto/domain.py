@@ -131,8 +131,7 @@ class Domain:
 
     def shrink(self, x: np.ndarray, step: float) -> tuple[np.ndarray, "Domain"]:
         """``x`` averaged onto pixels of about this size, and their domain."""
-        coarse = self.coarser(step)
-        if coarse.shape == self.shape:
+        if (coarse := self.coarser(step)).shape == self.shape:
             return x, self
         if self.mask is None:
             return resample(x, coarse.shape), coarse
@@ -185,16 +184,13 @@ class Domain:
             x = x.swapaxes(0, axis)
         return x
 
-    @cached_property
-    def _places(self) -> tuple[np.ndarray, ...]:
-        return np.unravel_index(self.probes, self.shape)
-
     def pairs(self, distance: float) -> tuple[np.ndarray, np.ndarray]:
         """Flat indices of used pixels that lie this far apart on an axis."""
         here, there = [], []
         for axis, stride in enumerate(self.strides):
-            shift = max(round(distance / self.steps[axis]), 1)
-            at = self.probes[self._places[axis] < self.shape[axis] - shift]
+            n, h = self.shape[axis], self.steps[axis]
+            shift = max(round(distance / h), 1)
+            at = self.probes[self.probes % (n * stride) < (n - shift) * stride]
             here.append(at[self.used.take(at + shift * stride)])
             there.append(here[-1] + shift * stride)
         return np.concatenate(here), np.concatenate(there)

@@ -51,8 +51,7 @@ class Heat:
         """Add K u to the flat ``total``, where u[at] = values, else 0."""
         at, values = at[values != 0], values[values != 0]
         if len(at) * self._patch.count < len(total):
-            self._add_patches(total, at, values)
-            return
+            return self._add_patches(total, at, values)
         u, reach = np.zeros(len(total), np.int8), HEAT_STEPS * self._strides[0]
         u[at] = values
         for part in chunks(len(u), max(_CACHED, 6 * reach)):

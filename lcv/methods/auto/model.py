@@ -33,7 +33,7 @@ class Model:
     ) -> None:
         self._scene, self._domain, best = scene, scene.domain, scene.best
         self.parameters = replace(p, objects=best.objects, kind=scene.kind)
-        self.warnings = list(scene.warnings)
+        self.warnings = scene.warnings
         if p.phases == 2 and scene.kind != "regions":
             self._fit_objects()
         else:

@@ -39,8 +39,8 @@ class Objects:
         if blobs:  # the level is that of the plateau, under any foci
             body = domain.opening(height, table.DETAIL * sigma, margins=False)
             rough = rough_split(body, domain, domain.noise(height, 3 * blur))
-            reach = max(2, sigma / 4)
-            peak, body = (domain.dilate(a, reach) for a in (height, body))
+            peak = domain.dilate(height, reach := max(2, sigma / 4))
+            body = domain.dilate(body, reach)
             floor = self._floor(height, rough, body)
             np.copyto(peak, body, where=body > floor)
             seen = height > np.maximum(floor, peak) / 2
@@ -72,9 +72,8 @@ class Objects:
     ) -> tuple[np.ndarray, ...]:
         """The height and its rough split. It sets ``ground``."""
         domain, sigma, blobs = self._domain, self._sigma, self._kind == "blobs"
-        flat = smooth
-        if self._kind != "text":  # whose envelope can follow any shading
-            flat = smooth - trend(smooth, domain)
+        # The envelope of text is narrow enough to follow any shading.
+        flat = smooth - (0 if self._kind == "text" else trend(smooth, domain))
         if blobs:  # glints of the other polarity would pull the envelope down
             bare = domain.sample(flat, ~self._split(flat))
             flat = np.maximum(flat, quantile(bare, 1 / 2) - 3 * deviation(bare))

@@ -41,9 +41,13 @@ class Reading(NamedTuple):
         """Whether it suits regions, of which a surround may well be one."""
         return self.radius == PLAIN and self.copy.prior >= 1
 
-    @property
     def thickness(self) -> float:
         return thickness(self.split, self.copy.grid)
+
+    def suits(self, objects: str | None, kind: str | None) -> bool:
+        lines = kind is None or (kind == "lines") == (self.radius == LINES)
+        regions = kind != "regions" or self.plain
+        return lines and regions and objects in (None, self.objects)
 
     def left_over(self) -> float:
         """The share of the strong edges that lie on the ground."""
@@ -81,8 +85,8 @@ class SmallCopy:
         others = others if power[-1] > SOME * power[0] else []  # hue has edges
         both = light, Feature("dark", -light.color)
         self.lightness = {x.name: list(self._levels(x)) for x in both}
-        self.readings = [*self.lightness["bright"], *self.lightness["dark"]]
-        self.readings += [r for x in others for r in self._levels(x)]
+        groups = *self.lightness.values(), *map(self._levels, others)
+        self.readings = [r for group in groups for r in group]
 
     def _weigh(self, field: Domain) -> tuple[float, float]:
         """The fit of a field's own rim, and the prior of what lies in it."""

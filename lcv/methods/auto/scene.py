@@ -39,31 +39,38 @@ class Scene:
         copies = [SmallCopy(f, grid, light, black)]
         if two and (field := find_field(light(f), grid)):
             copies.append(SmallCopy(f, field, light, black, copies[0]))
-        found = [r for c in copies for r in c.readings if p.kind != "lines"]
+        found = [r for c in copies for r in c.readings]
         if p.kind == "lines" or (two and not p.kind and f.ndim == 3):
             found += [r for c in copies for r in c.lines()]
-        found = [r for r in found if p.objects in (None, r.objects)]
-        found = [r for r in found if p.kind != "regions" or r.plain]
-        best, *_ = found = sorted(found, key=lambda r: -r.score)
-        self.warnings = _doubts(found) if two else []
-        if self.warnings:  # then keep the simplest, if it is nearly the best
+        self._measured: dict[tuple, tuple[float, ...]] = {}
+        self.warnings = self._choose(found, p)
+        self.kind = kind = p.kind or (self._kind() if two else "regions")
+        # Choose again as if told, so that the reported values repeat the run.
+        self._choose(found, replace(p, objects=self.best.objects, kind=kind))
+        # The small copy is quick to clear most images, but hides faint lines.
+        tried = [self.best.feature(f)] if two else f
+        dull = self.best.clarity < 1 / 2
+        blank = dull and all(is_blank(x, grid) for x in tried)
+        self.blank = blank and is_blank(*whole.shrink(self.x, step / 2))
+
+    def _choose(self, found: list[Reading], p: Hints) -> list[Message]:
+        """Keep the best that ``p`` allows; in doubt, a plain one near it."""
+        allowed = (r for r in found if r.suits(p.objects, p.kind))
+        best, *_ = found = sorted(allowed, key=lambda r: -r.score)
+        if doubts := _doubts(found) if p.phases == 2 else []:
             fair = [r for r in found if r.plain and r.score > MOST * best.score]
-            best = max(fair or [best], key=lambda r: r.score * r.thickness)
-        self.best, self.x, self.domain = best, best.feature(channels.f), whole
-        if best.copy is not copies[0]:
+            best = max(fair or [best], key=lambda r: r.score * r.thickness())
+        whole = self.domain = self.channels.domain
+        self.best, self.x = best, best.feature(self.channels.f)
+        if best.copy.prior != 1:  # it is a field inside a surround
             inner = resample(np.float32(1) * best.copy.grid.used, whole.shape)
             self.domain = replace(whole, mask=whole.within(inner > 1 / 2))
-        self._measured: dict[float, tuple[float, ...]] = {}
-        self.kind = p.kind or (self._kind() if two else "regions")
-        # The small copy is quick to clear most images, but hides faint lines.
-        tried = [best.feature(f)] if two else f
-        blank = best.clarity < 1 / 2 and all(is_blank(x, grid) for x in tried)
-        self.blank = blank and is_blank(*whole.shrink(self.x, step / 2))
+        return doubts
 
     def _kind(self) -> str:
         """Text is thin, long, and in many pieces. Regions reach the frame."""
         best, grid, split = self.best, self.best.copy.grid, self.best.split
-        large = min(best.thickness / grid.width, split[grid.rim].mean())
+        large = min(best.thickness() / grid.width, split[grid.rim].mean())
         if best.plain and large > SOME / 2:
             return "regions"
         thin, lines = best.copy.lightness[best.objects][0], best.radius == LINES
@@ -94,13 +101,12 @@ class Scene:
         # The least envelope that fits gives way to one whose outline is
         # clearer, or whose objects hold foci. One such object is only a glow.
         least = next(r for r in alike if r.fit >= (1 - SOME / 2) * best.fit)
-        left, clear = best.left_over() - SOME, least.clarity + SOME
-        enough = 2 / 3 * best.score
+        left = best.left_over() - SOME
         fair = [r for r in alike if r is best or r.left_over() < left]
-        fair = [r for r in fair if pieces(r.split)[1].max() < 1 / 2]
-        fair += [r for r in alike if r.clarity > clear and r.score > enough]
-        fair.append(least)
-        sizes = [(min(r.thickness, r.radius / 2), r.radius) for r in fair]
+        fair = [least] + [r for r in fair if pieces(r.split)[1].max() < 1 / 2]
+        good = [r for r in alike if r.score > 2 / 3 * best.score]
+        fair += [r for r in good if r.clarity > least.clarity + SOME]
+        sizes = [(min(r.thickness(), r.radius / 2), r.radius) for r in fair]
         size, radius = max(sizes)
         if size < 2 * grid.h:  # too thin for the small copy
             size = min(self._finely(min(radius, 4 * size))[0], radius / 2)
@@ -108,15 +114,16 @@ class Scene:
 
     def _finely(self, radius: float) -> tuple[float, ...]:
         """The pieces' thickness, usual area and number, on a finer grid."""
-        if radius not in self._measured:
+        key = self.best.feature, self.best.copy, radius
+        if key not in self._measured:
             x, grid = self.domain.shrink(self.x, self.best.copy.grid.h / 4)
             x = grid.blur(x, 2 / 3 * grid.h)
             height, noise = grid.top_hat(x, radius), grid.noise(x, 2 * grid.h)
             shares = pieces(split := rough_split(height, grid, noise))[1]
             count = float(np.prod(shares**-shares))
             area = np.count_nonzero(split) * math.prod(grid.steps) / count
-            self._measured[radius] = thickness(split, grid), area, count
-        return self._measured[radius]
+            self._measured[key] = thickness(split, grid), area, count
+        return self._measured[key]
 
 
 def _doubts(readings: list[Reading]) -> list[Message]:

@@ -3,7 +3,8 @@
 
 E = sum_i <chi_i, cost_i> + 1/2 sum_i <1 - chi_i, K chi_i>
 
-The levels are fitted first and then held, so no pass raises E.
+The levels are fitted first and then held, so no pass raises E. Phase 0 is the
+ground.
 """
 
 import numpy as np
@@ -32,10 +33,7 @@ _LEFT_OUT = Message(
 
 
 class Auto(Solver):
-    """Phase 0 is the ground. ``_drive[i - 1]`` is what phase i gains over it:
-
-    savings_i + K (chi_i - chi_0).
-    """
+    """``_drive[i - 1]``, phase i's gain, is savings_i + K (chi_i - chi_0)."""
 
     warnings: tuple[Message, ...]
 

@@ -199,6 +199,18 @@ def test_each_further_hard_case_is_right_with_and_without_hints(
             assert found.sum() == pytest.approx(case["area"], rel=0.03)
 
 
+@pytest.mark.parametrize(
+    "path",
+    ["hard-cases/soft-lesion_image.png", "ground-truth/photographs/images/*"],
+)
+def test_the_reported_values_repeat_a_run_that_was_in_doubt(reference, path):
+    for file in sorted(reference.glob(path))[::4]:
+        first = lcv.segment(image := lcv.read_image(file), method="auto")
+        again = lcv.segment(image, **first.parameters)
+        assert first.warnings
+        assert np.array_equal(again.labels, first.labels)
+
+
 def test_all_24_coins_are_found():
     data = pytest.importorskip("skimage.data")
     pieces, _ = ndimage.label(lcv.segment(data.coins(), method="auto").labels)
